@@ -1,0 +1,37 @@
+"""The exceptions that leave the library."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bfre_sat.results import Result
+
+LONGEST_QUOTE = 60
+
+
+class InputError(ValueError):
+    """The problem or an option is not valid. The message names the field and the value."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended `solve`. `result` holds the best point so far and a valid bound."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "the best point so far is in this exception's `result`"
+
+
+class CertificationError(RuntimeError):
+    """An answer failed its exact check. That is a fault of bfre-sat, never of the input."""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and printable, for a message."""
+    if isinstance(value, int) and value.bit_length() > 4 * LONGEST_QUOTE:
+        return f"an integer of {value.bit_length()} bits"
+    text = repr(str(value)) if isinstance(value, str) else " ".join(str(value).split())
+    return text if len(text) <= LONGEST_QUOTE else f"{text[: LONGEST_QUOTE - 3]}..."

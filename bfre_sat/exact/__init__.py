@@ -1,0 +1,1 @@
+"""Exact numbers in arrays, with no Python object for each entry."""

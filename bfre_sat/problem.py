@@ -1,0 +1,161 @@
+"""The problem as the user states it, checked once."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from bfre_encoders.arrays import Array
+from bfre_sat.errors import InputError, quoted
+from bfre_sat.exact import conversion
+from bfre_sat.exact.numbers import Matrix, Numbers
+from bfre_sat.exact.scalars import fraction
+from bfre_sat.objective import SENSES, Objective
+from bfre_sat.system import COMPOSITIONS, RELATIONS, System
+
+
+class Problem:
+    """Optimise constant + c·x + ½ xᵀQx over x in [0, 1]ⁿ, subject to one row for each b_i:
+
+        max_j max(T(a_plus[i][j], x_j), T(a_minus[i][j], 1 − x_j))  relation  b_i
+
+    Matrices are nested lists, NumPy arrays or SciPy sparse arrays, and are copied. A number is an
+    int, a Fraction, a Decimal, text such as "1/3", or a float, which means its shortest decimal.
+
+    Args:
+        a_minus: None stands for zeros.
+        Q: any square matrix; only its symmetric part matters.
+        sense: "min" or "max".
+        composition: T, one of "product", "min" and "lukasiewicz".
+        relation: "=", "<=" or ">=", once or for each row.
+        tolerance: how far each row may miss its b.
+        exact: take long decimals literally. Otherwise a number of more than 12 significant digits
+            marks the rows as computed in floating point, and levels within 1e-12 tie.
+
+    Raises:
+        InputError: naming the field, the position and the value.
+    """
+
+    def __init__(
+        self,
+        a_plus: Any,
+        a_minus: Any,
+        b: Any,
+        c: Any = None,
+        Q: Any = None,
+        *,
+        constant: Any = 0,
+        sense: str = "min",
+        composition: str = "product",
+        relation: str | Sequence[str] = "=",
+        tolerance: Any = 0,
+        exact: bool = False,
+    ) -> None:
+        plus = conversion.matrix(a_plus, "a_plus", unit=True)
+        minus = None if a_minus is None else conversion.matrix(a_minus, "a_minus", unit=True)
+        levels = conversion.vector(b, "b", unit=True)
+        costs = None if c is None else conversion.vector(c, "c")
+        q = None if Q is None else conversion.matrix(Q, "Q")
+        m, n = _agreed_shape(plus, minus, levels, costs, q)
+        if not isinstance(exact, bool | np.bool_):
+            raise InputError(f"exact is {quoted(exact)}, but it must be true or false")
+
+        plus = replace(plus, shape=(m, n))
+        minus = Matrix.zeros(m, n) if minus is None else replace(minus, shape=(m, n))
+        numbers = (levels, plus.values, minus.values)
+        self.system = System(
+            plus,
+            minus,
+            levels,
+            _relations(relation, m),
+            choice(composition, "composition", COMPOSITIONS),
+            _tolerance(tolerance),
+            computed=not exact and any(values.looks_computed() for values in numbers),
+        )
+        self.objective = Objective.of(
+            Numbers(np.zeros(n)) if costs is None else costs,
+            Matrix.zeros(n, n) if q is None else q,
+            fraction(constant, "constant"),
+            choice(sense, "sense", SENSES),
+        )
+
+    @property
+    def n_rows(self) -> int:
+        return self.system.n_rows
+
+    @property
+    def n_variables(self) -> int:
+        return self.system.n_variables
+
+    def with_tolerance(self, tolerance: Any) -> Problem:
+        """The same problem with another tolerance."""
+        other = copy.copy(self)
+        other.system = replace(self.system, tolerance=_tolerance(tolerance))
+        return other
+
+    def __repr__(self) -> str:
+        rows = f"{self.n_rows} max-{self.system.composition} rows"
+        return f"<Problem: {self.objective.sense} over {self.n_variables} variables, {rows}>"
+
+
+def choice(value: object, name: str, allowed: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        options = ", ".join(map(repr, allowed))
+        raise InputError(f"{name} is {quoted(value)}, but it must be one of {options}")
+    return str(value)
+
+
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"problem is {quoted(problem)}, but it must be a Problem; load() reads one from a file"
+        )
+
+
+def _agreed_shape(
+    plus: Matrix, minus: Matrix | None, b: Numbers, c: Numbers | None, q: Matrix | None
+) -> tuple[int, int]:
+    m = plus.shape[0]
+    if len(b) != m:
+        raise InputError(f"b has {len(b)} entries, but a_plus has {m} rows")
+    if minus is not None and minus.shape[0] != m:
+        raise InputError(f"a_minus has {minus.shape[0]} rows, but a_plus has {m}")
+    if q is not None and q.shape[0] != q.shape[1]:
+        raise InputError(f"Q is {q.shape[0]} by {q.shape[1]}, but it must be square")
+    # An empty list of rows says nothing about the number of variables.
+    widths = [
+        (f"{name} has {matrix.shape[1]} columns", matrix.shape[1])
+        for name, matrix in (("a_plus", plus), ("a_minus", minus))
+        if matrix is not None and matrix.shape != (0, 0)
+    ]
+    if c is not None:
+        widths.append((f"c has {len(c)} entries", len(c)))
+    if q is not None:
+        widths.append((f"Q is {q.shape[0]} by {q.shape[1]}", q.shape[0]))
+    for claim, width in widths:
+        if width != widths[0][1]:
+            raise InputError(f"{claim}, but {widths[0][0]}")
+    if not widths or widths[0][1] == 0:
+        raise InputError("the problem has no variables: give a_plus a column, or give c or Q")
+    return m, widths[0][1]
+
+
+def _relations(relation: object, m: int) -> Array:
+    if not isinstance(relation, list | tuple | np.ndarray) or getattr(relation, "ndim", 1) == 0:
+        return np.full(m, RELATIONS.index(choice(relation, "relation", RELATIONS)), dtype=np.int8)
+    if len(relation) != m:
+        raise InputError(f"relation has {len(relation)} entries, but a_plus has {m} rows")
+    chosen = (choice(text, f"relation[{i}]", RELATIONS) for i, text in enumerate(relation))
+    return np.fromiter(map(RELATIONS.index, chosen), dtype=np.int8, count=m)
+
+
+def _tolerance(value: object) -> Fraction:
+    tolerance = fraction(value, "tolerance")
+    if tolerance < 0:
+        raise InputError(f"tolerance is {quoted(value)}, but it cannot be negative")
+    return tolerance

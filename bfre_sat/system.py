@@ -1,0 +1,69 @@
+"""The rows of a problem: max_j max(T(a⁺_ij, x_j), T(a⁻_ij, 1 − x_j)) against b_i."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from bfre_encoders.arrays import Array, Ints, groups_of, ranges, starts_from_lengths
+from bfre_sat.exact.numbers import Matrix, Numbers
+from bfre_sat.exact.ratios import ONE, ZERO, Ratios
+
+COMPOSITIONS = ("product", "min", "lukasiewicz")
+RELATIONS = ("=", "<=", ">=")
+EQUAL, AT_MOST, AT_LEAST = range(3)
+# How far apart two levels of computed data may be and still tie.
+TIE = Fraction(1, 10**12)
+
+
+@dataclass(frozen=True)
+class System:
+    plus: Matrix
+    minus: Matrix
+    b: Numbers
+    relation: Array  # for each row, an index into RELATIONS
+    composition: str
+    tolerance: Fraction
+    computed: bool
+
+    @property
+    def n_rows(self) -> int:
+        return self.plus.shape[0]
+
+    @property
+    def n_variables(self) -> int:
+        return self.plus.shape[1]
+
+    @cached_property
+    def levels(self) -> tuple[Ratios, Ratios]:
+        """The least and the greatest level that each row allows, both within [0, 1]."""
+        low = high = self.b.ratios()
+        if self.tolerance:
+            slack = Ratios.of([min(self.tolerance, Fraction(1))])
+            low, high = low - slack, high + slack
+        has_floor = (self.relation != AT_MOST) & (low.num > 0)
+        has_ceiling = (self.relation != AT_LEAST) & (high.compare(ONE) < 0)
+        return (
+            low.where(has_floor, Ratios(ZERO.num, low.den) if len(low.den) == 1 else ZERO),
+            high.where(has_ceiling, Ratios(high.den, high.den)),
+        )
+
+    def with_rows(self, rows: Ints) -> System:
+        """The chosen rows alone. They stay computed, or not, as the whole system is."""
+        return replace(
+            self,
+            plus=_with_rows(self.plus, rows),
+            minus=_with_rows(self.minus, rows),
+            b=self.b[rows],
+            relation=self.relation[rows],
+        )
+
+
+def _with_rows(matrix: Matrix, rows: Ints) -> Matrix:
+    start = matrix.row_starts()
+    kept = ranges(start[rows], start[rows + 1])
+    row = groups_of(starts_from_lengths(start[rows + 1] - start[rows])).astype(np.int32)
+    return Matrix((len(rows), matrix.shape[1]), row, matrix.col[kept], matrix.values[kept])

@@ -1,0 +1,1 @@
+"""Clauses and arrays in, other solvers' models out. Internal to bfre-sat."""
