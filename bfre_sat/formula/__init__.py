@@ -1,0 +1,18 @@
+"""A system is a box and clauses over thresholds (the paper's Theorem 2.3, generalised).
+
+No term may exceed its row's greatest level, which bounds each variable. Some term must reach its
+row's least level, which is a clause.
+"""
+
+from bfre_sat.formula.assembly import Formula, assemble
+from bfre_sat.formula.screening import screen
+from bfre_sat.formula.thresholds import exact_thresholds
+from bfre_sat.formula.ties import tied_thresholds
+from bfre_sat.system import System
+
+__all__ = ["Formula", "build_formula"]
+
+
+def build_formula(system: System) -> Formula:
+    place = tied_thresholds if system.computed else exact_thresholds
+    return assemble(system.n_variables, place(system, screen(system)))

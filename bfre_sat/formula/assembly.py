@@ -1,0 +1,98 @@
+"""Thresholds in; the box, each variable's breakpoints and the clauses out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bfre_encoders.arrays import Bools, Ints, starts_of
+from bfre_encoders.thresholds import ThresholdClauses
+from bfre_sat.exact.ratios import ONE, ZERO, Ratios
+from bfre_sat.formula.thresholds import Thresholds
+
+NO_ROW = -1
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The characteristic formula.
+
+    The literals "at least" are the ones of the paper's Q⁺, and the literals "at most" of its Q⁻.
+    Those that the box rules out are gone, so a clause may be empty. Those that hold throughout
+    the box stay, with a bound as their point. A variable whose bounds cross has one point and no
+    literals.
+    """
+
+    lower: Ratios  # x̌
+    upper: Ratios  # x̂
+    lower_row: Ints  # the first row that sets each bound, or NO_ROW
+    upper_row: Ints
+    crossed: Ints  # the variables with x̌ > x̂
+    points: Ratios  # the breakpoints, in lowest terms
+    clauses: ThresholdClauses
+    clause_row: Ints
+
+    @property
+    def unreached_rows(self) -> Ints:
+        return self.clause_row.compress(np.diff(self.clauses.clause_start) == 0)
+
+    @property
+    def is_plainly_inconsistent(self) -> bool:
+        return bool(len(self.crossed) or len(self.unreached_rows))
+
+
+def assemble(n: int, thresholds: Thresholds) -> Formula:
+    values = Ratios.join([thresholds.value, ZERO, ONE])
+    ranks = values.ranks()
+    top = int(ranks[-1])
+    with_rank = np.empty(top + 1, dtype=np.int64)
+    with_rank[ranks] = np.arange(len(ranks))
+    value_of_rank = values[with_rank].reduced()
+
+    rank, col, at_most = ranks[:-2], thresholds.col, thresholds.at_most
+    lower, lower_row = _highest(n, thresholds, thresholds.is_bound & ~at_most, rank)
+    depth, upper_row = _highest(n, thresholds, thresholds.is_bound & at_most, top - rank)
+    upper = top - depth
+    floor = np.minimum(lower, upper)
+
+    can_hold = np.where(at_most, rank >= lower[col], rank <= upper[col]) & (lower <= upper)[col]
+    kept = np.flatnonzero(can_hold & ~thresholds.is_bound)
+    kept = kept[np.argsort(thresholds.row[kept] * n + col[kept], kind="stable")]
+    variable = col[kept]
+    inside = np.minimum(np.maximum(rank[kept], floor[variable]), upper[variable])
+
+    # Most literals sit on a bound, and need no sorting to find their point.
+    is_inner = (inside > floor[variable]) & (inside < upper[variable])
+    base = np.arange(n) * (top + 1)
+    inner = base[variable[is_inner]] + inside[is_inner]
+    keys, place = np.unique(
+        np.concatenate([inner, base + floor, base + upper]), return_inverse=True
+    )
+    point_start = starts_of(keys // (top + 1), n)
+    point = np.where(
+        inside == floor[variable], point_start[variable], point_start[variable + 1] - 1
+    )
+    point[is_inner] = place[: len(inner)]
+
+    rows = thresholds.demanding
+    clause_start = np.append(np.searchsorted(thresholds.row[kept], rows), len(kept))
+    return Formula(
+        value_of_rank[lower],
+        value_of_rank[upper],
+        lower_row,
+        upper_row,
+        np.flatnonzero(lower > upper),
+        value_of_rank[keys % (top + 1)],
+        ThresholdClauses(point_start, clause_start, 2 * point + at_most[kept]),
+        rows,
+    )
+
+
+def _highest(n: int, thresholds: Thresholds, chosen: Bools, rank: Ints) -> tuple[Ints, Ints]:
+    """Each variable's highest rank among the chosen thresholds, and the first row that has it."""
+    col, row, rank = thresholds.col[chosen], thresholds.row[chosen], rank[chosen]
+    highest = np.zeros(n, dtype=np.int64)
+    np.maximum.at(highest, col, rank)
+    sets_it = rank == highest[col]
+    first_row = np.full(n, np.iinfo(np.int64).max)
+    np.minimum.at(first_row, col[sets_it], row[sets_it])
+    return highest, np.where(highest > 0, first_row, NO_ROW)

@@ -1,0 +1,77 @@
+"""What presolve leaves, as parts that share no clause and no entry of Q."""
+
+import numpy as np
+
+from bfre_encoders.arrays import Bools, Ints, run_openings, starts_of, sums_by
+from bfre_encoders.thresholds import ThresholdClauses
+from bfre_sat.objective import Quadratic
+from bfre_sat.part import Part
+from bfre_sat.presolve.components import components
+from bfre_sat.presolve.workspace import Workspace
+
+
+def split(work: Workspace, quadratic: Quadratic, cornered: Bools, apart: bool) -> list[Part]:
+    """The free variables' parts; a single one unless `apart`."""
+    n, is_free = len(cornered), work.is_free
+    points, owner = work.formula.points.floats, work.formula.clauses.owner
+    row, col, value = quadratic.row, quadratic.col, quadratic.hessian.floats
+    upper, fixed = points[work.high], np.where(is_free, 0, points[work.low])
+    c = quadratic.linear.floats + sums_by(row, value * fixed[col], n)
+    reach = np.abs(value) * np.where(is_free, upper / 2, upper)[col]
+    size = upper * (np.abs(quadratic.linear.floats) + sums_by(row, reach, n))
+    coupled = is_free[row] & is_free[col]
+    row, col, value = row[coupled], col[coupled], value[coupled]
+
+    # A breakpoint that no open clause mentions has stopped being one.
+    is_used = np.zeros(len(points), dtype=np.bool_)
+    is_used[np.concatenate([work.point, work.low[is_free], work.high[is_free]])] = True
+    used, free = np.flatnonzero(is_used), np.flatnonzero(is_free)
+
+    label = _labels(work, row, col) if apart else np.zeros(n, dtype=np.int64)
+    names = np.unique(label[free])
+    local_variable, local_point = np.zeros(n, dtype=np.int64), np.zeros(len(points), dtype=np.int64)
+    parts = []
+    groups = (_grouped(label[key], names) for key in (free, owner[used], work.variable, row))
+    for in_free, in_used, literal, entry in zip(*groups, strict=True):
+        variables, sources = free[in_free], used[in_used]
+        local_variable[variables] = np.arange(len(variables))
+        local_point[sources] = np.arange(len(sources))
+        clauses = ThresholdClauses(
+            starts_of(local_variable[owner[sources]], len(variables)),
+            np.append(np.flatnonzero(run_openings(work.clause[literal])), len(literal)),
+            2 * local_point[work.point[literal]] + work.at_most[literal],
+        )
+        q = local_variable[row[entry]], local_variable[col[entry]], value[entry]
+        share = float(size[variables].sum())
+        parts.append(
+            Part(
+                variables,
+                sources,
+                points[sources],
+                clauses,
+                c[variables],
+                *q,
+                cornered[variables],
+                share,
+            )
+        )
+    return parts
+
+
+def _labels(work: Workspace, row: Ints, col: Ints) -> Ints:
+    n = len(work.low)
+    neighbours = work.clause[1:] == work.clause[:-1]
+    left = np.concatenate([work.variable[1:][neighbours], row[row < col]])
+    right = np.concatenate([work.variable[:-1][neighbours], col[row < col]])
+    # Variables that nothing ties have a closed form, and share a part so that it is vectorised.
+    is_tied = np.zeros(n, dtype=np.bool_)
+    is_tied[np.concatenate([work.variable, left, right])] = True
+    return np.where(is_tied, components(n, left, right), -1)
+
+
+def _grouped(label: Ints, names: Ints) -> list[Ints]:
+    """For each name, the positions that carry it, in order."""
+    if len(names) <= 1:
+        return [np.arange(len(label))] * len(names)
+    order = np.argsort(label, kind="stable")
+    return np.split(order, np.searchsorted(label[order], names[1:]))
