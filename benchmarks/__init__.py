@@ -1,0 +1,1 @@
+"""Benchmarks against other solvers. They are not part of the distribution."""

@@ -1,0 +1,8 @@
+"""The methods. Each takes a `Task` and returns an `Outcome`; see `outcome.py`."""
+
+# For each method's name, its module and function.
+HOMES = {
+    "enumerate": ("enumeration", "solve_by_enumeration"),
+    "cpsat": ("cpsat", "solve_with_cpsat"),
+}
+METHODS = ("auto", *HOMES)

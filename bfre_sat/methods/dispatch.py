@@ -1,0 +1,38 @@
+"""Which method solves a part. Each is imported only when it is chosen."""
+
+import math
+from importlib import import_module
+
+import numpy as np
+
+from bfre_sat.errors import InputError
+from bfre_sat.methods import HOMES
+from bfre_sat.methods.outcome import Method
+from bfre_sat.part import Part
+from bfre_sat.problem import Problem
+
+# A part with no more combinations of states than this is solved before a compiler could load.
+TINY = 3**6
+
+
+def require_applicable(name: str, problem: Problem) -> None:
+    quadratic = problem.objective.minimised
+    if name == "cpsat" and (coupled := quadratic.row != quadratic.col).any():
+        i, j = quadratic.row[coupled][0], quadratic.col[coupled][0]
+        raise InputError(
+            f"the method 'cpsat' needs a diagonal Q, but Q[{i}][{j}] + Q[{j}][{i}] is not 0; "
+            "use 'auto'"
+        )
+
+
+def method_for(name: str, part: Part) -> Method:
+    module, function = _automatic(part) if name == "auto" else HOMES[name]
+    method: Method = getattr(import_module(f"bfre_sat.methods.{module}"), function)
+    return method
+
+
+def _automatic(part: Part) -> tuple[str, str]:
+    points = np.diff(part.clauses.point_start)
+    if np.log(np.where(part.cornered, points, 2 * points - 1)).sum() <= math.log(TINY + 0.5):
+        return "enumeration", "solve_tiny"
+    return HOMES["cpsat" if part.is_separable else "enumerate"]

@@ -1,0 +1,148 @@
+"""The SCIP inside OR-Tools, under a deadline.
+
+Nothing stops GSCIP from another thread, short of a callback that makes it print errors. So it
+gets one short try in this process, and a program that needs longer goes to a child process, where
+SIGINT ends it with its best point.
+"""
+
+import contextlib
+import datetime
+import math
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bfre_encoders.arrays import Floats
+from bfre_encoders.program import Program, mathopt_model
+from bfre_sat.control import POLL_SECONDS, Control, in_thread
+
+# Of the objective's size: how far SCIP's bound is lowered for its own tolerances.
+TOLERANCE = 1e-7
+FIRST_TRY_SECONDS = 0.5
+# SCIP overruns a short limit while it sets up a larger program.
+FIRST_TRY_ENTRIES = 20_000
+GRACE_SECONDS = 0.5
+# SCIP's tolerances are absolute, so the objective is scaled to this size.
+SCALED_SIZE = 1e3
+
+
+@dataclass(frozen=True)
+class Answer:
+    x: Floats | None = None  # feasible only to SCIP's tolerances
+    bound: float = -math.inf  # lowered already by TOLERANCE
+    nodes: int = 0
+    finished: bool = False
+
+
+def solve_program(program: Program, size: float, allowance: float, control: Control) -> Answer:
+    """`size` is the objective's, and SCIP may stop within `allowance` of its bound."""
+    scale = SCALED_SIZE / size if size else 1.0
+    q = program.q._replace(value=program.q.value * scale)
+    program, gap = replace(program, c=program.c * scale, q=q), allowance * scale
+    answers = [Answer()]
+    if len(q.value) + len(program.a.value) <= FIRST_TRY_ENTRIES and not control.expired:
+        answers.append(_solve(program, gap, min(FIRST_TRY_SECONDS, control.remaining), False))
+    if not answers[-1].finished and not control.expired:
+        answers.append(_solve_in_child(program, gap, control))
+    points = [answer.x for answer in answers if answer.x is not None]
+    return Answer(
+        min(points, key=lambda x: _value(program, x), default=None),
+        max(answer.bound for answer in answers) / scale - TOLERANCE * size,
+        sum(answer.nodes for answer in answers),
+        answers[-1].finished,
+    )
+
+
+def _value(program: Program, x: Floats) -> float:
+    row, col, value = program.q
+    return float((program.c * x).sum() + (value * x[row] * x[col]).sum() / 2)
+
+
+def _solve(program: Program, gap: float, seconds: float, catch_sigint: bool) -> Answer:
+    from ortools.math_opt.python import mathopt
+
+    model = mathopt_model(program)
+    parameters = mathopt.SolveParameters(
+        time_limit=datetime.timedelta(seconds=seconds) if seconds < 1e9 else None,
+        threads=1,
+        absolute_gap_tolerance=gap,
+        relative_gap_tolerance=0,
+    )
+    parameters.gscip.bool_params["misc/catchctrlc"] = catch_sigint
+    parameters.gscip.real_params["numerics/feastol"] = 1e-7
+    try:
+        result = mathopt.solve(model, mathopt.SolverType.GSCIP, params=parameters)
+    except AttributeError as error:
+        raise RuntimeError(f"SCIP failed: {error.__context__ or error}") from None
+    return _answer(result, model, mathopt.TerminationReason)
+
+
+def _answer(result: Any, model: Any, reasons: Any) -> Answer:
+    reason = result.termination.reason
+    if reason not in (reasons.OPTIMAL, reasons.FEASIBLE, reasons.NO_SOLUTION_FOUND):
+        return Answer()
+    x = None
+    if result.has_primal_feasible_solution():
+        x = np.array(result.variable_values(list(model.variables())))
+    bound = result.termination.objective_bounds.dual_bound
+    return Answer(x, bound, result.solve_stats.node_count, reason == reasons.OPTIMAL)
+
+
+def _solve_in_child(program: Program, gap: float, control: Control) -> Answer:
+    """The child stops when its standard input closes, as it also does if this process dies."""
+    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, bufsize=0
+    ) as child:
+        requests, replies = child.stdin, child.stdout
+        assert requests is not None and replies is not None
+
+        def exchange() -> bytes:
+            with contextlib.suppress(OSError, ValueError):
+                unsent = memoryview(pickle.dumps((program, gap)))
+                while unsent:
+                    unsent = unsent[requests.write(unsent) :]
+            return replies.read()
+
+        reply, done = in_thread(exchange)
+        while not done.wait(POLL_SECONDS) and not control.expired:
+            pass
+        requests.close()
+        finished = done.wait(GRACE_SECONDS)
+        child.kill()
+        done.wait()
+    if finished and reply.result():
+        answer: Answer = pickle.loads(reply.result())
+        return answer
+    if control.expired:
+        return Answer()
+    raise RuntimeError(f"SCIP's process ended with the status {child.returncode} and no answer")
+
+
+def serve() -> None:
+    """The child's side. The pickles pass between our own two processes, never through a file."""
+    signal.signal(signal.SIGINT, lambda number, frame: None)
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # SCIP prints when it is interrupted.
+    program, gap = pickle.load(sys.stdin.buffer)
+
+    def stop_when_abandoned() -> None:
+        os.read(0, 1)
+        signal.raise_signal(signal.SIGINT)
+        time.sleep(2 * GRACE_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=stop_when_abandoned, daemon=True).start()
+    pickle.dump(_solve(program, gap, math.inf, True), replies)
+    replies.close()
+    os._exit(0)

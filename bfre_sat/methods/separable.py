@@ -1,0 +1,51 @@
+"""A diagonal Q as weighted MaxSAT: each variable chooses among a few values with fixed costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bfre_encoders.arrays import Bools, Floats, Ints
+from bfre_encoders.thresholds import ThresholdClauses
+from bfre_sat.part import Part, Point
+
+
+@dataclass(frozen=True)
+class Choices:
+    """A part's breakpoints, and each parabola's vertex where it lies between two of them."""
+
+    clauses: ThresholdClauses
+    state: Ints  # of each choice, in the part
+    x: Floats
+    cost: Floats
+
+    @staticmethod
+    def of(part: Part) -> "Choices":
+        owner = part.clauses.owner
+        slope, curvature = part.c[owner], part.diagonal[owner]
+        gradient = slope + curvature * part.points
+        has_vertex = np.append((gradient[:-1] < 0) & (gradient[1:] > 0), False)
+        has_vertex[part.clauses.last] = False
+        clauses, state = part.clauses.with_points_after(has_vertex)
+        below = state >> 1
+        x = part.points[below]
+        np.divide(-slope[below], curvature[below], out=x, where=(state & 1) == 1)
+        return Choices(clauses, state, x, x * (slope[below] + curvature[below] * x / 2))
+
+    @property
+    def base(self) -> float:
+        """The cost when every Boolean of the order encoding is false."""
+        return float(self.cost[self.clauses.first].sum())
+
+    @property
+    def weights(self) -> Floats:
+        """What each Boolean of the order encoding adds to the cost when it is true."""
+        raised = self.clauses.boolean_points
+        return self.cost[raised] - self.cost[raised - 1]
+
+    def point(self, truth: Bools) -> Point:
+        chosen = self.clauses.decode(truth)
+        return Point(self.state[chosen], self.x[chosen])
+
+    def truth(self, point: Point) -> Bools:
+        """The Booleans of a choice that meets every literal that the point meets."""
+        return self.clauses.encode(np.searchsorted(self.state, point.state))

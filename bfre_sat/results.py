@@ -1,0 +1,83 @@
+"""What `solve` and `check` return."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The answer of `solve`. What does not exist, such as the point of no solution, is None.
+
+    Attributes:
+        status: "optimal"; "feasible", a point not proved best; "infeasible"; or "unknown", when
+            the time ended before any point was found.
+        x, objective: `exact_x` and `exact_objective`, rounded.
+        exact_x, exact_objective: the point, checked against the rows, and its value.
+        bound: no solution has a better value.
+        gap: the distance from `objective` to `bound`, divided by the objective's size: the sum of
+            its terms' largest magnitudes over the box.
+        residual: the most by which the point misses a row's allowed range. It is 0 unless the
+            data was computed in floating point, and then at most 1e-12.
+        method: the methods that did the work, joined by "+", or "presolve" or "sat" if none was
+            needed.
+        statistics: counts of the work done, such as "nodes". The keys depend on the method.
+        cause: why the system is inconsistent, when that is plain.
+    """
+
+    status: Status
+    x: tuple[float, ...] | None = None
+    objective: float | None = None
+    exact_x: tuple[Fraction, ...] | None = None
+    exact_objective: Fraction | None = None
+    bound: float | None = None
+    gap: float | None = None
+    residual: float | None = None
+    method: str
+    seconds: float
+    statistics: Mapping[str, int]
+    cause: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """The answer of `check`.
+
+    Attributes:
+        consistent: True, False, or None when the time ended first.
+        x, exact_x: a solution, checked against the rows.
+        residual: as in `Result`.
+        cause: why the system is inconsistent, when that is plain.
+    """
+
+    consistent: bool | None
+    x: tuple[float, ...] | None = None
+    exact_x: tuple[Fraction, ...] | None = None
+    residual: float | None = None
+    cause: str | None = None
+    seconds: float
+
+
+class Statistics(Mapping[str, int]):
+    """A mapping that is read-only and, unlike a mapping proxy, can be hashed and pickled."""
+
+    def __init__(self, counts: Mapping[str, int]) -> None:
+        self._counts = {name: int(count) for name, count in counts.items()}
+
+    def __getitem__(self, name: str) -> int:
+        return self._counts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._counts)
+
+    def __len__(self) -> int:
+        return len(self._counts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._counts.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._counts)
