@@ -109,7 +109,7 @@ class ThresholdClauses:
         """The DIMACS form of literals that the box does not make true already."""
         point = literals >> 1
         boolean = point - self.owner[point]
-        return np.where(literals & 1, -(boolean + 1), boolean)
+        return np.asarray(np.where(literals & 1, -(boolean + 1), boolean))
 
     def order_encoding(self) -> Cnf:
         """The clauses that the box leaves open, then those that keep the Booleans in order."""
@@ -126,7 +126,7 @@ class ThresholdClauses:
     def decode(self, truth: Bools) -> Ints:
         """Each variable's point, from the values of the order encoding's Booleans."""
         raised = starts_of(self.owner[self.boolean_points[truth]], self.n_variables)
-        return self.first + np.diff(raised)
+        return np.asarray(self.first + np.diff(raised))
 
     def encode(self, points: Ints) -> Bools:
-        return self.boolean_points <= points.take(self.owner[self.boolean_points])
+        return np.less_equal(self.boolean_points, points.take(self.owner[self.boolean_points]))
