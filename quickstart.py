@@ -22,7 +22,7 @@ OURS = ENVIRONMENT / "made-by-quickstart"
 # For each task, the extra that it needs and the modules that it runs.
 TASKS = {
     "example": ("", [["bfre_sat", "solve", "examples/example_5_3.json"]]),
-    "test": ("test", [["pytest", "-n", "2"]]),
+    "test": ("test", [["pytest", "-n", "2", "--dist", "loadfile"]]),
     "lint": ("lint", [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]]),
 }
 
