@@ -1,5 +1,6 @@
 """One number of the user's, from whatever type it arrives in."""
 
+import math
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -27,6 +28,8 @@ class NotANumber(ValueError):
 def scalar(value: object) -> Scalar:
     """A float if the float's shortest decimal is the value, and otherwise the value exactly."""
     if isinstance(value, float):
+        if not math.isfinite(value):
+            raise NotANumber("it must be a finite number")
         return _within_limits(float(value))
     if isinstance(value, np.floating):
         return _from_decimal(Decimal(str(value)))
@@ -82,6 +85,4 @@ def _from_fraction(value: Fraction) -> Scalar:
 def _within_limits(value: float, is_zero: bool = True) -> float:
     if SMALLEST <= abs(value) <= LARGEST or (value == 0 and is_zero):
         return value
-    if value != value:
-        raise NotANumber("it must be a finite number")
     raise NotANumber(f"it must be 0 or have a magnitude from {SMALLEST:g} to {LARGEST:g}")

@@ -40,11 +40,23 @@ def _parse(content: bytes) -> Any:
         )
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"not valid JSON at {place}: {error.msg}") from None
+        raise InputError(f"not valid JSON at {place}: {_fault(error)}") from None
     except UnicodeDecodeError as error:
         raise InputError(f"not text in UTF-8 or UTF-16 (at byte {error.start})") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply to be a problem") from None
+
+
+def _fault(error: json.JSONDecodeError) -> str:
+    """The parser's message, with the text that it stopped at."""
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return f"a trailing comma is not allowed before {after[0]!r}"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments"
+    if not after.strip():
+        return "the file ends before the JSON does"
+    return f"{error.msg.removesuffix(' at')} at {quoted(after[:20].splitlines()[0])}"
 
 
 def _decimal(text: str) -> float | str:

@@ -1,0 +1,37 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from bfre_sat import Problem
+from bfre_sat.certify.rebuild import exact_point
+from bfre_sat.control import Control
+from bfre_sat.exact.ratios import Ratios
+
+
+def rebuilt(c, q, guide):
+    quadratic = Problem([], None, [], c, q).objective.minimised
+    cube = Ratios.whole(np.zeros(len(c))), Ratios.whole(np.ones(len(c)))
+    x, value = exact_point(quadratic, *cube, np.array(guide), Control.starting_now(None))
+    return x.fractions(), value
+
+
+def test_a_rough_point_becomes_the_stationary_one():
+    x, value = rebuilt([-1, -1], [[2, 1], [1, 2]], [0.3331, 0.334])
+    assert (x, value) == ((Fraction(1, 3), Fraction(1, 3)), Fraction(-1, 3))
+
+
+def test_a_stationary_point_outside_the_box_stops_at_its_wall():
+    x, _ = rebuilt([-3, -2], [[2, 1], [1, 3]], [0.9999, 0.33])
+    assert x == (1, Fraction(1, 3))
+
+
+@pytest.mark.parametrize("n", [2, 3, 6])
+def test_a_flat_valley_has_its_exact_floor(n):
+    x, value = rebuilt([-1] * n, np.full((n, n), 3), [0.3333 / n] * n)
+    assert (sum(x), value) == (Fraction(1, 3), Fraction(-1, 6))
+    assert all(0 <= v <= 1 for v in x)
+
+
+def test_a_stationary_maximum_is_not_taken():
+    assert rebuilt([1], [[-2]], [0.25])[1] <= Fraction(3, 16)

@@ -1,0 +1,39 @@
+"""A method's word is not taken: the status follows from its point and its bound."""
+
+import numpy as np
+import pytest
+
+from bfre_sat import Problem
+from bfre_sat.certify import certified_result
+from bfre_sat.control import Control
+from bfre_sat.errors import CertificationError
+from bfre_sat.formula import build_formula
+from bfre_sat.methods.outcome import Outcome
+from bfre_sat.presolve import reduce
+
+
+def certified(x, bound):
+    """Minimise x1 + 2 x2, where one of the two is 1."""
+    problem, control = Problem([[1, 1]], None, [1], [1, 2]), Control.starting_now(None)
+    reduced = reduce(problem, build_formula(problem.system), control, presolve=False)
+    (part,) = reduced.parts
+    outcome = Outcome("test", part.on_points(part.clauses.first + np.array(x)), bound)
+    return certified_result(problem, reduced, [outcome], 1e-9, control)
+
+
+def test_a_point_is_optimal_only_if_the_bound_reaches_it():
+    assert certified([1, 0], 1).status == "optimal"
+    assert certified([1, 0], 1 - 1e-8).status == "feasible"
+    result = certified([0, 1], 1)
+    assert (result.status, result.gap) == ("feasible", pytest.approx(1 / 3))
+    assert result.bound <= 1
+
+
+def test_a_point_that_misses_a_row_is_refused():
+    with pytest.raises(CertificationError, match="misses"):
+        certified([0, 0], 0)
+
+
+def test_a_bound_above_a_solution_is_refused():
+    with pytest.raises(CertificationError, match="bound"):
+        certified([1, 0], 1.001)
