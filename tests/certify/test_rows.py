@@ -18,7 +18,9 @@ def test_residual_is_the_oracles_on_and_beside_breakpoints():
     rng, seen = random.Random(6), set()
     for data in seeded_problems("rows", 120):
         case = Judged(data)
-        points = [case.reference.breakpoints(j) or [Fraction(1, 3)] for j in range(case.reference.n)]
+        points = [
+            case.reference.breakpoints(j) or [Fraction(1, 3)] for j in range(case.reference.n)
+        ]
         for nudges in ([0], [0, HAIR, -HAIR], [0, Fraction(1, 7), Fraction(-1, 7)]):
             x = [min(max(rng.choice(own) + rng.choice(nudges), 0), 1) for own in points]
             expected = case.reference.residual(x)
@@ -27,7 +29,9 @@ def test_residual_is_the_oracles_on_and_beside_breakpoints():
     assert seen == {0, 1, 2}
 
 
-@pytest.mark.parametrize("x", [("4/5", 1 + HAIR), ("4/5", -HAIR), (Fraction(4, 5) + HAIR, 0), (Fraction(4, 5) - HAIR, 0)])
+@pytest.mark.parametrize(
+    "x", [("4/5", 1 + HAIR), ("4/5", -HAIR), (Fraction(4, 5) + HAIR, 0), (Fraction(4, 5) - HAIR, 0)]
+)
 def test_a_point_that_is_wrong_by_a_hair_is_refused(x):
     system = Problem([[0.5, 0]], None, [0.4]).system
     with pytest.raises(CertificationError):

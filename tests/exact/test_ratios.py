@@ -17,7 +17,9 @@ LENGTH = 3
 
 
 def with_own_denominators(values):
-    return Ratios(*(integers(part) for part in zip(*map(Fraction.as_integer_ratio, values), strict=True)))
+    return Ratios(
+        *(integers(part) for part in zip(*map(Fraction.as_integer_ratio, values), strict=True))
+    )
 
 
 VECTORS = st.builds(

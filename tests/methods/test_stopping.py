@@ -38,7 +38,7 @@ def endless(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_bound_is_valid_whenever_the_time_ends(method):
-    key = ("linear", 300, 1) if method == "cpsat" else ("convex", 50, 1)
+    key = ("separable", 150, 1) if method == "cpsat" else ("convex", 50, 1)
     data = families.problem(*key)
     problem, reference = as_problem(data), Reference(data)
     for limit in (0, 0.02, 0.4):
