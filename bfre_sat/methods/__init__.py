@@ -4,5 +4,6 @@
 HOMES = {
     "enumerate": ("enumeration", "solve_by_enumeration"),
     "cpsat": ("cpsat", "solve_with_cpsat"),
+    "miqp": ("miqp", "solve_as_miqp"),
 }
 METHODS = ("auto", *HOMES)

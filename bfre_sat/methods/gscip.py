@@ -15,7 +15,7 @@ import subprocess
 import sys
 import threading
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -45,10 +45,9 @@ class Answer:
 def solve_program(program: Program, size: float, allowance: float, control: Control) -> Answer:
     """`size` is the objective's, and SCIP may stop within `allowance` of its bound."""
     scale = SCALED_SIZE / size if size else 1.0
-    q = program.q._replace(value=program.q.value * scale)
-    program, gap = replace(program, c=program.c * scale, q=q), allowance * scale
+    program, gap = program.scaled(scale), allowance * scale
     answers = [Answer()]
-    if len(q.value) + len(program.a.value) <= FIRST_TRY_ENTRIES and not control.expired:
+    if len(program.q.value) + len(program.a.value) <= FIRST_TRY_ENTRIES and not control.expired:
         answers.append(_solve(program, gap, min(FIRST_TRY_SECONDS, control.remaining), False))
     if not answers[-1].finished and not control.expired:
         answers.append(_solve_in_child(program, gap, control))

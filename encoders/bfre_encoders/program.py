@@ -1,17 +1,32 @@
 """A mixed-integer quadratic program in plain arrays, and its MathOpt form."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Floats, Ints
+from bfre_encoders.arrays import Bools, Floats, Ints, starts_of
 
 
 class Triplets(NamedTuple):
     row: Ints
     col: Ints
     value: Floats
+
+    def by_row(self, n_rows: int) -> Iterator[tuple[list[int], list[float]]]:
+        """Each row's columns and values."""
+        order = np.lexsort((self.col, self.row))
+        col, value = self.col[order].tolist(), self.value[order].tolist()
+        for begin, end in pairwise(starts_of(self.row, n_rows).tolist()):
+            yield col[begin:end], value[begin:end]
+
+    def kept(self, chosen: Bools) -> "Triplets":
+        return Triplets(self.row[chosen], self.col[chosen], self.value[chosen])
+
+    def items(self) -> Iterator[tuple[int, int, float]]:
+        return zip(self.row.tolist(), self.col.tolist(), self.value.tolist(), strict=True)
 
 
 def _no_triplets() -> Triplets:
@@ -20,7 +35,7 @@ def _no_triplets() -> Triplets:
 
 @dataclass(frozen=True)
 class Program:
-    """Minimise c·x + ½ xᵀQx with lower ≤ x ≤ upper and row_lower ≤ Ax ≤ row_upper.
+    """Minimise constant + c·x + ½ xᵀQx with lower ≤ x ≤ upper and row_lower ≤ Ax ≤ row_upper.
 
     Q is symmetric and has both triangles. No entry of Q or A is given twice.
     """
@@ -33,6 +48,25 @@ class Program:
     a: Triplets = field(default_factory=_no_triplets)
     row_lower: Floats = field(default_factory=lambda: np.zeros(0))
     row_upper: Floats = field(default_factory=lambda: np.zeros(0))
+    constant: float = 0.0
+
+    @property
+    def monomials(self) -> Triplets:
+        """The coefficient of each x_i·x_j with i ≤ j."""
+        row, col, value = self.q.kept(self.q.row <= self.q.col)
+        return Triplets(row, col, np.where(row == col, value / 2, value))
+
+    def rows(self) -> Iterator[tuple[list[int], list[float], str, float]]:
+        """Each row's columns, values, relation and right-hand side. No row may be a range."""
+        limits = zip(self.row_lower.tolist(), self.row_upper.tolist(), strict=True)
+        for entries, (low, high) in zip(self.a.by_row(len(self.row_lower)), limits, strict=True):
+            relation = "=" if low == high else ">=" if high == np.inf else "<="
+            yield *entries, relation, high if relation == "<=" else low
+
+    def scaled(self, factor: float) -> "Program":
+        """The same constraints, with the objective multiplied."""
+        q = self.q._replace(value=self.q.value * factor)
+        return replace(self, c=self.c * factor, q=q, constant=self.constant * factor)
 
 
 def mathopt_model(program: Program) -> Any:
@@ -46,11 +80,8 @@ def mathopt_model(program: Program) -> Any:
     proto.variables.integers.extend(program.is_integer.tolist())
     proto.objective.linear_coefficients.ids.extend(np.flatnonzero(program.c).tolist())
     proto.objective.linear_coefficients.values.extend(program.c[program.c != 0].tolist())
-    # MathOpt wants the coefficient of each monomial x_i·x_j with i ≤ j.
-    upper = program.q.row <= program.q.col
-    row, col, value = program.q.row[upper], program.q.col[upper], program.q.value[upper]
-    monomials = Triplets(row, col, np.where(row == col, value / 2, value))
-    _fill(proto.objective.quadratic_coefficients, monomials)
+    proto.objective.offset = program.constant
+    _fill(proto.objective.quadratic_coefficients, program.monomials)
     proto.linear_constraints.ids.extend(range(len(program.row_lower)))
     proto.linear_constraints.lower_bounds.extend(program.row_lower.tolist())
     proto.linear_constraints.upper_bounds.extend(program.row_upper.tolist())

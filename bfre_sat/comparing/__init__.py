@@ -1,0 +1,1 @@
+"""Races between methods and outside solvers, each in a process of its own."""
