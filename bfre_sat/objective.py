@@ -13,6 +13,8 @@ from bfre_sat.exact.ratios import Ratios
 
 SENSES = ("min", "max")
 HALF = Ratios.of([Fraction(1, 2)])
+# Smaller terms may vanish in floats, so a size counts as at least this, and bounds allow for it.
+LEAST_SIZE = 1e-300
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,8 @@ class Quadratic:
     def size(self, upper: Floats) -> float:
         """The sum of the terms' largest magnitudes for 0 ≤ x ≤ upper. Gaps are relative to it."""
         products = np.abs(self.hessian.floats) * upper[self.row] * upper[self.col]
-        return float((np.abs(self.linear.floats) * upper).sum() + products.sum() / 2)
+        size = float((np.abs(self.linear.floats) * upper).sum() + products.sum() / 2)
+        return size if self.is_zero else max(size, LEAST_SIZE)
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,13 @@ def test_the_optimum_is_that_of_a_tolerance_of_1e_12(composition):
         assert solve(Problem(**data)).objective == pytest.approx(float(best), abs=1e-9)
 
 
+def test_the_x_that_made_b_is_found_again(composition):
+    for seed in range(15):
+        data, x = composed(seed, composition, 10, 6)
+        nearest = solve(Problem(**data, c=-x, Q=np.eye(6)))
+        assert nearest.x == pytest.approx(x, abs=1e-9), seed
+
+
 def test_the_verdict_is_that_of_a_tolerance_of_1e_12(composition):
     seen = set()
     for seed in range(60):

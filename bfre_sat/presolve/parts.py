@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Ints, run_openings, starts_of, sums_by
+from bfre_encoders.arrays import Bools, Ints, any_by, run_openings, starts_of, sums_by
 from bfre_encoders.thresholds import ThresholdClauses
-from bfre_sat.objective import Quadratic
+from bfre_sat.objective import LEAST_SIZE, Quadratic
 from bfre_sat.part import Part
 from bfre_sat.presolve.components import components
 from bfre_sat.presolve.workspace import Workspace
@@ -19,6 +19,7 @@ def split(work: Workspace, quadratic: Quadratic, cornered: Bools, apart: bool) -
     c = quadratic.linear.floats + sums_by(row, value * fixed[col], n)
     reach = np.abs(value) * np.where(is_free, upper / 2, upper)[col]
     size = upper * (np.abs(quadratic.linear.floats) + sums_by(row, reach, n))
+    has_term = (quadratic.linear.num != 0) | any_by(row, quadratic.hessian.num != 0, n)
     coupled = is_free[row] & is_free[col]
     row, col, value = row[coupled], col[coupled], value[coupled]
 
@@ -42,7 +43,7 @@ def split(work: Workspace, quadratic: Quadratic, cornered: Bools, apart: bool) -
             2 * local_point[work.point[literal]] + work.at_most[literal],
         )
         q = local_variable[row[entry]], local_variable[col[entry]], value[entry]
-        share = float(size[variables].sum())
+        share = max(float(size[variables].sum()), LEAST_SIZE * bool(has_term[variables].any()))
         parts.append(
             Part(
                 variables,

@@ -132,6 +132,13 @@ def test_badly_conditioned_objectives_are_solved_within_the_gap(method, presolve
         assert (result.gap or 0) <= (1e-6 if method in {"enumerate", *ON_SCIP} else 1e-9)
 
 
+def test_the_bound_allows_for_terms_too_small_for_floats(method):
+    case = Judged({"a_plus": [[1, 1]], "b": [1e-100], "c": [-1e-300, 2e-300]})
+    result = solve(case.problem, method=method, presolve=False)
+    assert case.optimum == Fraction(-1, 10**400)
+    assert result.bound <= case.optimum
+
+
 def test_a_wide_gap_keeps_the_bound_valid(method):
     for case in applicable(coupled()[:15], method):
         case.assert_solved_by(solve(case.problem, method=method, gap=0.05), gap=0.05)

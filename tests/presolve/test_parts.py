@@ -18,9 +18,9 @@ def count_parts(rows, q):
     return solve(Problem(rows, None, [1] * len(rows), [-1] * 4, q)).statistics["parts"]
 
 
-def bowls_with(**entries):
+def bowls_with(above=0, below=0):
     q = 4 * np.eye(4)
-    q[1, 2], q[2, 1] = entries.get("above", 0), entries.get("below", 0)
+    q[1, 2], q[2, 1] = above, below
     return q
 
 
@@ -54,8 +54,9 @@ def test_shuffled_blocks_have_the_sum_of_their_optima():
 
 
 def test_a_fixed_variable_passes_its_entries_of_q_to_the_others():
-    data = {"a_plus": [[1, 0]], "b": [0.5], "c": [0, -2], "Q": [[0, 2], [2, 3]]}
-    assert solve(as_problem(data)).exact_x == (Fraction(1, 2), Fraction(1, 3))
+    data = {"a_plus": [[1, 0]], "b": [0.5], "c": [0, 0.5], "Q": [[0, 2], [2, -2]]}
+    # Without x1's share, x2 would go to 1.
+    assert solve(as_problem(data)).exact_x == (Fraction(1, 2), 0)
 
 
 def test_components_agree_with_scipy():
