@@ -22,6 +22,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Floats
 from bfre_encoders.program import Program, mathopt_model
+from bfre_encoders.squares import with_squares
 from bfre_sat.control import POLL_SECONDS, Control, in_thread
 
 # Of the objective's size: how far SCIP's bound is lowered for its own tolerances.
@@ -31,7 +32,7 @@ FIRST_TRY_SECONDS = 0.5
 FIRST_TRY_ENTRIES = 20_000
 GRACE_SECONDS = 0.5
 # SCIP's tolerances are absolute, so the objective is scaled to this size.
-SCALED_SIZE = 1e3
+SCALED_SIZE = 1e2
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Answer:
 def solve_program(program: Program, size: float, allowance: float, control: Control) -> Answer:
     """`size` is the objective's, and SCIP may stop within `allowance` of its bound."""
     scale = SCALED_SIZE / size if size else 1.0
-    program, gap = program.scaled(scale), allowance * scale
+    n_columns = len(program.c)
+    program, gap = with_squares(program.scaled(scale)), allowance * scale
     answers = [Answer()]
     if len(program.q.value) + len(program.a.value) <= FIRST_TRY_ENTRIES and not control.expired:
         answers.append(_solve(program, gap, min(FIRST_TRY_SECONDS, control.remaining), False))
@@ -53,7 +55,7 @@ def solve_program(program: Program, size: float, allowance: float, control: Cont
         answers.append(_solve_in_child(program, gap, control))
     points = [answer.x for answer in answers if answer.x is not None]
     return Answer(
-        min(points, key=lambda x: _value(program, x), default=None),
+        min(points, key=lambda x: _value(program, x))[:n_columns] if points else None,
         max(answer.bound for answer in answers) / scale - TOLERANCE * size,
         sum(answer.nodes for answer in answers),
         answers[-1].finished,
@@ -77,6 +79,12 @@ def _solve(program: Program, gap: float, seconds: float, catch_sigint: bool) -> 
     )
     parameters.gscip.bool_params["misc/catchctrlc"] = catch_sigint
     parameters.gscip.real_params["numerics/feastol"] = 1e-7
+    if len(program.q.value):
+        # Otherwise SCIP multiplies the squares out again, and branches where a tangent would do.
+        for name in ("presolving/donotaggr", "presolving/donotmultaggr"):
+            parameters.gscip.bool_params[name] = True
+        for name in ("separating/minefficacy", "separating/minefficacyroot"):
+            parameters.gscip.real_params[name] = 1e-9
     try:
         result = mathopt.solve(model, mathopt.SolverType.GSCIP, params=parameters)
     except AttributeError as error:

@@ -27,7 +27,9 @@ def solve_as_miqp(task: Task) -> Outcome:
     qp = _on_unit_box(part)
     model = paper_model(qp)
     size = float(np.abs(qp.c).sum() + np.abs(qp.q.value).sum() / 2)
-    answer = gscip.solve_program(model.program, size, task.allowance, task.control)
+    # Asked for less than its tolerances can prove, SCIP branches for thousands of nodes.
+    allowance = max(task.allowance, gscip.TOLERANCE * size)
+    answer = gscip.solve_program(model.program, size, allowance, task.control)
     best = task.start
     if answer.x is not None:
         x = part.lower + answer.x[: part.n] * (part.upper - part.lower)
