@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
-from bfre_encoders.arrays import Array, Ints, groups_of, ranges, starts_from_lengths
+from bfre_encoders.arrays import Array, Ints
 from bfre_sat.exact.numbers import Matrix, Numbers
 from bfre_sat.exact.ratios import ONE, ZERO, Ratios
+from bfre_sat.labels import NUMBERED, Labels
 
 COMPOSITIONS = ("product", "min", "lukasiewicz")
 RELATIONS = ("=", "<=", ">=")
@@ -28,6 +27,7 @@ class System:
     composition: str
     tolerance: Fraction
     computed: bool
+    labels: Labels = NUMBERED
 
     @property
     def n_rows(self) -> int:
@@ -55,15 +55,18 @@ class System:
         """The chosen rows alone. They stay computed, or not, as the whole system is."""
         return replace(
             self,
-            plus=_with_rows(self.plus, rows),
-            minus=_with_rows(self.minus, rows),
+            plus=self.plus.with_rows(rows),
+            minus=self.minus.with_rows(rows),
             b=self.b[rows],
             relation=self.relation[rows],
         )
 
 
-def _with_rows(matrix: Matrix, rows: Ints) -> Matrix:
-    start = matrix.row_starts()
-    kept = ranges(start[rows], start[rows + 1])
-    row = groups_of(starts_from_lengths(start[rows + 1] - start[rows])).astype(np.int32)
-    return Matrix((len(rows), matrix.shape[1]), row, matrix.col[kept], matrix.values[kept])
+def exact_terms(composition: str, a: Ratios, u: Ratios) -> Ratios:
+    """T(a, u)."""
+    if composition == "product":
+        return a * u
+    if composition == "min":
+        return a.where(a.compare(u) < 0, u)
+    excess = a + u - ONE
+    return excess.where(excess.num > 0, ZERO)

@@ -6,8 +6,8 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
 from bfre_sat.exact.numbers import Matrix
-from bfre_sat.exact.ratios import ONE, ZERO, Ratios
-from bfre_sat.system import System
+from bfre_sat.exact.ratios import ONE, Ratios
+from bfre_sat.system import System, exact_terms
 
 # A term in floats is closer than this to its exact value.
 ROUNDING = 1e-15
@@ -27,7 +27,7 @@ def residual(system: System, x: Ratios) -> Fraction:
     for (matrix, u), (index, rough) in zip(sides, terms, strict=True):
         index = index[rough >= level[matrix.row[index]] - 2 * ROUNDING]
         row = matrix.row[index].astype(np.int64)
-        term = _exact_terms(system.composition, matrix.values[index].ratios(), u[matrix.col[index]])
+        term = exact_terms(system.composition, matrix.values[index].ratios(), u[matrix.col[index]])
         if (over := term.compare(high[row]) > 0).any():
             worst = max(worst, (term[over] - high[row[over]]).largest())
         enough = term.compare(low[row]) >= 0
@@ -50,15 +50,6 @@ def _rough_terms(composition: str, matrix: Matrix, u: Floats, level: Floats) -> 
         kept.append(block.start + near)
         values.append(term[near])
     return np.concatenate(kept), np.concatenate(values)
-
-
-def _exact_terms(composition: str, a: Ratios, u: Ratios) -> Ratios:
-    if composition == "product":
-        return a * u
-    if composition == "min":
-        return a.where(a.compare(u) < 0, u)
-    excess = a + u - ONE
-    return excess.where(excess.num > 0, ZERO)
 
 
 def _worst_shortfall(short: list[tuple[Ratios, Ints]], unreached: Bools) -> Fraction:

@@ -8,7 +8,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import Array, Floats, Ints, starts_of
+from bfre_encoders.arrays import (
+    Array,
+    Floats,
+    Ints,
+    groups_of,
+    ranges,
+    starts_from_lengths,
+    starts_of,
+)
 from bfre_sat.exact.ratios import Ratios
 
 # A number with more significant digits is taken as the output of floating-point arithmetic.
@@ -83,6 +91,12 @@ class Matrix:
 
     def row_starts(self) -> Ints:
         return starts_of(self.row, self.shape[0])
+
+    def with_rows(self, rows: Ints) -> Matrix:
+        start = self.row_starts()
+        kept = ranges(start[rows], start[rows + 1])
+        row = groups_of(starts_from_lengths(start[rows + 1] - start[rows])).astype(np.int32)
+        return Matrix((len(rows), self.shape[1]), row, self.col[kept], self.values[kept])
 
 
 def _as_scaled_integers(floats: Floats) -> Ratios | None:

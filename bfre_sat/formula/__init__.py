@@ -5,14 +5,17 @@ row's least level, which is a clause.
 """
 
 from bfre_sat.formula.assembly import Formula, assemble
-from bfre_sat.formula.screening import screen
-from bfre_sat.formula.thresholds import exact_thresholds
+from bfre_sat.formula.screening import Entries, screen
+from bfre_sat.formula.thresholds import Thresholds, exact_thresholds
 from bfre_sat.formula.ties import tied_thresholds
 from bfre_sat.system import System
 
-__all__ = ["Formula", "build_formula"]
+__all__ = ["Formula", "build_formula", "thresholds_of"]
 
 
 def build_formula(system: System) -> Formula:
-    place = tied_thresholds if system.computed else exact_thresholds
-    return assemble(system.n_variables, place(system, screen(system)))
+    return assemble(system, thresholds_of(system, screen(system)))
+
+
+def thresholds_of(system: System, entries: Entries) -> Thresholds:
+    return (tied_thresholds if system.computed else exact_thresholds)(system, entries)

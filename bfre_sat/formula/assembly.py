@@ -8,6 +8,7 @@ from bfre_encoders.arrays import Bools, Ints, starts_of
 from bfre_encoders.thresholds import ThresholdClauses
 from bfre_sat.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.formula.thresholds import Thresholds
+from bfre_sat.system import System
 
 NO_ROW = -1
 
@@ -30,6 +31,7 @@ class Formula:
     points: Ratios  # the breakpoints, in lowest terms
     clauses: ThresholdClauses
     clause_row: Ints
+    system: System
 
     @property
     def unreached_rows(self) -> Ints:
@@ -40,7 +42,8 @@ class Formula:
         return bool(len(self.crossed) or len(self.unreached_rows))
 
 
-def assemble(n: int, thresholds: Thresholds) -> Formula:
+def assemble(system: System, thresholds: Thresholds) -> Formula:
+    n = system.n_variables
     values = Ratios.join([thresholds.value, ZERO, ONE])
     ranks = values.ranks()
     top = int(ranks[-1])
@@ -84,6 +87,7 @@ def assemble(n: int, thresholds: Thresholds) -> Formula:
         value_of_rank[keys % (top + 1)],
         ThresholdClauses(point_start, clause_start, 2 * point + at_most[kept]),
         rows,
+        system,
     )
 
 

@@ -42,18 +42,25 @@ def screen(system: System) -> Entries:
 
 
 def all_entries(system: System) -> Entries:
-    """Leaves out nothing, so the result serves every subset of the rows."""
-    plus, minus = (
-        (np.arange(len(matrix.row)), *np.ones((2, len(matrix.row)), dtype=np.bool_))
+    """Leaves out only what is too small for its own row, so it serves every subset of the rows."""
+    least = np.minimum(*_doubtful_levels(system))
+    large = (
+        np.flatnonzero(matrix.values.floats >= least[matrix.row])
         for matrix in (system.plus, system.minus)
     )
+    plus, minus = ((index, *np.ones((2, len(index)), dtype=np.bool_)) for index in large)
     return _joined(system, plus, minus)
 
 
+def _doubtful_levels(system: System) -> tuple[Floats, Floats]:
+    """For each row, below which an entry surely gives no literal, and surely sets no bound."""
+    low, high = system.levels
+    return np.where(low.num > 0, low.floats - DOUBT, np.inf), high.floats - DOUBT
+
+
 def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
-    low, high = (level.floats for level in system.levels)
-    floor = np.where(system.levels[0].num > 0, low - DOUBT, np.inf)
-    least = np.minimum(floor, high - DOUBT)
+    floor, cap = _doubtful_levels(system)
+    high, least = system.levels[1].floats, np.minimum(floor, cap)
     ceiling = np.ones(system.n_variables)
     found = []
     for block in matrix.blocks():
@@ -70,7 +77,7 @@ def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
     a, row, limit = matrix.values.floats[index], matrix.row[index], ceiling[matrix.col[index]]
     may_cap, may_reach = (
         (a >= level) & (crossing(system.composition, a, level) <= limit)
-        for level in (high[row] - DOUBT, floor[row])
+        for level in (cap[row], floor[row])
     )
     kept = may_cap | may_reach
     return index[kept], may_cap[kept], may_reach[kept]
