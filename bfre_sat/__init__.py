@@ -12,11 +12,19 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from bfre_sat.all_optima import optima
     from bfre_sat.checking import check
+    from bfre_sat.diagnosis.conflicts import conflict
+    from bfre_sat.diagnosis.dropping import repair
+    from bfre_sat.diagnosis.proofs import write_proof
+    from bfre_sat.diagnosis.tolerance import min_tolerance
     from bfre_sat.errors import InputError, Interrupted
     from bfre_sat.problem import Problem
     from bfre_sat.reading import load
-    from bfre_sat.results import Result, Verdict
+    from bfre_sat.results import Box, Conflict, Equation, Optimum, Repair, Result, Verdict
+    from bfre_sat.solution_set.cover import boxes
+    from bfre_sat.solution_set.extremes import maximal_solutions, minimal_solutions
+    from bfre_sat.solution_set.ranges import variable_ranges
     from bfre_sat.solving import solve
 
 # Each name is imported on first use, so that the command's --help need not wait for NumPy.
@@ -27,23 +35,53 @@ _HOMES = {
     # Optimise
     "solve": "solving",
     "Result": "results",
+    "optima": "all_optima",
+    "Optimum": "results",
+    "Equation": "results",
     # Decide consistency
     "check": "checking",
     "Verdict": "results",
+    # Explain and repair an inconsistent system
+    "conflict": "diagnosis.conflicts",
+    "Conflict": "results",
+    "write_proof": "diagnosis.proofs",
+    "min_tolerance": "diagnosis.tolerance",
+    "repair": "diagnosis.dropping",
+    "Repair": "results",
+    # List the solution set
+    "boxes": "solution_set.cover",
+    "Box": "results",
+    "minimal_solutions": "solution_set.extremes",
+    "maximal_solutions": "solution_set.extremes",
+    "variable_ranges": "solution_set.ranges",
     # Exceptions
     "InputError": "errors",
     "Interrupted": "errors",
 }
 
 __all__ = [
+    "Box",
+    "Conflict",
+    "Equation",
     "InputError",
     "Interrupted",
+    "Optimum",
     "Problem",
+    "Repair",
     "Result",
     "Verdict",
+    "boxes",
     "check",
+    "conflict",
     "load",
+    "maximal_solutions",
+    "min_tolerance",
+    "minimal_solutions",
+    "optima",
+    "repair",
     "solve",
+    "variable_ranges",
+    "write_proof",
 ]
 
 

@@ -1,5 +1,8 @@
 """Consistency alone: is there any x that solves the rows?"""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from bfre_sat.causes import plain_cause
 from bfre_sat.certify import certified_verdict
 from bfre_sat.control import Control
@@ -8,15 +11,34 @@ from bfre_sat.problem import Problem, require_problem
 from bfre_sat.results import Verdict
 from bfre_sat.sat import decide
 
+T = TypeVar("T")
+
 
 def check(problem: Problem, *, time_limit: float | None = None) -> Verdict:
     """Decide whether the rows have a solution, and give one if they do."""
+    return supervised(_check, problem, time_limit)
+
+
+def supervised(
+    work: Callable[[Problem, Control], T], problem: Problem, time_limit: float | None
+) -> T:
+    """Check the arguments and run `work`. Ctrl-C outranks what it returns, or its TimeoutError."""
     require_problem(problem)
     control = Control.starting_now(time_limit)
-    verdict = control.supervise(lambda: _check(problem, control))
+
+    def attempt() -> T | TimeoutError:
+        # `supervise` answers an exception by setting the stop signal, which would read as Ctrl-C.
+        try:
+            return work(problem, control)
+        except TimeoutError as error:
+            return error
+
+    answer = control.supervise(attempt)
     if control.stop.is_set():
         raise KeyboardInterrupt
-    return verdict
+    if isinstance(answer, TimeoutError):
+        raise answer
+    return answer
 
 
 def _check(problem: Problem, control: Control) -> Verdict:

@@ -1,4 +1,4 @@
-"""What `solve` and `check` return."""
+"""What the public functions return."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -59,6 +59,74 @@ class Verdict:
     residual: float | None = None
     cause: str | None = None
     seconds: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conflict:
+    """The answer of `conflict`.
+
+    Attributes:
+        rows: inconsistent on their own; ascending.
+        minimal: whether every proper subset is consistent. False only if the time ended first.
+    """
+
+    rows: tuple[int, ...]
+    minimal: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repair:
+    """The answer of `repair`.
+
+    Attributes:
+        rows: without these the system is consistent; ascending.
+        fewest: whether no smaller set would do. False only if the time ended first.
+        x, exact_x: a solution of the other rows, checked against them.
+    """
+
+    rows: tuple[int, ...]
+    fewest: bool
+    x: tuple[float, ...]
+    exact_x: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The points with lower[j] ≤ x[j] ≤ upper[j] for each j."""
+
+    lower: tuple[Fraction, ...]
+    upper: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equation:
+    """The sum of coefficients[k] · x[variables[k]] is `value`."""
+
+    variables: tuple[int, ...]
+    coefficients: tuple[Fraction, ...]
+    value: Fraction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """An isolated optimum, or a continuum of optima: the points of a box that meet some equations.
+
+    Attributes:
+        x, exact_x: one of the points, checked against the rows.
+        objective, exact_objective: the value of them all.
+        lower, upper: the smallest box around them.
+        equations: independent, and only over the variables with lower < upper.
+        dimension: 0 for an isolated optimum.
+    """
+
+    x: tuple[float, ...]
+    objective: float
+    exact_x: tuple[Fraction, ...]
+    exact_objective: Fraction
+    lower: tuple[Fraction, ...]
+    upper: tuple[Fraction, ...]
+    equations: tuple[Equation, ...]
+    dimension: int
 
 
 class Statistics(Mapping[str, int]):

@@ -20,19 +20,28 @@ from bfre_sat.formula import Formula
 
 FIRST_SLICE_CONFLICTS = 200
 SLICE_SECONDS = 0.25
+TIME_ENDED = "the time limit ended before the answer was known"
 
 
 class Sat:
-    def __init__(self, cnf: Cnf, control: Control) -> None:
-        self._solver = Cadical195()
+    """A call that ran out of time may be repeated, and goes on where it stopped."""
+
+    def __init__(self, cnf: Cnf, control: Control, solver: Cadical195 | None = None) -> None:
+        """`solver` is one that the caller has set up, and is deleted with this object."""
+        self._solver = Cadical195() if solver is None else solver
         self._n_booleans = cnf.n_booleans
         self._control = control
         self._conflicts = FIRST_SLICE_CONFLICTS
-        for batch in cnf.batches():
-            # A formula cut short is harmless: after the deadline `solve` answers nothing.
-            if control.expired:
-                break
+        self._batches = cnf.batches()
+        self._load()
+
+    def _load(self) -> bool:
+        """Whether the whole formula is in the solver and there is time left."""
+        while not self._control.expired:
+            if (batch := next(self._batches, None)) is None:
+                return True
             self._solver.append_formula(batch)
+        return False
 
     def __enter__(self) -> Sat:
         return self
@@ -52,7 +61,7 @@ class Sat:
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
         """None when the time ran out."""
-        while not self._control.expired:
+        while self._load():
             began = time.perf_counter()
             self._solver.conf_budget(self._conflicts)
             answer = self._solver.solve_limited(assumptions=list(assumptions))
@@ -61,6 +70,16 @@ class Sat:
             pace = SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
             self._conflicts = max(1, round(self._conflicts * min(pace, 4)))
         return None
+
+    def answer(self, assumptions: Sequence[int] = ()) -> bool:
+        """`solve`, with a TimeoutError in place of None."""
+        if (answer := self.solve(assumptions)) is None:
+            raise TimeoutError(TIME_ENDED)
+        return answer
+
+    def core(self) -> list[int]:
+        """Assumptions that were enough for the last "no"."""
+        return self._solver.get_core() or []
 
     def model(self) -> Bools:
         """The Booleans' values. Those that no clause mentions are false."""

@@ -86,6 +86,19 @@ class ThresholdClauses:
     def clauses_met(self, low: Ints, high: Ints) -> Bools:
         return any_by(self.literal_clause, self.literals_met(low, high), self.n_clauses)
 
+    def without_tautologies(self) -> "ThresholdClauses":
+        """Drop the clauses that hold throughout the box, between the points as well as on them."""
+        key = self.literal_clause * self.n_variables + self.literal_variable
+        order = np.lexsort((self.literals & 1, key))
+        key, literals = key[order], self.literals[order]
+        # "At least p or at most q" leaves no gap if p ≤ q.
+        is_pair = (key[:-1] == key[1:]) & (literals[:-1] & 1 < literals[1:] & 1)
+        is_gapless = is_pair & (literals[:-1] < literals[1:])
+        is_true = any_by(self.literal_clause[1:], is_gapless, self.n_clauses)
+        kept = ~(is_true | self.clauses_met(2 * self.first, 2 * self.last))
+        start = starts_from_lengths(np.diff(self.clause_start)[kept])
+        return ThresholdClauses(self.point_start, start, self.literals[kept[self.literal_clause]])
+
     def with_points_after(self, chosen: Bools) -> tuple["ThresholdClauses", Ints]:
         """Insert a point after each chosen one. Also gives the old state of each new point."""
         moved = starts_from_lengths(1 + chosen)

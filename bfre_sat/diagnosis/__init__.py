@@ -1,0 +1,1 @@
+"""For an inconsistent system: which rows are at fault, a proof, and two ways to repair it."""

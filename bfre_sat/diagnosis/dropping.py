@@ -1,0 +1,97 @@
+"""The fewest rows to drop, as MaxSAT over the rows' selectors, by PySAT's RC2."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+
+from bfre_encoders.arrays import Bools, Ints
+from bfre_encoders.thresholds import Cnf
+from bfre_sat.certify import checked_residual
+from bfre_sat.checking import supervised
+from bfre_sat.control import Control
+from bfre_sat.exact.ratios import Ratios
+from bfre_sat.formula import build_formula
+from bfre_sat.formula.rowwise import RowwiseFormula
+from bfre_sat.problem import Problem
+from bfre_sat.results import Repair
+from bfre_sat.sat import TIME_ENDED, Sat, decide
+from bfre_sat.system import System
+
+
+def repair(problem: Problem, *, time_limit: float | None = None) -> Repair:
+    """The fewest rows without which the system is consistent; none if it is already.
+
+    If the time ends first, the rows are the best set so far and `fewest` is False.
+
+    Raises:
+        TimeoutError: if the time ends before consistency is decided.
+    """
+    return supervised(_repair, problem, time_limit)
+
+
+def _repair(problem: Problem, control: Control) -> Repair:
+    system = problem.system
+    formula = build_formula(system)
+    consistent, witness = decide(formula, control)
+    if consistent is None:
+        raise TimeoutError(TIME_ENDED)
+    if witness is None:
+        return repair_of(problem, control)
+    return _certified(system, formula.points[witness], np.zeros(system.n_rows, np.bool_), True)
+
+
+def repair_of(problem: Problem, control: Control) -> Repair:
+    """For a system that is known to be inconsistent."""
+    system = problem.system
+    formula = RowwiseFormula.of(system)
+    cnf, selectors = formula.guarded()
+    clauses, n_booleans = formula.clauses, int(selectors[0]) - 1
+    candidates, fewest = [(clauses.first + clauses.last) // 2], False
+    with suppress(TimeoutError):
+        # RC2 has no answer until it has the best one, so a deadline calls for another first.
+        if math.isfinite(control.deadline):
+            candidates.append(clauses.decode(_greedy(cnf, selectors, control)[:n_booleans]))
+        if formula.rows_missed(candidates[-1]).sum() > 1:
+            candidates.append(clauses.decode(_optimal(cnf, selectors, control)[:n_booleans]))
+        fewest = True
+    best = min(candidates, key=lambda points: formula.rows_missed(points).sum())
+    return _certified(system, formula.points[best], formula.rows_missed(best), fewest)
+
+
+def _greedy(cnf: Cnf, selectors: Ints, control: Control) -> Bools:
+    """A model of what is left once a row of each core is dropped."""
+    kept = dict.fromkeys(selectors.tolist())
+    with Sat(cnf, control) as sat:
+        while not sat.answer(list(kept)):
+            del kept[max(sat.core())]
+        return sat.model()
+
+
+def _optimal(cnf: Cnf, selectors: Ints, control: Control) -> Bools:
+    class SlicedRC2(RC2):  # type: ignore[misc]
+        def _call_oracle(self, assumptions: Sequence[int] = (), **_: bool) -> bool:
+            return sat.answer(assumptions)
+
+    soft = WCNF()
+    soft.nv, soft.wght = cnf.n_booleans, [1] * len(selectors)
+    soft.soft = selectors[:, None].tolist()
+    with (
+        SlicedRC2(soft, solver="cadical195", exhaust=True, minz=True) as maxsat,
+        Sat(cnf, control, maxsat.oracle) as sat,
+    ):
+        maxsat.compute()
+        return sat.model()
+
+
+def _certified(system: System, x: Ratios, dropped: Bools, fewest: bool) -> Repair:
+    checked_residual(system.with_rows(np.flatnonzero(~dropped)), x)
+    return Repair(
+        rows=tuple(np.flatnonzero(dropped).tolist()),
+        fewest=fewest,
+        x=tuple(x.floats.tolist()),
+        exact_x=x.fractions(),
+    )

@@ -1,0 +1,95 @@
+"""A CNF that states the system, and CaDiCaL's DRAT proof that it has no model.
+
+Bounds are clauses of the CNF like any other, so the checker verifies a plain cause too.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from pysat.solvers import Cadical195
+
+from bfre_encoders.thresholds import Cnf
+from bfre_sat.checking import supervised
+from bfre_sat.control import Control
+from bfre_sat.errors import InputError, quoted
+from bfre_sat.formula.rowwise import RowwiseFormula
+from bfre_sat.labels import Labels, fraction_text
+from bfre_sat.problem import Problem
+from bfre_sat.sat import Sat
+from bfre_sat.system import System
+
+CNF_NAME, PROOF_NAME = "system.cnf", "system.drat"
+
+
+def write_proof(
+    problem: Problem, folder: str | os.PathLike[str], *, time_limit: float | None = None
+) -> tuple[Path, Path] | None:
+    """Write system.cnf and system.drat, and return their paths; None if there is a solution.
+
+    The folder is made if need be, and files of those names in it are replaced.
+
+    Raises:
+        TimeoutError: if the time ends first. Nothing is written then.
+    """
+    path = proof_folder(folder)
+    return supervised(
+        lambda problem, control: proof_of(problem.system, path, control), problem, time_limit
+    )
+
+
+def proof_folder(folder: object) -> Path:
+    """Refuses, before any search, a place that cannot become a folder."""
+    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
+        raise InputError(f"the proof's folder is {quoted(folder)}, but it must be a path")
+    path = Path(folder)
+    nearest = next(filter(os.path.exists, (path, *path.parents)), None)
+    if nearest is not None and not nearest.is_dir():
+        raise InputError(f"{path}: cannot write the proof: {nearest} is not a folder")
+    return path
+
+
+def proof_of(system: System, folder: Path, control: Control) -> tuple[Path, Path] | None:
+    formula = RowwiseFormula.of(system)
+    cnf = formula.clauses.order_encoding()
+    solver = Cadical195(with_proof=True)
+    with Sat(cnf, control, solver) as sat:
+        if sat.answer():
+            return None
+        steps = solver.get_proof()
+    # CaDiCaL leaves out the empty clause when unit propagation alone gives it.
+    if "0" not in steps:
+        steps.append("0")
+    _write(folder, {CNF_NAME: _dimacs(formula, cnf, system.labels), PROOF_NAME: steps})
+    return folder / CNF_NAME, folder / PROOF_NAME
+
+
+def _dimacs(formula: RowwiseFormula, cnf: Cnf, labels: Labels) -> Iterator[str]:
+    points = formula.clauses.boolean_points
+    meanings = zip(
+        formula.clauses.owner[points].tolist(), formula.points[points].fractions(), strict=True
+    )
+    yield "c Each variable ranges over its thresholds, 0 and 1. The Booleans mean:"
+    for boolean, (j, threshold) in enumerate(meanings, start=1):
+        yield f"c {boolean}: {labels.variable(j)} >= {fraction_text(threshold)}"
+    yield f"p cnf {cnf.n_booleans} {len(cnf)}"
+    for clause in cnf:
+        yield " ".join(map(str, [*clause, 0]))
+
+
+def _write(folder: Path, files: dict[str, Iterable[str]]) -> None:
+    """Earlier files stay until both new ones are complete."""
+    drafts = {name: folder / f"{name}.{os.getpid()}.partial" for name in files}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            for name, lines in files.items():
+                with drafts[name].open("w", encoding="utf-8", newline="\n") as file:
+                    file.writelines(f"{line}\n" for line in lines)
+            for name, draft in drafts.items():
+                draft.replace(folder / name)
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write the proof: {error.strerror}") from None

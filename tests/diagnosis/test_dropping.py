@@ -1,0 +1,52 @@
+import itertools
+
+import pytest
+
+from bfre_sat import Problem, repair
+from bfre_sat.control import Control
+from bfre_sat.diagnosis.dropping import repair_of
+from tests.support.instances import pigeonhole
+from tests.support.oracle import Reference
+from tests.support.random_problems import as_problem
+from tests.support.small_systems import is_consistent, noisy_systems, only_rows
+
+
+def assert_solves_the_rest(data, found):
+    rest = set(range(len(data["b"]))) - set(found.rows)
+    assert Reference(only_rows(data, rest)).residual(found.exact_x) == 0, data
+
+
+@pytest.mark.parametrize("time_limit", [None, 60])
+def test_no_fewer_rows_will_do(time_limit):
+    sizes = set()
+    for data in noisy_systems(f"repair {time_limit}", 80):
+        found, m = repair(as_problem(data), time_limit=time_limit), len(data["b"])
+        assert found.fewest
+        assert_solves_the_rest(data, found)
+        for kept in itertools.combinations(range(m), m - len(found.rows) + 1):
+            assert not is_consistent(only_rows(data, kept)), data
+        sizes.add(len(found.rows))
+    assert sizes >= {0, 1, 2, 3}
+
+
+def test_dropping_a_row_lifts_its_bound():
+    assert repair(Problem([[1], [1], [1]], None, [0.3, 0.6, 0.6])).rows == (0,)
+
+
+def test_computed_rows_that_tie_count_together():
+    assert repair(Problem([[1], [1], [1]], None, [0.3, 0.1 + 0.2, 0.2])).rows == (2,)
+
+
+def test_at_the_time_limit_the_rows_still_repair_the_system():
+    data = pigeonhole(11)
+    found = repair_of(as_problem(data), Control.starting_now(0.05))
+    assert not found.fewest
+    assert_solves_the_rest(data, found)
+    with pytest.raises(TimeoutError):
+        repair(as_problem(data), time_limit=0.05)
+
+
+def test_the_maxsat_search_obeys_the_stop_signal():
+    control = Control.starting_now(None)
+    control.stop.set()
+    assert not repair_of(as_problem(pigeonhole(5)), control).fewest
