@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import TYPE_CHECKING
 
+from bfre_sat.cli import status
+
 if TYPE_CHECKING:
+    from bfre_sat.cli.report import Report
     from bfre_sat.problem import Problem
 
 OVERRIDES = ("tolerance", "composition", "relation", "sense", "exact")
 
 
 def add_problem(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the problem, as JSON")
+    parser.add_argument("file", metavar="FILE", help="the problem, as JSON or .npz")
     add_overrides(parser)
 
 
 def add_overrides(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("the problem", "These replace what the file says.")
-    group.add_argument("--tolerance", metavar="EPS", help="how far each row may miss its b")
+    group.add_argument(
+        "--tolerance",
+        metavar="EPS",
+        help="how far each row may miss its b; auto takes the least that gives a solution",
+    )
     group.add_argument("--composition", choices=("product", "min", "lukasiewicz"))
     group.add_argument("--relation", choices=("=", "<=", ">="), help="for every row")
     group.add_argument("--sense", choices=("min", "max"))
@@ -38,9 +46,38 @@ def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def add_limit(parser: ArgumentParser) -> None:
+    parser.add_argument("--limit", type=_count, metavar="N", help="list at most this many")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= sys.maxsize:
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1")
+    return int(text)
+
+
 def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
+    """For a command with an output of its own. `--tolerance auto` says its choice on stderr."""
+    report = start_report(arguments, path)
+    if chosen := report.facts.get("tolerance"):
+        print(f"bfre-sat: tolerance {chosen}", file=sys.stderr)
+    return report.problem
+
+
+def start_report(arguments: Namespace, path: str | None = None) -> Report:
+    """Read the problem and start the clock. Exits if the time ends within `--tolerance auto`."""
+    from bfre_sat.cli.report import Report
     from bfre_sat.reading import load_with
 
     given = {name: getattr(arguments, name) for name in OVERRIDES}
     overrides = {name: value for name, value in given.items() if value is not None}
-    return load_with(arguments.file if path is None else path, overrides)
+    if is_auto := arguments.tolerance == "auto":
+        overrides["tolerance"] = 0
+    problem = load_with(arguments.file if path is None else path, overrides)
+    report = Report(
+        problem, getattr(arguments, "time_limit", None), getattr(arguments, "json", False)
+    )
+    if is_auto and not report.use_least_tolerance():
+        report.print()
+        sys.exit(status.STOPPED_AT_LIMIT)
+    return report

@@ -3,15 +3,12 @@
 import dataclasses
 import json
 from collections.abc import Mapping
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from bfre_sat.labels import fraction_text
 
-def fraction_text(value: Fraction) -> str:
-    # Decimal has no limit on the digits of an integer that it prints; str has.
-    numerator, denominator = (f"{Decimal(part):f}" for part in value.as_integer_ratio())
-    return numerator if denominator == "1" else f"{numerator}/{denominator}"
+__all__ = ["as_json", "fields_of", "fraction_text"]
 
 
 def as_json(answer: Any) -> str:
@@ -23,5 +20,9 @@ def _plain(value: Any) -> Any:
         return fraction_text(value)
     if isinstance(value, Mapping):
         return dict(value)
+    return fields_of(value)
+
+
+def fields_of(value: Any) -> dict[str, Any]:
     public = (field.name for field in dataclasses.fields(value) if not field.name.startswith("_"))
     return {name: getattr(value, name) for name in public}

@@ -1,12 +1,15 @@
-"""Answers for people. Rows and variables count from 1."""
+"""Answers for people."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from bfre_sat.reporting.plain_data import fraction_text
+from bfre_sat.labels import NUMBERED, Labels, number_text
 from bfre_sat.results import Result, Verdict
 
-LONGEST_FRACTION = 10**15
+__all__ = ["Facts", "number_text", "page", "result_facts", "result_text", "verdict_text"]
+
+Facts = dict[str, str | None]
+
 MOST_VARIABLES_SHOWN = 200
 HEADLINES = {
     "optimal": "optimal",
@@ -16,16 +19,15 @@ HEADLINES = {
 }
 
 
-def number_text(value: Fraction) -> str:
-    """The decimal, with the fraction beside it if that is short enough to read."""
-    if value.denominator == 1 and abs(value) < LONGEST_FRACTION:
-        return str(value)
-    decimal = f"{float(value):.11g}"
-    is_short = max(abs(value.numerator), value.denominator) < LONGEST_FRACTION
-    return f"{decimal} ({fraction_text(value)})" if is_short else decimal
+def result_text(result: Result, labels: Labels = NUMBERED) -> str:
+    return page(result_facts(result), result.exact_x, labels)
 
 
-def result_text(result: Result) -> str:
+def verdict_text(verdict: Verdict, labels: Labels = NUMBERED) -> str:
+    return page(verdict_facts(verdict), verdict.exact_x, labels)
+
+
+def result_facts(result: Result) -> Facts:
     facts = {"status": HEADLINES[result.status], "cause": result.cause}
     if result.exact_objective is not None:
         facts["objective"] = number_text(result.exact_objective)
@@ -36,22 +38,27 @@ def result_text(result: Result) -> str:
         facts["residual"] = f"{result.residual:.2g}"
     nodes = f", {result.statistics['nodes']:,} nodes" if result.statistics["nodes"] else ""
     facts["method"] = f"{result.method}{nodes}, {result.seconds:.3f} s"
-    return _page(facts, result.exact_x)
+    return facts
 
 
-def verdict_text(verdict: Verdict) -> str:
+def verdict_facts(verdict: Verdict) -> Facts:
     headline = {True: "consistent", False: "inconsistent", None: "unknown (stopped at the limit)"}
     facts = {"status": headline[verdict.consistent], "cause": verdict.cause}
     if verdict.residual:
         facts["residual"] = f"{verdict.residual:.2g}"
-    return _page(facts, verdict.exact_x)
+    return facts
 
 
-def _page(facts: dict[str, str | None], x: Sequence[Fraction] | None) -> str:
+def page(facts: Facts, x: Sequence[Fraction] | None, labels: Labels) -> str:
     lines = [f"{name:<10} {text}" for name, text in facts.items() if text]
     if x is not None:
-        shown = x[:MOST_VARIABLES_SHOWN]
-        lines += ["", *(f"{f'x{j + 1}':<10} {number_text(value)}" for j, value in enumerate(shown))]
-        if len(x) > len(shown):
-            lines.append(f"and {len(x) - len(shown):,} more; --json prints them all")
+        lines += ["", *variable_lines(len(x), lambda j: number_text(x[j]), labels)]
     return "\n".join(lines)
+
+
+def variable_lines(n: int, text_of: Callable[[int], str], labels: Labels) -> list[str]:
+    shown = min(n, MOST_VARIABLES_SHOWN)
+    lines = [f"{labels.variable(j):<10} {text_of(j)}" for j in range(shown)]
+    if n > shown:
+        lines.append(f"and {n - shown:,} more; --json prints them all")
+    return lines

@@ -1,24 +1,107 @@
 """`bfre-sat check`."""
 
+from __future__ import annotations
+
 from argparse import ArgumentParser, Namespace
+from functools import partial
+from typing import TYPE_CHECKING
 
 from bfre_sat.cli import options, status
 
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from bfre_sat.cli.report import Report
+
 POSITION = 2
-SUMMARY = "Decide whether the rows have a solution."
+SUMMARY = "Decide whether the rows have a solution, and if not, why."
 EXIT_STATUS = {True: status.ANSWERED, False: status.INCONSISTENT, None: status.STOPPED_AT_LIMIT}
+NOT_IN_TIME = "not found before the time limit"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
+    group = parser.add_argument_group("if the system is inconsistent")
+    group.add_argument("--why", action="store_true", help="name rows that conflict on their own")
+    group.add_argument("--proof", metavar="DIR", help="write a CNF and its DRAT proof there")
+    group.add_argument(
+        "--repair", action="store_true", help="find the least tolerance and the fewest rows to drop"
+    )
     options.add_time_limit(parser)
     options.add_json(parser)
 
 
 def run(arguments: Namespace) -> int:
     from bfre_sat.checking import check
-    from bfre_sat.reporting import as_json, verdict_text
+    from bfre_sat.diagnosis.proofs import proof_folder
+    from bfre_sat.reporting.text import verdict_facts
 
-    verdict = check(options.read_problem(arguments), time_limit=arguments.time_limit)
-    print(as_json(verdict) if arguments.json else verdict_text(verdict))
-    return EXIT_STATUS[verdict.consistent]
+    steps = {}
+    if arguments.why:
+        steps["conflict"] = _add_conflict
+    if arguments.proof is not None:
+        steps["proof"] = partial(_add_proof, proof_folder(arguments.proof))
+    if arguments.repair:
+        steps |= {"min_tolerance": _add_tolerance, "repair": _add_repair}
+
+    report = options.start_report(arguments)
+    verdict = check(report.problem, time_limit=report.time_left)
+    report.lead_with(verdict, verdict_facts(verdict))
+    report.data |= dict.fromkeys(steps)
+    code = EXIT_STATUS[verdict.consistent]
+    if verdict.consistent and "proof" in steps:
+        report.facts["proof"] = "none written, since there is a solution"
+    if verdict.consistent is False and not steps:
+        report.suggest_remedies()
+    # What is known already is printed even if a later step is interrupted.
+    try:
+        for done, step in enumerate(steps.values() if verdict.consistent is False else ()):
+            left = report.time_left
+            if not step(report, None if left is None else left / (len(steps) - done)):
+                code = status.STOPPED_AT_LIMIT
+    finally:
+        report.print(verdict.exact_x)
+    return code
+
+
+# Each step has its share of the time, and says whether it finished.
+
+
+def _add_conflict(report: Report, time_limit: float | None) -> bool:
+    from bfre_sat.checking import supervised
+    from bfre_sat.diagnosis.conflicts import conflict_of
+
+    found = report.data["conflict"] = supervised(conflict_of, report.problem, time_limit)
+    doubt = "" if found.minimal else " (stopped at the limit, so some may be spare)"
+    report.facts["conflict"] = report.labels.rows(found.rows) + doubt
+    return found.minimal
+
+
+def _add_proof(folder: Path, report: Report, time_limit: float | None) -> bool:
+    from bfre_sat.diagnosis.proofs import write_proof
+    from bfre_sat.errors import CertificationError
+
+    try:
+        paths = write_proof(report.problem, folder, time_limit=time_limit)
+    except TimeoutError:
+        report.facts["proof"] = NOT_IN_TIME
+        return False
+    if paths is None:
+        raise CertificationError("the CNF of an inconsistent system has a model")
+    report.data["proof"] = {"cnf": str(paths[0]), "drat": str(paths[1])}
+    report.facts["proof"] = f"{paths[1]}, for {paths[0]}"
+    return True
+
+
+def _add_tolerance(report: Report, time_limit: float | None) -> bool:
+    return report.add_least_tolerance(time_limit) is not None
+
+
+def _add_repair(report: Report, time_limit: float | None) -> bool:
+    from bfre_sat.checking import supervised
+    from bfre_sat.diagnosis.dropping import repair_of
+
+    found = report.data["repair"] = supervised(repair_of, report.problem, time_limit)
+    claim = "no fewer will do" if found.fewest else "stopped at the limit, so fewer may do"
+    report.facts["or drop"] = f"{report.labels.rows(found.rows)} ({claim})"
+    return found.fewest

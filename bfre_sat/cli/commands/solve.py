@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from bfre_sat.cli import options, status
-from bfre_sat.errors import Interrupted
+from bfre_sat.errors import InputError, Interrupted
 from bfre_sat.methods import METHODS
 
 POSITION = 1
@@ -27,19 +27,24 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--no-presolve", dest="presolve", action="store_false", help="skip the reductions"
     )
     parser.add_argument("--workers", type=int, default=1, metavar="N", help="threads (default: 1)")
+    parser.add_argument("--all", action="store_true", help="list every optimum")
+    options.add_limit(parser)
     options.add_json(parser)
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.reporting import as_json, result_text
+    from bfre_sat.reporting.listings import optimum_text
+    from bfre_sat.reporting.text import result_facts
     from bfre_sat.solving import solve
 
-    problem = options.read_problem(arguments)
+    if arguments.limit is not None and not arguments.all:
+        raise InputError("--limit counts optima, so it needs --all")
+    report = options.start_report(arguments)
     try:
         result = solve(
-            problem,
+            report.problem,
             method=arguments.method,
-            time_limit=arguments.time_limit,
+            time_limit=report.time_left,
             gap=arguments.gap,
             presolve=arguments.presolve,
             workers=arguments.workers,
@@ -47,5 +52,15 @@ def run(arguments: Namespace) -> int:
         code = EXIT_STATUS[result.status]
     except Interrupted as interruption:
         result, code = interruption.result, status.INTERRUPTED
-    print(as_json(result) if arguments.json else result_text(result))
+    report.lead_with(result, result_facts(result))
+    if result.status == "infeasible":
+        report.suggest_remedies()
+    if arguments.all and code == status.ANSWERED:
+        from bfre_sat.all_optima import optima_after
+
+        found = optima_after(report.problem, result, report.control)
+        return report.print_listing("optima", "optimum", found, optimum_text, arguments.limit)
+    if arguments.all:
+        report.data |= {"optima": [], "complete": code == status.INCONSISTENT}
+    report.print(result.exact_x)
     return code

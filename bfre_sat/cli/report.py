@@ -1,0 +1,106 @@
+"""One command's clock and its answer, gathered both as text and as JSON."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import Any, TypeVar
+
+from bfre_sat.cli import status
+from bfre_sat.control import Control
+from bfre_sat.labels import Labels, number_text
+from bfre_sat.problem import Problem
+from bfre_sat.reporting.plain_data import as_json, fields_of
+from bfre_sat.reporting.text import Facts, page
+
+T = TypeVar("T")
+REMEDIES = (
+    "check --why names the rows at fault, check --repair says what to change, "
+    "and --tolerance auto allows the least error"
+)
+ENDINGS = {
+    status.ANSWERED: "stopped at --limit, so there may be more",
+    status.STOPPED_AT_LIMIT: "stopped at the time limit, so there may be more",
+    status.INTERRUPTED: "interrupted, so there may be more",
+}
+
+
+class Report:
+    def __init__(self, problem: Problem, time_limit: float | None, is_json: bool) -> None:
+        self.problem, self.is_json = problem, is_json
+        self.control = Control.starting_now(time_limit)
+        self.facts: Facts = {}
+        self.data: dict[str, Any] = {}
+
+    @property
+    def labels(self) -> Labels:
+        return self.problem.system.labels
+
+    @property
+    def time_left(self) -> float | None:
+        return self.control.remaining if math.isfinite(self.control.deadline) else None
+
+    def lead_with(self, answer: object, facts: Facts) -> None:
+        self.facts, self.data = facts | self.facts, fields_of(answer) | self.data
+
+    def suggest_remedies(self) -> None:
+        self.facts["next"] = REMEDIES
+
+    def add_least_tolerance(self, time_limit: float | None) -> Fraction | None:
+        """None if the time ended first."""
+        from bfre_sat.diagnosis.tolerance import ToleranceTimeout, min_tolerance
+
+        try:
+            least = min_tolerance(self.problem, time_limit=time_limit)
+        except ToleranceTimeout as stopped:
+            self.facts["tolerance"] = str(stopped)
+            self.data |= {"min_tolerance": None, "bracket": [stopped.lower, stopped.upper]}
+            return None
+        self.facts["tolerance"] = f"{number_text(least)}, the least that gives a solution"
+        self.data["min_tolerance"] = least
+        return least
+
+    def use_least_tolerance(self) -> bool:
+        if (least := self.add_least_tolerance(self.time_left)) is not None:
+            self.problem = self.problem.with_tolerance(least)
+            self.data["tolerance"] = self.data.pop("min_tolerance")
+        return least is not None
+
+    def print(self, x: Sequence[Fraction] | None = None) -> None:
+        print(as_json(self.data) if self.is_json else page(self.facts, x, self.labels))
+
+    def print_listing(
+        self,
+        key: str,
+        noun: str,
+        items: Iterator[T],
+        text_of: Callable[[T, Labels], str],
+        limit: int | None,
+    ) -> int:
+        """Print each item as it comes, and return the exit status. The JSON is always closed."""
+        if self.is_json:
+            sys.stdout.write(as_json(self.data | {key: []}).removesuffix("]}"))
+        elif self.facts:
+            print(page(self.facts, None, self.labels), end="\n\n")
+        count, code = 0, status.ANSWERED
+        try:
+            for item in islice(items, limit):
+                if self.is_json:
+                    text = f"{', ' if count else ''}{as_json(item)}"
+                else:
+                    text = f"{noun} {count + 1}\n{text_of(item, self.labels)}\n\n"
+                count += 1
+                print(text, end="", flush=True)
+        except TimeoutError:
+            code = status.STOPPED_AT_LIMIT
+        except KeyboardInterrupt:
+            code = status.INTERRUPTED
+        is_complete = code == status.ANSWERED and count != limit
+        if self.is_json:
+            print(f'], "complete": {as_json(is_complete)}}}')
+        elif not is_complete:
+            print(f"{count:,} listed; {ENDINGS[code]}")
+        else:
+            print(f"{count:,} in all" if count else f"the system is inconsistent; {REMEDIES}")
+        return status.INCONSISTENT if is_complete and not count else code
