@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from bfre_sat.diagnosis.proofs import write_proof
     from bfre_sat.diagnosis.tolerance import min_tolerance
     from bfre_sat.errors import InputError, Interrupted
+    from bfre_sat.generating import generate
     from bfre_sat.problem import Problem
     from bfre_sat.reading import load
     from bfre_sat.results import Box, Conflict, Equation, Optimum, Repair, Result, Verdict
@@ -32,6 +33,7 @@ _HOMES = {
     # State a problem
     "Problem": "problem",
     "load": "reading",
+    "generate": "generating",
     # Optimise
     "solve": "solving",
     "Result": "results",
@@ -73,6 +75,7 @@ __all__ = [
     "boxes",
     "check",
     "conflict",
+    "generate",
     "load",
     "maximal_solutions",
     "min_tolerance",
