@@ -15,6 +15,7 @@ import statistics
 import sys
 import tempfile
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -24,11 +25,11 @@ import numpy as np
 from pysat.solvers import Cadical195
 from scipy import sparse
 
-from benchmarks import families
 from bfre_sat import Problem, boxes, check
 from bfre_sat.certify import certified_verdict
 from bfre_sat.control import Control
 from bfre_sat.formula import build_formula
+from bfre_sat.generating import ROWS_PER_VARIABLE, family_data
 
 DENSE_SHAPE = (4000, 2000)
 PAIRS = 50
@@ -45,13 +46,14 @@ def peak_megabytes() -> float:
 
 
 def generate(folder: Path, rows: int) -> None:
-    n = rows // families.ROWS_PER_VARIABLE["system"]
-    data = families.system(np.random.default_rng([1, n]), rows, n)
+    n = round(rows / ROWS_PER_VARIABLE["system"])
+    data = family_data("system", n, 1)
     np.save(folder / "b.npy", data["b"])
     for name in ("a_plus", "a_minus"):
         matrix = data[name]
         if isinstance(matrix, dict):
-            matrix = sparse.coo_array((matrix["data"], (matrix["row"], matrix["col"])), (rows, n))
+            entries = (matrix["data"], (matrix["row"], matrix["col"]))
+            matrix = sparse.coo_array(entries, tuple(matrix["shape"]))
         sparse.save_npz(folder / name, sparse.csr_array(matrix), compressed=False)
 
 
@@ -93,8 +95,8 @@ def outside_the_solver(folder: Path) -> Cost:
     began = time.process_time()
     problem = Problem(*given)
     formula = build_formula(problem.system)
-    for _ in formula.clauses.order_encoding().batches():
-        pass
+    for stream in formula.clauses.order_encoding().streams():
+        deque(stream, maxlen=0)
     witness = formula.points[formula.clauses.decode(truth)]
     certified_verdict(problem, witness, Control.starting_now(None))
     return Cost(time.process_time() - began, peak_megabytes() - before)

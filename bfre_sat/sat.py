@@ -32,7 +32,7 @@ class Sat:
         self._n_booleans = cnf.n_booleans
         self._control = control
         self._conflicts = FIRST_SLICE_CONFLICTS
-        self._batches = cnf.batches()
+        self._batches = cnf.streams()
         self._load()
 
     def _load(self) -> bool:

@@ -17,13 +17,12 @@ from bfre_encoders.arrays import (
     starts_from_lengths,
     starts_of,
 )
-from bfre_sat.exact.ratios import Ratios
+from bfre_sat.exact.ratios import BLOCK, Ratios
 
 # A number with more significant digits is taken as the output of floating-point arithmetic.
 TYPED_DIGITS = 12
 # Distinct decimals of this many digits have distinct floats.
 FLOAT_DIGITS = 15
-BLOCK = 1 << 16
 
 
 @dataclass(frozen=True)

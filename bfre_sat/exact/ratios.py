@@ -20,6 +20,10 @@ from bfre_encoders.arrays import Array, Bools, Floats, Ints, run_openings
 EXACT_IN_FLOAT = 1 << 53
 # Past this, sharing one denominator costs more than it saves.
 SHARED_DENOMINATOR_BITS = 1200
+# A run of this many values, and its temporaries, stay inside the processor's cache.
+BLOCK = 1 << 16
+# Searching a table this small is faster than sorting indices.
+FEW_VALUES = 1 << 10
 
 
 @dataclass(frozen=True)
@@ -115,35 +119,40 @@ class Ratios:
             return Ratios(num, self.den)
         return Ratios(num, np.where(chosen, self.den, otherwise.den))
 
-    def compare(self, other: Ratios) -> Ints:
+    def compare(self, other: Ratios) -> Array:
         """The sign of self − other."""
-        rough = np.sign(self.floats - other.floats).astype(np.int64)
+        if len(self.den) == len(other.den) == 1:
+            mine, theirs = self._to_common_denominator(other)
+            return _signs(_times(self.num, mine), _times(other.num, theirs))
+        rough = _signs(self.floats, other.floats)
         operands = [self.num, other.den, other.num, self.den]
         if any(operand.dtype == object for operand in operands):
             operands = [operand.astype(object) for operand in operands]
         # int64 may wrap here, but where the floats are equal the true difference fits.
         cross = operands[0] * operands[1] - operands[2] * operands[3]
-        return np.where(rough == 0, np.sign(cross).astype(np.int64), rough)
+        return np.where(rough == 0, _signs(cross, 0), rough)
 
     def ranks(self) -> Ints:
         """Integers that are ordered, and equal, exactly as the values are."""
-        order = np.argsort(self.floats)
-        ordered = self[order]
-        opens = run_openings(ordered.floats)
-        run = np.cumsum(opens) - 1
-        hidden = ordered[1:].compare(ordered[:-1]) != 0
-        for mixed in np.unique(run[1:][hidden & ~opens[1:]]):
-            begin, end = np.searchsorted(run, [mixed, mixed + 1])
-            values = np.array(ordered[begin:end].fractions(), dtype=object)
-            by_value = np.argsort(values)
-            order[begin:end] = order[begin:end][by_value]
-            opens[begin:end] = run_openings(values[by_value])
-        ranks = np.empty(len(self), dtype=np.int64)
-        ranks[order] = np.cumsum(opens) - 1
-        return ranks
+        ranks, count = _float_ranks(self.floats)
+        sample = np.empty(count, dtype=np.int64)
+        sample[ranks] = np.arange(len(self))
+        samples, is_mixed = self[sample], np.zeros(count, dtype=np.bool_)
+        for k in range(0, len(self), BLOCK):
+            own = ranks[k : k + BLOCK]
+            is_mixed[own[self[k : k + BLOCK].compare(samples[own]) != 0]] = True
+        if not is_mixed.any():
+            return ranks
+        hidden = np.flatnonzero(is_mixed[ranks])
+        values = self[hidden].fractions()
+        place = {value: k for k, value in enumerate(sorted(set(values)))}
+        finer = ranks * len(place)
+        finer[hidden] += [place[value] for value in values]
+        return np.unique(finer, return_inverse=True)[1]
 
     def largest(self) -> Fraction:
-        return max(self[self.floats == self.floats.max()].fractions())
+        top = self[self.floats == self.floats.max()]
+        return max(top[top.compare(top[:1]) > 0].fractions(), default=top.fraction(0))
 
     def with_shared_denominator(self) -> Ratios:
         if len(self.den) == 1:
@@ -174,8 +183,21 @@ def integers(values: Sequence[int]) -> Array:
     return np.array(values, dtype=np.int64 if fits else object)
 
 
+def _signs(left: Array, right: Array | int) -> Array:
+    return np.subtract(left > right, left < right, dtype=np.int8)
+
+
+def _float_ranks(floats: Floats) -> tuple[Ints, int]:
+    """Each value's place among the distinct ones, and their number."""
+    ordered = np.sort(floats)
+    distinct = ordered[run_openings(ordered)]
+    if len(distinct) <= FEW_VALUES:
+        return np.searchsorted(distinct, floats), len(distinct)
+    return np.unique(floats, return_inverse=True)[1], len(distinct)
+
+
 def _largest(values: Array) -> int:
-    return int(np.abs(values).max(initial=0))
+    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
 
 
 def _narrowed(values: Array) -> Array:
@@ -184,6 +206,8 @@ def _narrowed(values: Array) -> Array:
 
 
 def _times(left: Array, right: Array) -> Array:
+    if right.shape == (1,) and right[0] == 1:
+        return left
     small = left.dtype != object and right.dtype != object
     if small and _largest(left) * _largest(right) < EXACT_IN_FLOAT:
         return np.asarray(left * right)

@@ -9,7 +9,6 @@ A variable's state is 2p when it sits on p, and 2p + 1 when it is strictly betwe
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -31,10 +30,14 @@ class Cnf:
 
     def batches(self) -> Iterator[list[list[int]]]:
         """The clauses as Python lists, a few at a time so that a large formula is never whole."""
+        return map(list, self.streams())
+
+    def streams(self) -> Iterator[Iterator[list[int]]]:
+        """`batches`, with each clause made as it is read, which spares the garbage collector."""
         for first in range(0, len(self), CLAUSES_PER_BATCH):
             start = self.start[first : first + CLAUSES_PER_BATCH + 1]
-            flat = self.literals[start[0] : start[-1]].tolist()
-            yield [flat[begin:end] for begin, end in pairwise((start - start[0]).tolist())]
+            flat, cuts = self.literals[start[0] : start[-1]].tolist(), (start - start[0]).tolist()
+            yield map(flat.__getitem__, map(slice, cuts, cuts[1:]))
 
     def __iter__(self) -> Iterator[list[int]]:
         for batch in self.batches():
