@@ -80,9 +80,9 @@ def _solve(program: Program, gap: float, seconds: float, catch_sigint: bool) -> 
     parameters.gscip.bool_params["misc/catchctrlc"] = catch_sigint
     parameters.gscip.real_params["numerics/feastol"] = 1e-7
     if len(program.q.value):
-        # Otherwise SCIP multiplies the squares out again, and branches where a tangent would do.
-        for name in ("presolving/donotaggr", "presolving/donotmultaggr"):
-            parameters.gscip.bool_params[name] = True
+        # Otherwise SCIP multiplies the squares out, and branches where a tangent would do. Leave
+        # presolving/donotaggr alone: with it, SCIP 10 was seen to drop a constraint.
+        parameters.gscip.bool_params["presolving/donotmultaggr"] = True
         for name in ("separating/minefficacy", "separating/minefficacyroot"):
             parameters.gscip.real_params[name] = 1e-9
     try:

@@ -1,0 +1,29 @@
+"""`bfre-sat export`."""
+
+from argparse import ArgumentParser, Namespace
+
+from bfre_sat.cli import options, status
+
+POSITION = 5
+SUMMARY = "Write the problem for another solver, as CNF, WCNF, LP or MPS."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    parser.add_argument(
+        "--output",
+        "-o",
+        required=True,
+        metavar="MODEL",
+        help="the file to write: .cnf (consistency), .wcnf (a diagonal Q), .lp or .mps",
+    )
+    parser.add_argument(
+        "--model", choices=("tightened", "paper"), help="for LP and MPS (default: tightened)"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    from bfre_sat.exporting import export
+
+    export(options.read_problem(arguments), arguments.output, model=arguments.model)
+    return status.ANSWERED

@@ -1,0 +1,121 @@
+"""A program in CPLEX's LP format and in free MPS, line by line.
+
+OR-Tools' own MPS export drops a quadratic objective without a word.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from bfre_encoders.program import Program, Triplets
+
+LINE_WIDTH = 100
+MPS_RELATIONS = {"=": "E", "<=": "L", ">=": "G"}
+
+
+class Named(NamedTuple):
+    """The program's integers must be binaries."""
+
+    program: Program
+    columns: Sequence[str]
+    rows: Sequence[str]
+    maximise: bool  # write the negated objective, to be maximised
+
+    @property
+    def stated(self) -> Program:
+        return self.program.scaled(-1) if self.maximise else self.program
+
+
+def lp_lines(named: Named) -> Iterator[str]:
+    program, names = named.stated, named.columns
+    yield "Maximize" if named.maximise else "Minimize"
+    yield from _wrapped(_lp_objective(program, names))
+    yield "Subject To"
+    for name, (columns, values, relation, side) in zip(named.rows, program.rows(), strict=True):
+        terms = [_term(value, names[j]) for j, value in zip(columns, values, strict=True)]
+        left = terms or [f"0 {names[0]}"]
+        yield from _wrapped([f"{name}:", *left, f"{relation} {_number(side)}"])
+    yield "Bounds"
+    for j, name in enumerate(names):
+        if not program.is_integer[j]:
+            yield f" {_number(program.lower[j])} <= {name} <= {_number(program.upper[j])}"
+    if program.is_integer.any():
+        yield "Binaries"
+        yield from _wrapped(name for j, name in enumerate(names) if program.is_integer[j])
+    yield "End"
+
+
+def _lp_objective(program: Program, names: Sequence[str]) -> Iterator[str]:
+    yield "Z:"
+    # Zeros too, so that every reader meets every column, and in order.
+    yield from map(_term, program.c.tolist(), names)
+    if len(program.q.value):
+        yield "+ ["
+        for i, j, value in program.monomials.items():
+            yield _term(2 * value, f"{names[i]} ^2" if i == j else f"{names[i]} * {names[j]}")
+        yield "] / 2"
+    if program.constant:
+        yield _term(program.constant, "").rstrip()
+
+
+def mps_lines(named: Named) -> Iterator[str]:
+    program, names, rows = named.stated, named.columns, named.rows
+    yield "NAME bfre"
+    if named.maximise:
+        yield from ("OBJSENSE", "    MAX")
+    yield from ("ROWS", " N  Z")
+    sides = [(relation, side) for _, _, relation, side in program.rows()]
+    for name, (relation, _) in zip(rows, sides, strict=True):
+        yield f" {MPS_RELATIONS[relation]}  {name}"
+    yield "COLUMNS"
+    yield from _mps_columns(program, names, rows)
+    yield "RHS"
+    yield _mps_entry("rhs", "Z", -program.constant)
+    for name, (_, side) in zip(rows, sides, strict=True):
+        yield _mps_entry("rhs", name, side)
+    yield "BOUNDS"
+    for name, lower, upper in zip(names, program.lower, program.upper, strict=True):
+        yield _mps_entry("bnd", name, lower, "LO")
+        yield _mps_entry("bnd", name, upper, "UP")
+    if len(program.q.value):
+        yield "QUADOBJ"
+        for i, j, value in program.q.kept(program.q.row <= program.q.col).items():
+            yield _mps_entry(names[i], names[j], value)
+    yield "ENDATA"
+
+
+def _mps_columns(program: Program, names: Sequence[str], rows: Sequence[str]) -> Iterator[str]:
+    entries = Triplets(program.a.col, program.a.row, program.a.value).by_row(len(names))
+    for is_integer, run in groupby(enumerate(entries), lambda item: program.is_integer[item[0]]):
+        if is_integer:
+            yield "    MARKER    'MARKER'                 'INTORG'"
+        for j, (indices, values) in run:
+            yield _mps_entry(names[j], "Z", program.c[j])
+            for i, value in zip(indices, values, strict=True):
+                yield _mps_entry(names[j], rows[i], value)
+        if is_integer:
+            yield "    MARKER    'MARKER'                 'INTEND'"
+
+
+def _mps_entry(first: str, second: str, value: float, kind: str = "") -> str:
+    """In the fixed format's columns where the names fit, for readers that guess the format."""
+    return f" {kind:2} {first:8}  {second:8}  {_number(value)}"
+
+
+def _number(value: float) -> str:
+    # Fifteen digits drop the noise of 0.7 − 0.6, and adding zero drops the sign of −0.
+    return f"{value + 0.0:.15g}"
+
+
+def _term(value: float, name: str) -> str:
+    return f"{'-' if value < 0 else '+'} {_number(abs(value))} {name}"
+
+
+def _wrapped(pieces: Iterable[str]) -> Iterator[str]:
+    line = ""
+    for piece in pieces:
+        if len(line) + len(piece) >= LINE_WIDTH:
+            yield line
+            line = "  "
+        line += f" {piece}"
+    yield line
