@@ -11,11 +11,10 @@ from bfre_sat.errors import InputError
 from bfre_sat.exact.ratios import ZERO, Ratios
 from bfre_sat.exporting.solutions import read_literals
 from bfre_sat.formula import Formula
-from bfre_sat.labels import Labels
+from bfre_sat.labels import fraction_text
 from bfre_sat.modelling import clauses_of
 from bfre_sat.objective import HALF
 from bfre_sat.problem import Problem
-from bfre_sat.reporting.plain_data import fraction_text
 
 # MaxSAT solvers want the sum of the weights below 2⁶³.
 LARGEST_TOTAL = 2**62
@@ -25,7 +24,7 @@ class CnfEncoding:
     name, comment_mark = "order", "c"
 
     def __init__(self, problem: Problem, formula: Formula) -> None:
-        self._labels = Labels.of(problem)
+        self._labels = problem.system.labels
         self._clauses, self._values = clauses_of(formula), formula.points
 
     def comments(self) -> Iterator[str]:

@@ -10,10 +10,9 @@ from bfre_sat.errors import InputError
 from bfre_sat.exact.ratios import Ratios
 from bfre_sat.exporting.solutions import read_values
 from bfre_sat.formula import Formula
-from bfre_sat.labels import Labels
+from bfre_sat.labels import fraction_text
 from bfre_sat.modelling import model_of, point_of
 from bfre_sat.problem import Problem
-from bfre_sat.reporting.plain_data import fraction_text
 
 # Covers a solver's tolerances, and values that it printed to six digits.
 MOST_VIOLATION = 1e-4
@@ -23,7 +22,7 @@ class LpEncoding:
     comment_mark = "\\"
 
     def __init__(self, problem: Problem, formula: Formula, name: str) -> None:
-        self.name, self._formula, self._labels = name, formula, Labels.of(problem)
+        self.name, self._formula, self._labels = name, formula, problem.system.labels
         self._model = model_of(problem, formula, name)
         maximise = problem.objective.sign < 0
         self._named = Named(self._model.program, self._column_names(), self._row_names(), maximise)

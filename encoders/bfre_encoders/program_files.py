@@ -10,6 +10,8 @@ from typing import NamedTuple
 from bfre_encoders.program import Program, Triplets
 
 LINE_WIDTH = 100
+# Readers of LP disagree about a bare number in the objective, so it multiplies a fixed column.
+CONSTANT = "Constant"
 MPS_RELATIONS = {"=": "E", "<=": "L", ">=": "G"}
 
 
@@ -39,6 +41,8 @@ def lp_lines(named: Named) -> Iterator[str]:
     for j, name in enumerate(names):
         if not program.is_integer[j]:
             yield f" {_number(program.lower[j])} <= {name} <= {_number(program.upper[j])}"
+    if program.constant:
+        yield f" {CONSTANT} = 1"
     if program.is_integer.any():
         yield "Binaries"
         yield from _wrapped(name for j, name in enumerate(names) if program.is_integer[j])
@@ -49,13 +53,13 @@ def _lp_objective(program: Program, names: Sequence[str]) -> Iterator[str]:
     yield "Z:"
     # Zeros too, so that every reader meets every column, and in order.
     yield from map(_term, program.c.tolist(), names)
+    if program.constant:
+        yield _term(program.constant, CONSTANT)
     if len(program.q.value):
         yield "+ ["
         for i, j, value in program.monomials.items():
             yield _term(2 * value, f"{names[i]} ^2" if i == j else f"{names[i]} * {names[j]}")
         yield "] / 2"
-    if program.constant:
-        yield _term(program.constant, "").rstrip()
 
 
 def mps_lines(named: Named) -> Iterator[str]:

@@ -18,24 +18,20 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from bfre_sat.exact.ratios import Ratios
     from bfre_sat.exporting import decode
-    from bfre_sat.labels import Labels
+    from bfre_sat.labels import number_text
     from bfre_sat.modelling import value_at
-    from bfre_sat.reporting import as_json
-    from bfre_sat.reporting.text import number_text
 
-    problem = options.read_problem(arguments)
-    x = decode(problem, arguments.model, arguments.answer)
+    report = options.start_report(arguments)
+    x = decode(report.problem, arguments.model, arguments.answer)
+    report.data |= dict.fromkeys(("status", "x", "objective", "exact_x", "exact_objective"))
     if x is None:
-        unchecked = "infeasible (so the other solver says; this is not checked)"
-        print(as_json({"status": "infeasible"}) if arguments.json else f"status     {unchecked}")
-        return status.INCONSISTENT
-    value = value_at(problem, Ratios.of(x))
-    if arguments.json:
-        rounded = {"x": list(map(float, x)), "objective": float(value)}
-        print(as_json({"status": "feasible", **rounded, "exact_x": x, "exact_objective": value}))
+        report.facts["status"] = "infeasible (so the other solver says; this is not checked)"
+        report.data["status"] = "infeasible"
     else:
-        labels = Labels.of(problem)
-        print(f"status     feasible (checked against the rows)\nobjective  {number_text(value)}\n")
-        for j, coordinate in enumerate(x):
-            print(f"{labels.variable(j):<10} {number_text(coordinate)}")
-    return status.ANSWERED
+        value = value_at(report.problem, Ratios.of(x))
+        report.facts["status"] = "feasible (checked against the rows)"
+        report.facts["objective"] = number_text(value)
+        report.data |= {"status": "feasible", "x": list(map(float, x)), "objective": float(value)}
+        report.data |= {"exact_x": x, "exact_objective": value}
+    report.print(x)
+    return status.INCONSISTENT if x is None else status.ANSWERED

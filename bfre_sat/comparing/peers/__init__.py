@@ -9,6 +9,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import NamedTuple
 
+import numpy as np
+
 from bfre_encoders.arrays import Floats
 from bfre_sat.certify import checked_residual
 from bfre_sat.comparing.runs import PEERS, Entrant, Rules, Run, installed_peers
@@ -18,9 +20,9 @@ from bfre_sat.problem import Problem
 
 # Of the objective's size. Both peers allow each constraint 1e-6 by default.
 SLACK = 2e-6
-# The peers' tolerances are absolute, so an objective of a size outside this range is scaled.
-USUAL_SIZES = (1.0, 1e9)
-SCALED_SIZE = 1e3
+# The peers' tolerances are absolute, so coefficients that sum to less or more are scaled.
+USUAL_WEIGHTS = (1.0, 1e9)
+SCALED_WEIGHT = 1e3
 
 
 class Unavailable(Exception):
@@ -40,7 +42,9 @@ def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
         return Run("skipped", note=f"{PEERS[entrant.solver]} is not installed")
     formula = build_formula(problem.system)
     model, size = model_of(problem, formula, entrant.variant), size_of(problem, formula)
-    scale = 1.0 if not size or USUAL_SIZES[0] <= size <= USUAL_SIZES[1] else SCALED_SIZE / size
+    weight = float(np.abs(model.program.c).sum() + np.abs(model.program.q.value).sum() / 2)
+    is_usual = not weight or USUAL_WEIGHTS[0] <= weight <= USUAL_WEIGHTS[1]
+    scale = 1.0 if is_usual else SCALED_WEIGHT / weight
     program = replace(model.program, constant=0.0).scaled(scale)
     absolute = replace(rules, gap=min(rules.gap, 1) * size * scale)
     try:
@@ -49,7 +53,7 @@ def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
     except Unavailable as reason:
         return Run("skipped", note=str(reason))
 
-    run = Run("unknown", seconds=reply.seconds, nodes=reply.nodes, slack=SLACK * size)
+    run = Run("unknown", seconds=reply.seconds, nodes=reply.nodes, slack=SLACK * max(size, weight))
     if reply.finished and reply.values is None:
         return replace(run, status="infeasible")
     if math.isfinite(reply.bound):
