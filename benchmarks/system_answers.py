@@ -17,6 +17,13 @@ from typing import Any
 from benchmarks import published
 from bfre_sat import Problem, check, maximal_solutions, minimal_solutions, optima
 
+SEARCHES = {
+    "minimal": minimal_solutions,
+    "least": minimal_solutions,
+    "maximal": maximal_solutions,
+    "greatest": maximal_solutions,
+}
+
 
 def rounded(points: Iterable[Iterable[Any]]) -> list[list[float]]:
     """Publications print decimals, and list points in any order."""
@@ -28,13 +35,9 @@ def agrees(problem: Problem, key: str, expected: Any) -> bool:
         return check(problem).consistent is (expected == "SAT")
     if key == "value":
         return {optimum.objective for optimum in optima(problem)} == {expected}
-    found = {
-        "minimal": minimal_solutions,
-        "least": minimal_solutions,
-        "maximal": maximal_solutions,
-        "greatest": maximal_solutions,
-        "x": lambda problem: (optimum.x for optimum in optima(problem)),
-    }[key](problem)
+    if key == "x":
+        return rounded(optimum.x for optimum in optima(problem)) == rounded([expected])
+    found = SEARCHES[key](problem)
     return rounded(found) == rounded(expected if key in ("minimal", "maximal") else [expected])
 
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from bfre_sat import Problem, boxes, maximal_solutions, minimal_solutions, variable_ranges
+from bfre_sat import Problem, boxes, check, maximal_solutions, minimal_solutions, variable_ranges
 from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem
 from tests.support.small_systems import grid, is_below, is_in, loose_system
@@ -72,3 +72,18 @@ def test_the_hidden_point_of_computed_data_is_in_a_box():
     problem = Problem(plus, minus, np.maximum(plus * x, minus * (1 - x)).max(axis=1))
     clipped = [np.clip(x, box.lower, box.upper) for box in boxes(problem)]
     assert min(np.abs(y - x).max() for y in clipped) < 1e-10
+
+
+def test_a_range_is_narrowed_exactly_when_no_solution_has_the_other_bound():
+    # With a⁺ = a⁻ = 1 and b = 1 the rows are clauses, and one more row can pin a variable.
+    rng, n = np.random.default_rng(1), 40
+    sides = np.zeros((2, 150, n))
+    for i in range(150):
+        sides[rng.integers(2, size=3), i, rng.choice(n, 3, replace=False)] = 1
+    ranges = variable_ranges(Problem(*sides, [1] * 150))
+    for j, end in itertools.product(range(n), (0, 1)):
+        pin = np.zeros((2, 1, n))
+        pin[1 - end, 0, j] = 1
+        pinned = Problem(*np.concatenate([sides, pin], axis=1), [1] * 151)
+        assert check(pinned).consistent == ((ranges.lower, ranges.upper)[end][j] == end)
+    assert 0 < sum(map(Fraction.__eq__, ranges.lower, ranges.upper)) < n
