@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from bfre_sat.diagnosis.proofs import write_proof
     from bfre_sat.diagnosis.tolerance import min_tolerance
     from bfre_sat.errors import InputError, Interrupted
+    from bfre_sat.exporting import decode, export
     from bfre_sat.generating import generate
     from bfre_sat.problem import Problem
     from bfre_sat.reading import load
@@ -56,6 +57,9 @@ _HOMES = {
     "minimal_solutions": "solution_set.extremes",
     "maximal_solutions": "solution_set.extremes",
     "variable_ranges": "solution_set.ranges",
+    # Hand a problem to another solver
+    "export": "exporting",
+    "decode": "exporting",
     # Exceptions
     "InputError": "errors",
     "Interrupted": "errors",
@@ -75,6 +79,8 @@ __all__ = [
     "boxes",
     "check",
     "conflict",
+    "decode",
+    "export",
     "generate",
     "load",
     "maximal_solutions",
