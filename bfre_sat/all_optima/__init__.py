@@ -10,7 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from bfre_sat.all_optima.groups import split
+from bfre_sat.all_optima.groups import Group, split
+from bfre_sat.all_optima.linear_algebra import dot
 from bfre_sat.all_optima.pieces import Piece
 from bfre_sat.all_optima.search import optimal_pieces
 from bfre_sat.certify import checked_residual
@@ -43,16 +44,19 @@ def optima_after(problem: Problem, result: Result, control: Control) -> Iterator
     """The result's point only prunes the search, so it need not be exactly optimal."""
     if result.status == "unknown":
         raise TimeoutError(TIME_ENDED)
-    return Listing(_optima(problem, result.exact_x, control), control)
+    if result.exact_x is None:
+        return iter(())
+    groups, rest = split(build_formula(problem.system), problem.objective.minimised)
+    return Listing(_optima(problem, groups, rest, result.exact_x, control), control)
 
 
 def _optima(
-    problem: Problem, start: Sequence[Fraction] | None, control: Control
+    problem: Problem,
+    groups: Iterator[Group],
+    rest: Group,
+    start: Sequence[Fraction],
+    control: Control,
 ) -> Search[Optimum]:
-    if start is None:
-        return
-    formula = build_formula(problem.system)
-    groups, rest = split(formula, problem.objective.minimised)
     members, choices = [rest.variables.tolist()], []
     for group in groups:
         members.append(group.variables.tolist())
@@ -78,7 +82,7 @@ def _joined(problem: Problem, members: list[list[int]], pieces: list[Piece]) -> 
             equation = Equation(
                 variables=tuple(variables[j] for j in row),
                 coefficients=tuple(row.values()),
-                value=sum((a * piece.x[j] for j, a in row.items()), Fraction(0)),
+                value=dot(row, piece.x),
             )
             equations.append(equation)
     point, objective = Ratios.of(x.tolist()), problem.objective

@@ -20,6 +20,8 @@ ROUNDS = 20
 SMOOTHING = 0.3
 # The safe step suits weights that are split evenly, which few are.
 BOLDNESS = 3
+# Weights stop falling at e to the minus this, well short of underflow.
+COLDEST = 50
 
 
 class Duals(NamedTuple):
@@ -58,7 +60,8 @@ class Relaxation:
         state, clause = self._state[pairs], clauses.literal_clause[self._literal[pairs]]
         crowding = sums_by(clause, np.bincount(state, minlength=n_states)[state], n_clauses)
 
-        distance = max(target - duals.bound, float(states.slope_doubt.sum()))
+        rounding = float(states.slope_doubt.sum())
+        distance = max(target - duals.bound, rounding)
         heat = SMOOTHING * distance / max(int(is_free.sum()), 1)
         p_step = is_free / (1 + stiffness / (4 * BOLDNESS * heat))
         multiplier_step = 2 * BOLDNESS * heat * (crowding > 0) / np.maximum(crowding, 1)
@@ -78,12 +81,12 @@ class Relaxation:
             least = np.minimum.reduceat(cost, clauses.first)
             excess = cost - least[owner]
             bound = float(least.sum() + multipliers.sum() - p @ pull / 2)
-            weights = np.exp(-np.minimum(excess, 50 * heat) / heat) * node.allowed
+            weights = np.exp(-np.minimum(excess, COLDEST * heat) / heat) * node.allowed
             weights /= np.add.reduceat(weights, clauses.first)[owner]
             mean = np.add.reduceat(weights * x, clauses.first)
             if best is None or bound > best[0].bound:
                 best = Duals(p, multipliers, bound), excess
-            if bound > target + distance * 1e-3:
+            if bound > target + 4 * rounding:
                 break
             unmet = 1 - sums_by(clause, weights[state], n_clauses)
             next_p = p + p_step * (mean - p)
@@ -98,7 +101,7 @@ class Relaxation:
         assert best is not None
         duals, excess = best
         scale = np.abs(shift).sum() + duals.multipliers[clause].sum()
-        doubt = 2 * states.slope_doubt.sum() + ROUNDING * scale
+        doubt = 2 * rounding + ROUNDING * scale
         variance = np.add.reduceat(weights * (x - mean[owner]) ** 2, clauses.first)
         bought = sums_by(
             owner[state], (weights * (1 - weights))[state] * multipliers[clause], len(p)
