@@ -78,19 +78,20 @@ READERS: dict[str, Callable[[str], Problem]] = {
 
 def read(path: Path) -> Problem:
     """The extension names the format. Any other is one of bfre-sat's own."""
-    if path.suffix not in READERS:
+    if (reader := READERS.get(path.suffix.lower())) is None:
         return load(path)
     try:
         data = path.read_bytes()
         is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return READERS[path.suffix](data.decode("utf-16" if is_wide else "utf-8-sig", "replace"))
+        return reader(data.decode("utf-16" if is_wide else "utf-8-sig", "replace"))
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: {error}") from None
 
 
 def files(folder: Path) -> list[Path]:
-    suffixes = {*READERS, ".json"}
-    return sorted(p for p in folder.iterdir() if p.suffix in suffixes and p.name != ANSWERS)
+    suffixes = {*READERS, ".json", ".npz"}
+    found = (path for path in folder.iterdir() if path.suffix.lower() in suffixes)
+    return sorted(path for path in found if path.name != ANSWERS)
 
 
 def answer(path: Path) -> float | str | None:

@@ -4,6 +4,8 @@ SCIP's point is right only to its tolerances, but its binaries name a branch exa
 within that branch's box finds the active set, and `certify` solves that in rationals.
 """
 
+import math
+
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints, run_openings
@@ -37,7 +39,10 @@ def solve_as_miqp(task: Task) -> Outcome:
         if part.is_solution(found):
             found = _polished(part, found.x, *_loosest_branch(part, found), task.control)
             best = min(found, best, key=lambda point: part.value(point.x))
-    bound = min(answer.bound + part.value(part.lower), part.value(best.x)) - ROUNDING * part.size
+    bound = answer.bound + part.value(part.lower) - ROUNDING * part.size
+    if bound > part.value(best.x):
+        # A solution refutes SCIP's proof by more than its tolerances, so nothing is proved.
+        bound = -math.inf
     return Outcome("miqp", best, bound, {"nodes": answer.nodes}, 3 * gscip.TOLERANCE * size)
 
 

@@ -17,7 +17,7 @@ def read(tmp_path, name, text):
         # y1 + 2 y2 − 6 y1 y2
         ("a.sparse", "2 3\n1 1 1\n1 2 -3\n2 2 2\n", -3),
         # Columns 1 and 3 cover both rows for less than column 2.
-        ("a.txt", "2 3\n2 6 3\n2\n1 2\n2\n2 3\n", 5),
+        ("A.TXT", "2 3\n2 6 3\n2\n1 2\n2\n2 3\n", 5),
         ("a.cnf", "c 100% made up\np cnf 2 2\n1\n2 0 -1 -1 0\n%\n0\n", 0),
         ("a.cnf", "p cnf 2 3\n1 2 0\n-1 0\n-2 0\n", None),
     ],

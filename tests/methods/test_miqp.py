@@ -52,3 +52,11 @@ def test_a_point_that_misses_a_row_is_not_taken(scip_answers):
     scip_answers([0, 0, 0, 0, 0, 0], 0)
     result = miqp(problem)
     assert (result.status, max(result.exact_x)) == ("feasible", 1)
+
+
+def test_a_bound_that_a_solution_refutes_proves_nothing(scip_answers):
+    # The optimum is 1, at x = (1, 0). SCIP offers x = (0, 1), of value 2, with a bound of 2.5.
+    scip_answers([0, 1, 1, 0, 0, 1], 2.5)
+    result = miqp(Problem([[1, 1]], None, [1], [1, 2]))
+    assert result.status == "feasible"
+    assert result.bound <= 1
