@@ -37,10 +37,12 @@ class Sat:
 
     def _load(self) -> bool:
         """Whether the whole formula is in the solver and there is time left."""
+        add = self._solver.add_clause  # append_formula inspects every clause first
         while not self._control.expired:
             if (batch := next(self._batches, None)) is None:
                 return True
-            self._solver.append_formula(batch)
+            for clause in batch:
+                add(clause)
         return False
 
     def __enter__(self) -> Sat:

@@ -129,6 +129,8 @@ def _from_entries(
 ) -> Matrix:
     values = _numbers(data, lambda k: _cell(name, row[k], col[k]), unit)
     key = row.astype(np.int64) * shape[1] + col
+    if (key[1:] > key[:-1]).all() and values.floats.all():
+        return Matrix(shape, row.astype(np.int32), col.astype(np.int32), values)
     order = np.argsort(key, kind="stable")
     if len(twice := np.flatnonzero(np.diff(key[order]) == 0)):
         k = order[twice[0]]

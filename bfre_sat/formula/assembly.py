@@ -44,36 +44,39 @@ class Formula:
 
 def assemble(system: System, thresholds: Thresholds) -> Formula:
     n = system.n_variables
-    values = Ratios.join([thresholds.value, ZERO, ONE])
+    values = Ratios.join([thresholds.values, ZERO, ONE])
     ranks = values.ranks()
     top = int(ranks[-1])
     with_rank = np.empty(top + 1, dtype=np.int64)
     with_rank[ranks] = np.arange(len(ranks))
     value_of_rank = values[with_rank].reduced()
 
-    rank, col, at_most = ranks[:-2], thresholds.col, thresholds.at_most
+    rank, col, at_most = ranks[thresholds.which], thresholds.col, thresholds.at_most
     lower, lower_row = _highest(n, thresholds, thresholds.is_bound & ~at_most, rank)
     depth, upper_row = _highest(n, thresholds, thresholds.is_bound & at_most, top - rank)
     upper = top - depth
     floor = np.minimum(lower, upper)
 
-    can_hold = np.where(at_most, rank >= lower[col], rank <= upper[col]) & (lower <= upper)[col]
-    kept = np.flatnonzero(can_hold & ~thresholds.is_bound)
+    kept = np.flatnonzero(~thresholds.is_bound)
     kept = kept[np.argsort(thresholds.row[kept] * n + col[kept], kind="stable")]
-    variable = col[kept]
-    inside = np.minimum(np.maximum(rank[kept], floor[variable]), upper[variable])
+    variable, wanted = col[kept], rank[kept]
+    least, most = lower[variable], upper[variable]
+    can_hold = np.where(at_most[kept], wanted >= least, wanted <= most) & (least <= most)
+    if not can_hold.all():
+        kept, variable, wanted, least, most = (
+            array[can_hold] for array in (kept, variable, wanted, least, most)
+        )
 
     # Most literals sit on a bound, and need no sorting to find their point.
-    is_inner = (inside > floor[variable]) & (inside < upper[variable])
+    is_inner = (wanted > least) & (wanted < most)
     base = np.arange(n) * (top + 1)
-    inner = base[variable[is_inner]] + inside[is_inner]
+    inner = base[variable[is_inner]] + wanted[is_inner]
     keys, place = np.unique(
         np.concatenate([inner, base + floor, base + upper]), return_inverse=True
     )
     point_start = starts_of(keys // (top + 1), n)
-    point = np.where(
-        inside == floor[variable], point_start[variable], point_start[variable + 1] - 1
-    )
+    is_last = wanted > least
+    point = point_start[variable + is_last] - is_last
     point[is_inner] = place[: len(inner)]
 
     rows = thresholds.demanding
@@ -93,7 +96,8 @@ def assemble(system: System, thresholds: Thresholds) -> Formula:
 
 def _highest(n: int, thresholds: Thresholds, chosen: Bools, rank: Ints) -> tuple[Ints, Ints]:
     """Each variable's highest rank among the chosen thresholds, and the first row that has it."""
-    col, row, rank = thresholds.col[chosen], thresholds.row[chosen], rank[chosen]
+    index = np.flatnonzero(chosen)
+    col, row, rank = thresholds.col[index], thresholds.row[index], rank[index]
     highest = np.zeros(n, dtype=np.int64)
     np.maximum.at(highest, col, rank)
     sets_it = rank == highest[col]

@@ -4,7 +4,7 @@ Dropping a row widens the box as well as removing a clause. So here the box is a
 bound is a clause of one literal, and no literal is discarded beforehand.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from bfre_sat.exact.ratios import Ratios
 from bfre_sat.formula import thresholds_of
 from bfre_sat.formula.assembly import assemble
 from bfre_sat.formula.screening import all_entries
-from bfre_sat.formula.thresholds import Thresholds
 from bfre_sat.system import System
 
 
@@ -35,7 +34,7 @@ class RowwiseFormula:
         row[bounds] = extra
         none = np.zeros(len(row), dtype=np.bool_)
         demanding = np.concatenate([found.demanding, extra])
-        literals = Thresholds(row, found.col, found.at_most, none, found.value, demanding)
+        literals = replace(found, row=row, is_bound=none, demanding=demanding)
         formula = assemble(system, literals)
         clause_row = np.concatenate([found.demanding, found.row[bounds]])
         return RowwiseFormula(system.n_rows, formula.points, formula.clauses, clause_row)

@@ -12,7 +12,7 @@ from bfre_sat.system import System
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Statements "x_col is at least `value`", or at most, each on behalf of a row.
+    """Statements "x_col is at least values[which]", or at most, each on behalf of a row.
 
     All of a row's bounds must hold. One of its literals must hold if the row is `demanding`.
     """
@@ -21,32 +21,44 @@ class Thresholds:
     col: Ints
     at_most: Bools
     is_bound: Bools
-    value: Ratios
+    values: Ratios
+    which: Ints
     demanding: Ints
 
     @staticmethod
-    def of(entries: Entries, caps: Ints, reaches: Ints, value: Ratios, rows: Ints) -> "Thresholds":
+    def of(
+        entries: Entries, caps: Ints, reaches: Ints, values: Ratios, which: Ints, rows: Ints
+    ) -> "Thresholds":
+        """The bounds come first."""
         index = np.concatenate([caps, reaches])
-        is_bound = np.arange(len(index)) < len(caps)
+        is_bound = np.repeat([True, False], [len(caps), len(reaches)])
         at_most = is_bound != entries.is_minus[index]
-        return Thresholds(entries.row[index], entries.col[index], at_most, is_bound, value, rows)
+        row, col = entries.row[index], entries.col[index]
+        return Thresholds(row, col, at_most, is_bound, values, which, rows)
 
 
 def exact_thresholds(system: System, entries: Entries) -> Thresholds:
     low, high = system.levels
-    a = entries.a.ratios()
-    caps = np.flatnonzero(entries.may_cap & (a.compare(high[entries.row]) > 0))
-    needed = low[entries.row]
+    a, allowed, needed = entries.a.ratios(), high[entries.row], low[entries.row]
+    is_cap = entries.may_cap & (a.compare(allowed) > 0)
+    caps = np.flatnonzero(is_cap)
     reaches = np.flatnonzero(entries.may_reach & (needed.num > 0) & (a.compare(needed) >= 0))
-    value = Ratios.join(
+    # In an equation an entry's bound and its literal are one number, which is computed once.
+    is_shared = is_cap & (low.compare(high) == 0)[entries.row]
+    new = reaches[~is_shared[reaches]]
+    place = np.empty(len(a), dtype=np.int64)
+    place[caps] = own = np.arange(len(caps))
+    place[new] = len(caps) + np.arange(len(new))
+    values = Ratios.join(
         [
-            _crossing(system.composition, a[index], level[entries.row[index]]).complement(
+            _crossing(system.composition, a[index], level[index]).complement(
                 entries.is_minus[index]
             )
-            for index, level in ((caps, high), (reaches, low))
+            for index, level in ((caps, allowed), (new, needed))
         ]
     )
-    return Thresholds.of(entries, caps, reaches, value, np.flatnonzero(low.num > 0))
+    which = np.concatenate([own, place[reaches]])
+    return Thresholds.of(entries, caps, reaches, values, which, np.flatnonzero(low.num > 0))
 
 
 def _crossing(composition: str, a: Ratios, level: Ratios) -> Ratios:

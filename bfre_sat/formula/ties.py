@@ -40,8 +40,8 @@ def tied_thresholds(system: System, entries: Entries) -> Thresholds:
         np.maximum(one_end, other_end),
         at_most=(np.arange(len(index)) < len(caps)) != is_minus,
     )
-    value = Ratios(points, np.array([GRID]))
-    return Thresholds.of(entries, caps, reaches, value, np.flatnonzero(low > WIDTH))
+    values, which = Ratios(points, np.array([GRID])), np.arange(len(points))
+    return Thresholds.of(entries, caps, reaches, values, which, np.flatnonzero(low > WIDTH))
 
 
 def _merged(col: Ints, left: Ints, centre: Ints, right: Ints, at_most: Bools) -> Ints:
