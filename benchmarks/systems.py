@@ -1,6 +1,6 @@
 """How `check` scales, beside bare PySAT on the same clauses.
 
-    python -m benchmarks.systems [--rows 100000 300000 1000000] [--repeats 3]
+    python -m benchmarks.systems [--rows 100000 300000 1000000] [--repeats 5]
 
 Each measurement has a fresh process, so that its peak memory is its own. Times are CPU seconds,
 the median of the repeats.
@@ -16,7 +16,7 @@ import sys
 import tempfile
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -125,17 +125,20 @@ def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def measure(repeats: int, work: Callable[..., Cost], *arguments: Any) -> Cost:
-    costs = [in_fresh_process(work, *arguments) for _ in range(repeats)]
+    return summary([in_fresh_process(work, *arguments) for _ in range(repeats)])
+
+
+def summary(costs: Sequence[Cost]) -> Cost:
     return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
 
 
 def sparse_line(rows: int, repeats: int) -> str:
     with tempfile.TemporaryDirectory() as name:
         in_fresh_process(generate, Path(name), rows)
-        bare, whole, outside = (
-            measure(repeats, work, Path(name))
-            for work in (bare_pysat, whole_check, outside_the_solver)
-        )
+        # In turns, so that a change in the machine's load falls on all three.
+        works = (bare_pysat, whole_check, outside_the_solver)
+        turns = [[in_fresh_process(work, Path(name)) for work in works] for _ in range(repeats)]
+    bare, whole, outside = map(summary, zip(*turns, strict=True))
     return (
         f"| {rows:,} | {whole.seconds:.2f} | {bare.seconds:.2f} "
         f"| {whole.seconds / bare.seconds:.2f} | {whole.megabytes:.0f} "
@@ -146,7 +149,7 @@ def sparse_line(rows: int, repeats: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description="How check scales, beside bare PySAT.")
     parser.add_argument("--rows", type=int, nargs="*", default=[100_000, 300_000, 1_000_000])
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()
     print("| rows | check, s | PySAT, s | ratio | peak MB | outside, µs/row | outside, bytes/row |")
     print("| ---: " * 7 + "|")
