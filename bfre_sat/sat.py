@@ -20,6 +20,7 @@ from bfre_sat.formula import Formula
 
 FIRST_SLICE_CONFLICTS = 200
 SLICE_SECONDS = 0.25
+MANY_CLAUSES = 50_000
 TIME_ENDED = "the time limit ended before the answer was known"
 
 
@@ -98,6 +99,10 @@ def decide(formula: Formula, control: Control) -> tuple[bool | None, Ints | None
     cnf = formula.clauses.order_encoding()
     if not len(cnf):
         return True, formula.clauses.first
-    with Sat(cnf, control) as sat:
+    solver = Cadical195()
+    if len(cnf) > MANY_CLAUSES:
+        # CaDiCaL's lucky guesses each pass over the whole formula, and seldom solve a large one.
+        solver.configure({"lucky": 0})
+    with Sat(cnf, control, solver) as sat:
         answer = sat.solve()
         return answer, formula.clauses.decode(sat.model()) if answer else None

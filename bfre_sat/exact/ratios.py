@@ -75,6 +75,15 @@ class Ratios:
         return Fraction(int(self.num[k]), int(self.den[k if len(self.den) > 1 else 0]))
 
     def fractions(self) -> tuple[Fraction, ...]:
+        """Equal values share one Fraction."""
+        if len(self) <= FEW_VALUES or self.num.dtype == object or self.den.dtype == object:
+            return self._fractions_by_pair()
+        ranks = self.ranks()
+        sample = np.empty(ranks.max() + 1, dtype=np.int64)
+        sample[ranks] = np.arange(len(self))
+        return tuple(map(self[sample]._fractions_by_pair().__getitem__, ranks.tolist()))
+
+    def _fractions_by_pair(self) -> tuple[Fraction, ...]:
         pairs = list(zip(self.num.tolist(), self.denominators.tolist(), strict=True))
         made = {pair: Fraction(*pair) for pair in set(pairs)}
         return tuple(map(made.__getitem__, pairs))
@@ -144,7 +153,7 @@ class Ratios:
         if not is_mixed.any():
             return ranks
         hidden = np.flatnonzero(is_mixed[ranks])
-        values = self[hidden].fractions()
+        values = self[hidden]._fractions_by_pair()
         place = {value: k for k, value in enumerate(sorted(set(values)))}
         finer = ranks * len(place)
         finer[hidden] += [place[value] for value in values]

@@ -9,10 +9,13 @@ import numpy as np
 
 from bfre_encoders.arrays import Array, Bools, Floats, Ints
 from bfre_sat.exact.numbers import Matrix, Numbers
+from bfre_sat.exact.ratios import BLOCK
 from bfre_sat.system import System
 
 # Covers rounding, and the width of a tie in computed data.
 DOUBT = 4e-12
+# With so few entries a variable, finding the box in floats costs more than it can save.
+FEW_A_VARIABLE = 16
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,10 @@ def crossing(composition: str, a: Floats, level: Floats) -> Floats:
 
 
 def screen(system: System) -> Entries:
-    """Leaves out what the box rules out, so the result serves this set of rows alone."""
+    """May leave out what the box rules out, so the result serves this set of rows alone."""
+    count = len(system.plus.row) + len(system.minus.row)
+    if BLOCK < count <= FEW_A_VARIABLE * system.n_variables and not system.computed:
+        return all_entries(system)
     plus = _kept(system, system.plus)
     minus = _kept(system, system.minus)
     return _joined(system, plus, minus)
@@ -45,7 +51,7 @@ def all_entries(system: System) -> Entries:
     """Leaves out only what is too small for its own row, so it serves every subset of the rows."""
     least = np.minimum(*_doubtful_levels(system))
     large = (
-        np.flatnonzero(matrix.values.floats >= least[matrix.row])
+        np.flatnonzero(matrix.values.floats >= least.take(matrix.row))
         for matrix in (system.plus, system.minus)
     )
     plus, minus = ((index, *np.ones((2, len(index)), dtype=np.bool_)) for index in large)

@@ -32,8 +32,8 @@ class Thresholds:
         """The bounds come first."""
         index = np.concatenate([caps, reaches])
         is_bound = np.repeat([True, False], [len(caps), len(reaches)])
-        at_most = is_bound != entries.is_minus[index]
-        row, col = entries.row[index], entries.col[index]
+        at_most = is_bound != entries.is_minus.take(index)
+        row, col = entries.row.take(index), entries.col.take(index)
         return Thresholds(row, col, at_most, is_bound, values, which, rows)
 
 

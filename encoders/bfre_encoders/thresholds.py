@@ -9,6 +9,7 @@ A variable's state is 2p when it sits on p, and 2p + 1 when it is strictly betwe
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,11 +38,16 @@ class Cnf:
         for first in range(0, len(self), CLAUSES_PER_BATCH):
             start = self.start[first : first + CLAUSES_PER_BATCH + 1]
             flat, cuts = self.literals[start[0] : start[-1]].tolist(), (start - start[0]).tolist()
-            yield map(flat.__getitem__, map(slice, cuts, cuts[1:]))
+            yield _cut(flat, cuts)
 
     def __iter__(self) -> Iterator[list[int]]:
         for batch in self.batches():
             yield from batch
+
+
+def _cut(flat: list[int], cuts: list[int]) -> Iterator[list[int]]:
+    for begin, end in pairwise(cuts):
+        yield flat[begin:end]
 
 
 @dataclass(frozen=True)
@@ -125,13 +131,18 @@ class ThresholdClauses:
         """The DIMACS form of literals that the box does not make true already."""
         point = literals >> 1
         boolean = point - self.owner[point]
-        return np.asarray(np.where(literals & 1, -(boolean + 1), boolean))
+        # Flipping all bits turns k into −(k + 1).
+        return np.asarray(boolean ^ -(literals & 1))
 
     def order_encoding(self) -> Cnf:
         """The clauses that the box leaves open, then those that keep the Booleans in order."""
-        is_open = ~self.clauses_met(2 * self.first, 2 * self.last)
-        lengths = np.diff(self.clause_start)[is_open]
-        literals = self.dimacs(self.literals[is_open[self.literal_clause]])
+        lengths, literals = np.diff(self.clause_start), self.literals
+        is_bound = np.zeros(2 * len(self.owner), dtype=np.bool_)
+        is_bound[2 * self.first] = is_bound[2 * self.last + 1] = True
+        if (holds := is_bound.take(literals)).any():
+            is_open = ~any_by(self.literal_clause, holds, self.n_clauses)
+            lengths, literals = lengths[is_open], literals[is_open[self.literal_clause]]
+        literals = self.dimacs(literals)
         lower = np.flatnonzero(np.diff(self.boolean_points) == 1) + 1
         return Cnf(
             len(self.boolean_points),

@@ -1,0 +1,37 @@
+"""The paths that only large arrays take."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import sparse
+
+from bfre_sat import Problem, check
+from bfre_sat.exact.ratios import Ratios
+
+
+def test_one_level_that_differs_in_the_last_digit_is_found_among_many():
+    # Each variable has a row, a second that repeats it, and a third that is far from binding.
+    n = 25_000
+    rng = np.random.default_rng(0)
+    thousandths, tenths = rng.integers(1, 1000, n), rng.integers(1, 11, n)
+    a, b = sparse.diags_array(tenths / 10), thousandths * tenths / 10_000
+    plus, relation = sparse.vstack([a, a, a / 2]), ["="] * (2 * n) + ["<="] * n
+    levels = np.concatenate([b, b, b])
+    verdict = check(Problem(plus, None, levels, relation=relation))
+    assert verdict.exact_x == tuple(Fraction(k, 1000) for k in thousandths.tolist())
+    levels[n + 7] = round(levels[n + 7] + 1e-12, 12)
+    verdict = check(Problem(plus, None, levels, relation=relation))
+    assert f"nothing reaches row {n + 8}:" in verdict.cause
+    assert verdict.cause.endswith("held back by row 8")
+
+
+def test_many_values_that_share_floats_keep_their_order_and_their_fractions():
+    den = 2**52 - np.arange(1500)
+    pairs = [(int(q) - 1, int(q)) for q in den] + [(k, 3000) for k in range(1500)] + [(1, 3)]
+    values = [Fraction(*pair) for pair in pairs]
+    ratios = Ratios(*np.array(pairs).T)
+    place = {value: k for k, value in enumerate(sorted(set(values)))}
+    assert len(set(ratios.floats)) < len(place)
+    assert ratios.ranks().tolist() == [place[value] for value in values]
+    assert ratios.fractions() == tuple(values)
+    assert ratios.largest() == max(values)
