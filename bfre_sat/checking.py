@@ -8,6 +8,7 @@ from bfre_sat.certify import certified_verdict
 from bfre_sat.control import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.problem import Problem, require_problem
+from bfre_sat.reporting.setting import Setting
 from bfre_sat.results import Verdict
 from bfre_sat.sat import decide
 
@@ -45,5 +46,6 @@ def _check(problem: Problem, control: Control) -> Verdict:
     formula = build_formula(problem.system)
     consistent, witness = decide(formula, control)
     if witness is not None:
-        return certified_verdict(problem, formula.points[witness], control)
+        verdict = certified_verdict(problem, formula.points[witness], control)
+        return verdict._shown_in(Setting.of(formula))
     return Verdict(consistent=consistent, cause=plain_cause(formula), seconds=control.elapsed)

@@ -1,15 +1,44 @@
 """What the public functions return."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
+
+if TYPE_CHECKING:
+    from bfre_sat.reporting.setting import Setting
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
+class _Shown:
+    """Prints as tables, and displays as tables in a notebook."""
+
+    # Not a field, so equality, repr and asdict know nothing of it.
+    _setting: Setting | None = None
+
+    def _shown_in(self, setting: Setting) -> Self:
+        object.__setattr__(self, "_setting", setting)
+        return self
+
+    def __str__(self) -> str:
+        from bfre_sat.reporting.display import answer_text
+
+        return answer_text(cast("Answer", self))
+
+    def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from bfre_sat.reporting.display import answer_html
+
+        return answer_html(cast("Answer", self))
+
+
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(_Shown):
     """The answer of `solve`. What does not exist, such as the point of no solution, is None.
 
     Attributes:
@@ -43,7 +72,7 @@ class Result:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class Verdict(_Shown):
     """The answer of `check`.
 
     Attributes:
@@ -59,6 +88,9 @@ class Verdict:
     residual: float | None = None
     cause: str | None = None
     seconds: float
+
+
+Answer = Result | Verdict
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,6 +15,7 @@ from bfre_sat.formula import Formula
 from bfre_sat.methods.outcome import Outcome
 from bfre_sat.presolve import Reduced
 from bfre_sat.problem import Problem
+from bfre_sat.reporting.setting import Setting
 from bfre_sat.results import Result, Statistics, Verdict
 from bfre_sat.system import TIE, System
 
@@ -89,7 +90,7 @@ def certified_result(
         method=methods or ("sat" if objective.minimised.is_zero else "presolve"),
         statistics=Statistics(counts),
         seconds=control.elapsed,
-    )
+    )._shown_in(Setting.of(formula))
 
 
 def _outward(problem: Problem, lower_bound: Fraction) -> float:

@@ -12,6 +12,7 @@ from typing import NoReturn
 from bfre_sat import __version__
 from bfre_sat.cli import status
 from bfre_sat.cli.commands import subcommands
+from bfre_sat.cli.live import is_terminal, overwriting
 from bfre_sat.errors import InputError
 
 
@@ -50,7 +51,7 @@ def run() -> NoReturn:
     """`main` as a process."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    if sys.stderr.isatty():
+    if is_terminal():
         _show_notices()
     try:
         code = main()
@@ -65,9 +66,15 @@ def run() -> NoReturn:
     sys.exit(code)
 
 
+class _Notice(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        """It takes the place of the progress line."""
+        return f"{overwriting('')}bfre-sat: {super().format(record)}"
+
+
 def _show_notices() -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("bfre-sat: %(message)s"))
+    handler.setFormatter(_Notice())
     logger = logging.getLogger("bfre_sat")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

@@ -8,11 +8,17 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from bfre_sat.cli import status
+from bfre_sat.cli.live import live_line
 from bfre_sat.control import Control
-from bfre_sat.labels import Labels, number_text
+from bfre_sat.formula import build_formula
+from bfre_sat.labels import NUMBERED, Labels, number_text
 from bfre_sat.problem import Problem
 from bfre_sat.reporting.plain_data import as_json, fields_of
-from bfre_sat.reporting.text import Facts, page
+from bfre_sat.reporting.point_tables import point_tables
+from bfre_sat.reporting.records import row_name
+from bfre_sat.reporting.setting import Setting
+from bfre_sat.reporting.text import Facts, answer_facts, page
+from bfre_sat.results import Answer
 
 T = TypeVar("T")
 REMEDIES = (
@@ -24,6 +30,17 @@ ENDINGS = {
     status.STOPPED_AT_LIMIT: "stopped at the time limit, so there may be more",
     status.INTERRUPTED: "interrupted, so there may be more",
 }
+
+
+def names_of(problem: Problem) -> dict[str, list[str]]:
+    """The keys that JSON gains when the problem has names."""
+    labels = problem.system.labels
+    if labels == NUMBERED:
+        return {}
+    return {
+        "variable_names": list(map(labels.variable, range(problem.n_variables))),
+        "row_names": [row_name(labels, i) for i in range(problem.n_rows)],
+    }
 
 
 class Report:
@@ -41,8 +58,8 @@ class Report:
     def time_left(self) -> float | None:
         return self.control.remaining if math.isfinite(self.control.deadline) else None
 
-    def lead_with(self, answer: object, facts: Facts) -> None:
-        self.facts, self.data = facts | self.facts, fields_of(answer) | self.data
+    def lead_with(self, answer: Answer) -> None:
+        self.facts, self.data = answer_facts(answer) | self.facts, fields_of(answer) | self.data
 
     def suggest_remedies(self) -> None:
         self.facts["next"] = REMEDIES
@@ -52,7 +69,8 @@ class Report:
         from bfre_sat.diagnosis.tolerance import ToleranceTimeout, min_tolerance
 
         try:
-            least = min_tolerance(self.problem, time_limit=time_limit)
+            with live_line("finding the least tolerance"):
+                least = min_tolerance(self.problem, time_limit=time_limit)
         except ToleranceTimeout as stopped:
             self.facts["tolerance"] = str(stopped)
             self.data |= {"min_tolerance": None, "bracket": [stopped.lower, stopped.upper]}
@@ -67,8 +85,25 @@ class Report:
             self.data["tolerance"] = self.data.pop("min_tolerance")
         return least is not None
 
-    def print(self, x: Sequence[Fraction] | None = None) -> None:
-        print(as_json(self.data) if self.is_json else page(self.facts, x, self.labels))
+    def deliver(self, answer: Answer, output: str | None) -> None:
+        """Write and print. If either fails the other is still done."""
+        try:
+            if output is not None:
+                from bfre_sat.reporting.saving import write_with
+
+                write_with(self.problem, answer, output, self.data)
+        finally:
+            self.print(answer.exact_x, answer._setting)
+
+    def print(self, x: Sequence[Fraction] | None = None, setting: Setting | None = None) -> None:
+        if self.is_json:
+            print(as_json(self.data | names_of(self.problem)))
+        elif x is None:
+            print(page(self.facts))
+        else:
+            system = self.problem.system
+            setting = (setting or Setting.of(build_formula(system))).with_system(system)
+            print(page(self.facts, point_tables(setting, x, "solve --output writes them all")))
 
     def print_listing(
         self,
@@ -80,9 +115,11 @@ class Report:
     ) -> int:
         """Print each item as it comes, and return the exit status. The JSON is always closed."""
         if self.is_json:
-            sys.stdout.write(as_json(self.data | {key: []}).removesuffix("]}"))
+            sys.stdout.write(
+                as_json(self.data | names_of(self.problem) | {key: []}).removesuffix("]}")
+            )
         elif self.facts:
-            print(page(self.facts, None, self.labels), end="\n\n")
+            print(page(self.facts), end="\n\n")
         count, code = 0, status.ANSWERED
         try:
             for item in islice(items, limit):

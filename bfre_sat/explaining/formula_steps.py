@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from bfre_sat.explaining import notation as n
-from bfre_sat.explaining.document import Block, Heading, Items, Line, Math, Paragraph, Table
 from bfre_sat.explaining.record import Clause, Event, Literal, Record
+from bfre_sat.reporting.document import Block, Heading, Items, Line, Math, Paragraph, Table
 
 LEMMA_2_1 = "Lemma 2.1"
 # In characters, with its labels.

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from bfre_sat.explaining import formula_steps
 from bfre_sat.explaining import notation as n
-from bfre_sat.explaining.document import Block, Heading, Items, Line, Paragraph
 from bfre_sat.explaining.record import Event, Record, Remainder
 from bfre_sat.labels import Labels
+from bfre_sat.reporting.document import Block, Heading, Items, Line, Paragraph
 
 REASONS = {
     "Corollary 3.7": "all are monotone one way, and their best bounds meet every row",

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
-from bfre_sat.explaining.document import Line, Math, joined
 from bfre_sat.labels import NUMBERED, Labels
+from bfre_sat.reporting.document import Line, Math, joined
 
 T = TypeVar("T")
 MOST_IN_A_LINE = 12

@@ -1,16 +1,15 @@
 """Answers for people."""
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterable
 
-from bfre_sat.labels import NUMBERED, Labels, number_text
-from bfre_sat.results import Result, Verdict
-
-__all__ = ["Facts", "number_text", "page", "result_facts", "result_text", "verdict_text"]
+from bfre_sat.labels import Labels, number_text
+from bfre_sat.reporting.document import Block, Items
+from bfre_sat.reporting.plain_styles import as_text, padded, printable
+from bfre_sat.reporting.point_tables import MOST_VARIABLES_SHOWN
+from bfre_sat.results import Answer, Result, Verdict
 
 Facts = dict[str, str | None]
 
-MOST_VARIABLES_SHOWN = 200
 HEADLINES = {
     "optimal": "optimal",
     "feasible": "feasible (stopped before the point was proved best)",
@@ -19,12 +18,8 @@ HEADLINES = {
 }
 
 
-def result_text(result: Result, labels: Labels = NUMBERED) -> str:
-    return page(result_facts(result), result.exact_x, labels)
-
-
-def verdict_text(verdict: Verdict, labels: Labels = NUMBERED) -> str:
-    return page(verdict_facts(verdict), verdict.exact_x, labels)
+def answer_facts(answer: Answer) -> Facts:
+    return result_facts(answer) if isinstance(answer, Result) else verdict_facts(answer)
 
 
 def result_facts(result: Result) -> Facts:
@@ -49,16 +44,16 @@ def verdict_facts(verdict: Verdict) -> Facts:
     return facts
 
 
-def page(facts: Facts, x: Sequence[Fraction] | None, labels: Labels) -> str:
-    lines = [f"{name:<10} {text}" for name, text in facts.items() if text]
-    if x is not None:
-        lines += ["", *variable_lines(len(x), lambda j: number_text(x[j]), labels)]
-    return "\n".join(lines)
+def page(facts: Facts, tables: Iterable[Block] = ()) -> str:
+    lines = [[f"{name:<10} {text}"] for name, text in facts.items() if text]
+    return as_text([Items(lines), *tables], indent="")
 
 
 def variable_lines(n: int, text_of: Callable[[int], str], labels: Labels) -> list[str]:
     shown = min(n, MOST_VARIABLES_SHOWN)
-    lines = [f"{labels.variable(j):<10} {text_of(j)}" for j in range(shown)]
+    names = [printable(labels.variable(j)) for j in range(shown)]
+    width = max(10, *map(len, names))
+    lines = [f"{padded(name, width)} {text_of(j)}" for j, name in enumerate(names)]
     if n > shown:
         lines.append(f"and {n - shown:,} more; --json prints them all")
     return lines

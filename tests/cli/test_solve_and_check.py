@@ -24,7 +24,7 @@ def test_solve_prints_the_value_and_the_point(run):
     assert (status, err) == (0, "")
     assert ["status", "optimal"] in lines
     assert ["objective", "-0.14", "(-7/50)"] in lines
-    assert ["x2", "0.3", "(3/10)"] in lines
+    assert ["x2", "0.3", "(3/10)", "0.3", "to", "0.6", "lower", "bound"] in lines
 
 
 def test_json_has_the_results_fields_and_fractions_as_strings(run):

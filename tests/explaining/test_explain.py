@@ -7,12 +7,12 @@ import pytest
 
 from bfre_sat import Problem, load
 from bfre_sat.cli.main import main
-from bfre_sat.explaining.latex_style import as_latex
 from bfre_sat.explaining.narrative import narrative
-from bfre_sat.explaining.plain_styles import as_markdown, as_text
 from bfre_sat.explaining.record import record_of
 from bfre_sat.generating import generate
 from bfre_sat.labels import NUMBERED, Labels
+from bfre_sat.reporting.latex_style import as_latex
+from bfre_sat.reporting.plain_styles import as_markdown, as_text
 from tests.support.cases import ANSWERS, EXAMPLES, case_path
 from tests.support.judging import Judged
 from tests.support.random_problems import seeded_problems

@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from bfre_sat.cli import options, status
+from bfre_sat.cli.live import live_line
 from bfre_sat.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ def _print_ranges(report: Report) -> int:
     from bfre_sat.solution_set.ranges import variable_ranges
 
     try:
-        ranges = variable_ranges(report.problem, time_limit=report.time_left)
+        with live_line("finding the ranges"):
+            ranges = variable_ranges(report.problem, time_limit=report.time_left)
     except TimeoutError:
         ranges, code, headline = None, status.STOPPED_AT_LIMIT, "unknown (stopped at the limit)"
     else:

@@ -6,7 +6,8 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import options, status
+from bfre_sat.cli import options, saving, status
+from bfre_sat.cli.live import live_line
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -29,12 +30,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_time_limit(parser)
     options.add_json(parser)
+    saving.add_output(parser)
 
 
 def run(arguments: Namespace) -> int:
     from bfre_sat.checking import check
     from bfre_sat.diagnosis.proofs import proof_folder
-    from bfre_sat.reporting.text import verdict_facts
 
     steps = {}
     if arguments.why:
@@ -45,8 +46,10 @@ def run(arguments: Namespace) -> int:
         steps |= {"min_tolerance": _add_tolerance, "repair": _add_repair}
 
     report = options.start_report(arguments)
-    verdict = check(report.problem, time_limit=report.time_left)
-    report.lead_with(verdict, verdict_facts(verdict))
+    saving.require_usable_output(arguments, report.problem)
+    with live_line("looking for a solution"):
+        verdict = check(report.problem, time_limit=report.time_left)
+    report.lead_with(verdict)
     report.data |= dict.fromkeys(steps)
     code = EXIT_STATUS[verdict.consistent]
     if verdict.consistent and "proof" in steps:
@@ -60,7 +63,7 @@ def run(arguments: Namespace) -> int:
             if not step(report, None if left is None else left / (len(steps) - done)):
                 code = status.STOPPED_AT_LIMIT
     finally:
-        report.print(verdict.exact_x)
+        report.deliver(verdict, arguments.output)
     return code
 
 
@@ -71,7 +74,8 @@ def _add_conflict(report: Report, time_limit: float | None) -> bool:
     from bfre_sat.checking import supervised
     from bfre_sat.diagnosis.conflicts import conflict_of
 
-    found = report.data["conflict"] = supervised(conflict_of, report.problem, time_limit)
+    with live_line("looking for a conflict"):
+        found = report.data["conflict"] = supervised(conflict_of, report.problem, time_limit)
     doubt = "" if found.minimal else " (stopped at the limit, so some may be spare)"
     report.facts["conflict"] = report.labels.rows(found.rows) + doubt
     return found.minimal
@@ -82,7 +86,8 @@ def _add_proof(folder: Path, report: Report, time_limit: float | None) -> bool:
     from bfre_sat.errors import CertificationError
 
     try:
-        paths = write_proof(report.problem, folder, time_limit=time_limit)
+        with live_line("writing the proof"):
+            paths = write_proof(report.problem, folder, time_limit=time_limit)
     except TimeoutError:
         report.facts["proof"] = NOT_IN_TIME
         return False
@@ -101,7 +106,8 @@ def _add_repair(report: Report, time_limit: float | None) -> bool:
     from bfre_sat.checking import supervised
     from bfre_sat.diagnosis.dropping import repair_of
 
-    found = report.data["repair"] = supervised(repair_of, report.problem, time_limit)
+    with live_line("finding the fewest rows to drop"):
+        found = report.data["repair"] = supervised(repair_of, report.problem, time_limit)
     claim = "no fewer will do" if found.fewest else "stopped at the limit, so fewer may do"
     report.facts["or drop"] = f"{report.labels.rows(found.rows)} ({claim})"
     return found.fewest

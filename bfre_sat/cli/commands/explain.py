@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from bfre_sat.cli import options
-from bfre_sat.cli.commands.solve import EXIT_STATUS
+from bfre_sat.cli.live import live_line
+from bfre_sat.cli.searching import EXIT_STATUS
 from bfre_sat.methods import METHODS
 
 POSITION = 4
@@ -22,16 +23,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.explaining.latex_style import as_latex
+    from bfre_sat.cli.report import names_of
     from bfre_sat.explaining.narrative import narrative
-    from bfre_sat.explaining.plain_styles import as_markdown, as_text
     from bfre_sat.explaining.record import record_of
-    from bfre_sat.reporting import as_json
+    from bfre_sat.reporting.latex_style import as_latex
+    from bfre_sat.reporting.plain_data import as_json, fields_of
+    from bfre_sat.reporting.plain_styles import as_markdown, as_text
 
     problem = options.read_problem(arguments)
-    record = record_of(problem, arguments.method, arguments.time_limit, arguments.presolve)
+    with live_line("solving"):
+        record = record_of(problem, arguments.method, arguments.time_limit, arguments.presolve)
     if arguments.format == "json":
-        print(as_json(record))
+        print(as_json(fields_of(record) | names_of(problem)))
     else:
         style = {"text": as_text, "markdown": as_markdown, "latex": as_latex}[arguments.format]
         print(style(narrative(record, problem.system.labels)))

@@ -4,14 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from bfre_sat.explaining.document import Block, Heading, Items, Line, Math, Paragraph, Table
+from bfre_sat.reporting.document import Block, Heading, Items, Line, Math, Paragraph, Table
 
 _MARKDOWN_MARKS = re.compile(r"[\\`*_\[\]<>|&~$#!@]|^[-+]")
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?=\s)")
 
 
-def as_text(blocks: Iterable[Block]) -> str:
-    return "\n\n".join(map(_text_block, blocks))
+def as_text(blocks: Iterable[Block], indent: str = "  ") -> str:
+    return "\n\n".join(_text_block(block, indent) for block in blocks)
 
 
 def as_markdown(blocks: Iterable[Block]) -> str:
@@ -22,26 +22,26 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else " " for char in text)
 
 
-def _text(line: Line) -> str:
+def line_text(line: Line) -> str:
     return "".join(span.text if isinstance(span, Math) else printable(span) for span in line)
 
 
-def _text_block(block: Block) -> str:
+def _text_block(block: Block, indent: str) -> str:
     match block:
         case Heading(text):
             return f"{text}\n{'-' * len(text)}"
         case Paragraph(line):
-            return _text(line)
+            return line_text(line)
         case Items(lines):
-            return "\n".join(f"  {_text(line)}" for line in lines)
+            return "\n".join(indent + line_text(line) for line in lines)
         case Table(rows):
-            cells = [list(map(_text, row)) for row in rows]
+            cells = [list(map(line_text, row)) for row in rows]
             widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-            return "\n".join("".join(map(_cell, row, widths)).rstrip() for row in cells)
+            return "\n".join(indent + "  ".join(map(padded, row, widths)).rstrip() for row in cells)
 
 
-def _cell(text: str, width: int) -> str:
-    return f"  {text}{' ' * (width - _width(text))}"
+def padded(text: str, width: int) -> str:
+    return text + " " * (width - _width(text))
 
 
 def _width(text: str) -> int:
@@ -50,7 +50,7 @@ def _width(text: str) -> int:
 
 
 def _markdown(line: Line) -> str:
-    escaped = _MARKDOWN_MARKS.sub(r"\\\g<0>", _text(line).strip())
+    escaped = _MARKDOWN_MARKS.sub(r"\\\g<0>", line_text(line).strip())
     return _LIST_NUMBER.sub(r"\1\\\2", escaped)
 
 

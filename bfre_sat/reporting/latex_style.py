@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Iterable
 
-from bfre_sat.explaining.document import Block, Heading, Items, Line, Math, Paragraph, Table
-from bfre_sat.explaining.plain_styles import printable
+from bfre_sat.reporting.document import Block, Heading, Items, Line, Math, Paragraph, Table
+from bfre_sat.reporting.plain_styles import printable
 
 PREAMBLE = r"""\documentclass{article}
 \usepackage[margin=25mm]{geometry}

@@ -1,0 +1,27 @@
+"""`bfre-sat example`."""
+
+import shlex
+from argparse import ArgumentParser, Namespace
+
+from bfre_sat.cli import status
+
+POSITION = 0
+SUMMARY = "Write a bundled example, to try out or to edit; without a name, list them."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("name", nargs="?", metavar="NAME", help="with or without its extension")
+    parser.add_argument(
+        "--output", "-o", metavar="PATH", help="a file, or a folder to write into (default: here)"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    from bfre_sat.bundled import example_names, write_example
+
+    if arguments.name is None:
+        print("\n".join(example_names()))
+    else:
+        path = write_example(arguments.name, arguments.output)
+        print(f"wrote {path}; try: bfre-sat solve {shlex.quote(str(path))}")
+    return status.ANSWERED

@@ -1,0 +1,35 @@
+"""`bfre-sat plot`."""
+
+from argparse import ArgumentParser, Namespace
+
+from bfre_sat.cli import options, searching
+
+POSITION = 3.5
+SUMMARY = "Solve the problem and draw the answer, as PNG, SVG or PDF."
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    options.add_problem(parser)
+    parser.add_argument(
+        "--output", "-o", required=True, metavar="PICTURE", help="a .png, .svg or .pdf to write"
+    )
+    parser.add_argument(
+        "--kind",
+        choices=("ranges", "rows", "plane"),
+        help="one panel alone; plane needs two variables (default: all that apply)",
+    )
+    searching.add_search(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from bfre_sat.plotting import kinds_for, plot
+
+    report = options.start_report(arguments)
+    kinds_for(report.problem, arguments.kind, arguments.output)
+    result, code = searching.search(report, arguments)
+    try:
+        plot(report.problem, result, arguments.output, kind=arguments.kind)
+        report.facts["picture"] = arguments.output
+    finally:
+        report.print()
+    return code
