@@ -21,8 +21,11 @@ if TYPE_CHECKING:
     from bfre_sat.errors import InputError, Interrupted
     from bfre_sat.exporting import decode, export
     from bfre_sat.generating import generate
+    from bfre_sat.plotting import plot
     from bfre_sat.problem import Problem
     from bfre_sat.reading import load
+    from bfre_sat.reporting.saving import write_answer
+    from bfre_sat.reporting.tabulating import tables
     from bfre_sat.results import Box, Conflict, Equation, Optimum, Repair, Result, Verdict
     from bfre_sat.solution_set.cover import boxes
     from bfre_sat.solution_set.extremes import maximal_solutions, minimal_solutions
@@ -57,6 +60,10 @@ _HOMES = {
     "minimal_solutions": "solution_set.extremes",
     "maximal_solutions": "solution_set.extremes",
     "variable_ranges": "solution_set.ranges",
+    # Show an answer
+    "tables": "reporting.tabulating",
+    "plot": "plotting",
+    "write_answer": "reporting.saving",
     # Hand a problem to another solver
     "export": "exporting",
     "decode": "exporting",
@@ -87,9 +94,12 @@ __all__ = [
     "min_tolerance",
     "minimal_solutions",
     "optima",
+    "plot",
     "repair",
     "solve",
+    "tables",
     "variable_ranges",
+    "write_answer",
     "write_proof",
 ]
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -33,5 +34,7 @@ def quoted(value: object) -> str:
     """A user's value, short and printable, for a message."""
     if isinstance(value, int) and value.bit_length() > 4 * LONGEST_QUOTE:
         return f"an integer of {value.bit_length()} bits"
+    if isinstance(value, Fraction) and max(map(abs, value.as_integer_ratio())) >> 4 * LONGEST_QUOTE:
+        return "a very long fraction"
     text = repr(str(value)) if isinstance(value, str) else " ".join(str(value).split())
     return text if len(text) <= LONGEST_QUOTE else f"{text[: LONGEST_QUOTE - 3]}..."

@@ -11,17 +11,23 @@ MOST_ROWS_LISTED = 200
 
 @dataclass(frozen=True)
 class Labels:
-    """The one source of a row's or a variable's label. Both count from 1."""
+    """The one source of a row's or a variable's label. Without names, both count from 1."""
+
+    row_names: tuple[str, ...] = ()
+    variable_names: tuple[str, ...] = ()
 
     def variable(self, j: int) -> str:
-        return f"x{j + 1}"
+        return self.variable_names[j] if self.variable_names else f"x{j + 1}"
+
+    def row_name(self, i: int) -> str:
+        return self.row_names[i] if self.row_names else str(i + 1)
 
     def row(self, i: int) -> str:
         return self.rows([i])
 
     def rows(self, rows: Sequence[int], most: int = MOST_ROWS_LISTED) -> str:
         """Such as "rows 1, 4 and 5"."""
-        items = [str(i + 1) for i in rows[:most]]
+        items = [self.row_name(i) for i in rows[:most]]
         if len(rows) > most:
             items.append(f"{len(rows) - most:,} more")
         if len(items) == 1:

@@ -15,6 +15,7 @@ from bfre_sat.errors import InputError, quoted
 from bfre_sat.exact import conversion
 from bfre_sat.exact.numbers import Matrix, Numbers
 from bfre_sat.exact.scalars import fraction
+from bfre_sat.naming import labels_of, names_argument
 from bfre_sat.objective import SENSES, Objective
 from bfre_sat.system import COMPOSITIONS, RELATIONS, System
 
@@ -36,6 +37,7 @@ class Problem:
         tolerance: how far each row may miss its b.
         exact: take long decimals literally. Otherwise a number of more than 12 significant digits
             marks the rows as computed in floating point, and levels within 1e-12 tie.
+        variable_names, row_names: distinct names, for all text that people read.
 
     Raises:
         InputError: naming the field, the position and the value.
@@ -55,13 +57,19 @@ class Problem:
         relation: str | Sequence[str] = "=",
         tolerance: Any = 0,
         exact: bool = False,
+        variable_names: Sequence[str] | None = None,
+        row_names: Sequence[str] | None = None,
     ) -> None:
         plus = conversion.matrix(a_plus, "a_plus", unit=True)
         minus = None if a_minus is None else conversion.matrix(a_minus, "a_minus", unit=True)
         levels = conversion.vector(b, "b", unit=True)
         costs = None if c is None else conversion.vector(c, "c")
         q = None if Q is None else conversion.matrix(Q, "Q")
-        m, n = _agreed_shape(plus, minus, levels, costs, q)
+        variables = names_argument(variable_names, "variable_names")
+        rows = names_argument(row_names, "row_names")
+        m, n = _agreed_shape(plus, minus, levels, costs, q, variables)
+        if rows is not None and len(rows) != m:
+            raise InputError(f"row_names has {len(rows)} entries, but a_plus has {m} rows")
         if not isinstance(exact, bool | np.bool_):
             raise InputError(f"exact is {quoted(exact)}, but it must be true or false")
 
@@ -76,6 +84,7 @@ class Problem:
             choice(composition, "composition", COMPOSITIONS),
             _tolerance(tolerance),
             computed=not exact and any(values.looks_computed() for values in numbers),
+            labels=labels_of(rows, variables),
         )
         self.objective = Objective.of(
             Numbers(np.zeros(n)) if costs is None else costs,
@@ -91,6 +100,16 @@ class Problem:
     @property
     def n_variables(self) -> int:
         return self.system.n_variables
+
+    @property
+    def variable_names(self) -> tuple[str, ...]:
+        """The given names, or "x1", "x2", …"""
+        return tuple(map(self.system.labels.variable, range(self.n_variables)))
+
+    @property
+    def row_names(self) -> tuple[str, ...]:
+        """The given names, or "1", "2", …"""
+        return tuple(map(self.system.labels.row_name, range(self.n_rows)))
 
     def with_tolerance(self, tolerance: Any) -> Problem:
         """The same problem with another tolerance."""
@@ -118,7 +137,12 @@ def require_problem(problem: object) -> None:
 
 
 def _agreed_shape(
-    plus: Matrix, minus: Matrix | None, b: Numbers, c: Numbers | None, q: Matrix | None
+    plus: Matrix,
+    minus: Matrix | None,
+    b: Numbers,
+    c: Numbers | None,
+    q: Matrix | None,
+    names: Sequence[str] | None,
 ) -> tuple[int, int]:
     m = plus.shape[0]
     if len(b) != m:
@@ -137,11 +161,15 @@ def _agreed_shape(
         widths.append((f"c has {len(c)} entries", len(c)))
     if q is not None:
         widths.append((f"Q is {q.shape[0]} by {q.shape[1]}", q.shape[0]))
+    if names is not None:
+        widths.append((f"variable_names has {len(names)} entries", len(names)))
     for claim, width in widths:
         if width != widths[0][1]:
             raise InputError(f"{claim}, but {widths[0][0]}")
     if not widths or widths[0][1] == 0:
-        raise InputError("the problem has no variables: give a_plus a column, or give c or Q")
+        raise InputError(
+            "the problem has no variables: give a_plus a column, or give c, Q or variable_names"
+        )
     return m, widths[0][1]
 
 

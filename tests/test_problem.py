@@ -84,7 +84,7 @@ def test_problems_and_results_pickle_and_results_are_immutable():
         ({"c": [0, "1e999999999"]}, ["c[1]", "magnitude"]),
         ({"c": [0, "1e-999999999"]}, ["c[1]", "magnitude"]),
         ({"c": [0, 10**5000]}, ["c[1]", "digits"]),
-        ({"c": [0, Fraction(1, 10**2000)]}, ["c[1]", "digits"]),
+        ({"c": [0, Fraction(1, 10**5000)]}, ["c[1]", "digits"]),
         ({"c": [[0, 1]]}, ["c[0]", "number"]),
         ({"c": [1]}, ["c has 1", "2 columns"]),
         ({"b": 0.4}, ["b is 0.4", "list"]),

@@ -21,7 +21,7 @@ Place = Callable[[int], str]
 
 def vector(value: object, name: str, *, unit: bool = False) -> Numbers:
     """`unit` demands values in [0, 1]."""
-    items = _items(value, name, "a list of numbers")
+    items = items_of(value, name, "a list of numbers")
     if isinstance(items, np.ndarray) and items.ndim != 1:
         raise InputError(f"{name} must be a list of numbers, but its shape is {items.shape}")
     return _numbers(items, lambda k: f"{name}[{k}]", unit)
@@ -35,7 +35,7 @@ def matrix(value: Any, name: str, *, unit: bool = False) -> Matrix:
         shape = _shape(value.shape, name)
         entries = value.tocoo()
         return _from_entries(shape, entries.row, entries.col, entries.data, name, unit)
-    (m, n), flat = _flattened(_items(value, name, "a matrix"), name)
+    (m, n), flat = _flattened(items_of(value, name, "a matrix"), name)
     values = _numbers(flat, lambda k: _cell(name, *divmod(k, n)), unit)
     is_entry = (values.floats != 0).reshape(m, n)
     row = np.repeat(np.arange(m, dtype=np.int32), np.count_nonzero(is_entry, axis=1))
@@ -49,7 +49,7 @@ def _cell(name: str, row: int, col: int) -> str:
     return f"{name}[{row}][{col}] (row {row + 1}, column {col + 1})"
 
 
-def _items(value: object, name: str, expected: str) -> Sequence[Any] | Array:
+def items_of(value: object, name: str, expected: str) -> Sequence[Any] | Array:
     if isinstance(value, np.ma.MaskedArray) and value.mask.any():
         raise InputError(f"{name} has masked entries; fill them first")
     if hasattr(value, "__array__") and np.ndim(array := np.asarray(value)) > 0:
@@ -64,7 +64,7 @@ def _flattened(
 ) -> tuple[tuple[int, int], Sequence[Any] | Array]:
     if isinstance(rows, np.ndarray) and rows.shape != (0,):
         return _shape(rows.shape, name), rows.ravel()
-    lists = [_items(row, f"{name}[{i}]", "a row of numbers") for i, row in enumerate(rows)]
+    lists = [items_of(row, f"{name}[{i}]", "a row of numbers") for i, row in enumerate(rows)]
     n = len(lists[0]) if lists else 0
     for i, row in enumerate(lists):
         if len(row) != n:
@@ -73,7 +73,7 @@ def _flattened(
 
 
 def _shape(shape: Any, name: str) -> tuple[int, int]:
-    sizes = list(_items(shape, f"{name}.shape", "[rows, columns]"))
+    sizes = list(items_of(shape, f"{name}.shape", "[rows, columns]"))
     if len(sizes) != 2 or not all(_is_integer(size) and size >= 0 for size in sizes):
         raise InputError(f"{name} must have rows and columns, but its shape is {quoted(shape)}")
     if max(sizes) > MOST_ROWS_OR_VARIABLES:
@@ -96,7 +96,7 @@ def _from_mapping(value: Mapping[Any, Any], name: str, unit: bool) -> Matrix:
     shape = _shape(value["shape"], name)
     row = _indices(value["row"], f"{name}.row", shape[0])
     col = _indices(value["col"], f"{name}.col", shape[1])
-    data = _items(value["data"], f"{name}.data", "a list of numbers")
+    data = items_of(value["data"], f"{name}.data", "a list of numbers")
     if isinstance(data, np.ndarray) and data.ndim != 1:
         raise InputError(f"{name}.data must be a list of numbers, but its shape is {data.shape}")
     if not len(row) == len(col) == len(data):
@@ -106,7 +106,7 @@ def _from_mapping(value: Mapping[Any, Any], name: str, unit: bool) -> Matrix:
 
 
 def _indices(value: object, name: str, size: int) -> Ints:
-    items = _items(value, name, "a list of indices")
+    items = items_of(value, name, "a list of indices")
     if isinstance(items, np.ndarray):
         plain = items.ndim == 1 and items.dtype.kind in "iu"
         valid = plain and bool(((items >= 0) & (items < size)).all())
