@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from bfre_sat.generating import generate
     from bfre_sat.plotting import plot
     from bfre_sat.problem import Problem
+    from bfre_sat.progress import Progress
     from bfre_sat.reading import load
     from bfre_sat.reporting.saving import write_answer
     from bfre_sat.reporting.tabulating import tables
@@ -41,6 +42,7 @@ _HOMES = {
     # Optimise
     "solve": "solving",
     "Result": "results",
+    "Progress": "progress",
     "optima": "all_optima",
     "Optimum": "results",
     "Equation": "results",
@@ -80,6 +82,7 @@ __all__ = [
     "Interrupted",
     "Optimum",
     "Problem",
+    "Progress",
     "Repair",
     "Result",
     "Verdict",

@@ -7,11 +7,8 @@ settings.load_profile("repeatable")
 
 
 def pytest_sessionstart(session):
-    """Fill numba's cache before the workers start, or each would compile the kernels itself."""
-    if session.config.getoption("numprocesses", None):
-        from bfre_sat import solve
-        from bfre_sat.methods import METHODS
-        from tests.support.instances import family
+    """Fill numba's cache first, so that no worker compiles again and no limit is spent on it."""
+    if not hasattr(session.config, "workerinput"):
+        from bfre_sat.methods.branch.ahead import compile_all
 
-        for method in {"branch"} & set(METHODS):
-            solve(family("indefinite", 12), method=method, presolve=False)
+        compile_all()

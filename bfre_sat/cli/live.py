@@ -8,9 +8,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
 
-Progress = Any
+from bfre_sat.progress import Progress
 
 QUIET_SECONDS = 0.5
 REDRAW_SECONDS = 0.2

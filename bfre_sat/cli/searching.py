@@ -33,14 +33,22 @@ def add_search(parser: ArgumentParser) -> None:
         "--no-presolve", dest="presolve", action="store_false", help="skip the reductions"
     )
     group.add_argument("--workers", type=int, default=1, metavar="N", help="threads (default: 1)")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
+    group.add_argument(
+        "--checkpoint", metavar="FILE", help="save the search there, and resume it from there"
+    )
 
 
 def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
     """Puts the result in the report, even after Ctrl-C, and returns it with the exit status."""
+    from bfre_sat.dask_cluster import scheduler_executor
     from bfre_sat.solving import solve
 
     try:
-        with live_line("looking for a solution"):
+        with (
+            scheduler_executor(arguments.scheduler) as executor,
+            live_line("looking for a solution") as progress,
+        ):
             result = solve(
                 report.problem,
                 method=arguments.method,
@@ -48,6 +56,9 @@ def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
                 gap=arguments.gap,
                 presolve=arguments.presolve,
                 workers=arguments.workers,
+                executor=executor,
+                checkpoint=arguments.checkpoint,
+                progress=progress,
             )
         code = EXIT_STATUS[result.status]
     except Interrupted as interruption:

@@ -32,16 +32,22 @@ THREAD_SETTINGS = (
 )
 
 
-def run_alone(problem: Problem, entrant: Entrant, rules: Rules) -> Run:
-    with contextlib.closing(Lane(rules)) as lane:
+def _never() -> bool:
+    return False
+
+
+def run_alone(
+    problem: Problem, entrant: Entrant, rules: Rules, is_abandoned: Callable[[], bool] = _never
+) -> Run:
+    with contextlib.closing(Lane(rules, is_abandoned)) as lane:
         return lane.run(problem, entrant)
 
 
 class Lane:
     """A process that stays warm from run to run, and is replaced after a failure."""
 
-    def __init__(self, rules: Rules) -> None:
-        self._rules = rules
+    def __init__(self, rules: Rules, is_abandoned: Callable[[], bool] = _never) -> None:
+        self._rules, self._is_abandoned = rules, is_abandoned
         self._child: _Child | None = None
 
     def run(self, problem: Problem, entrant: Entrant, time_limit: float | None = None) -> Run:
@@ -52,9 +58,9 @@ class Lane:
         self._child = child = self._child or _Child(self._rules.threads)
         request = (problem, entrant, Rules(limit, self._rules.gap, self._rules.threads))
         try:
-            reply = _within(SET_UP_SECONDS, lambda: child.ask(request))
+            reply = _within(SET_UP_SECONDS, lambda: child.ask(request), self._is_abandoned)
             if reply == worker.STARTED:
-                reply = _within(1.1 * limit + GRACE_SECONDS, child.receive)
+                reply = _within(1.1 * limit + GRACE_SECONDS, child.receive, self._is_abandoned)
         except TimeoutError as error:
             reply = Run("failed", note=str(error))
         except (EOFError, OSError, pickle.UnpicklingError):
@@ -110,10 +116,10 @@ class _Child:
                 stream.close()
 
 
-def _within(seconds: float, work: Callable[[], Any]) -> Any:
+def _within(seconds: float, work: Callable[[], Any], is_abandoned: Callable[[], bool]) -> Any:
     deadline = time.monotonic() + seconds
     future, done = in_thread(work)
     while not done.wait(POLL_SECONDS):
-        if time.monotonic() > deadline:
+        if time.monotonic() > deadline or is_abandoned():
             raise TimeoutError(f"stopped after {seconds:.3g} s without an answer")
     return future.result()

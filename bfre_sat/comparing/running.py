@@ -14,6 +14,7 @@ from bfre_sat.solving import solve
 
 # Too large for `auto` to settle without its usual method, and quick with any.
 WARM_UP_VARIABLES = 11
+COMPILED = ("auto", "branch", "enumerate")
 
 
 def run_here(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callable[[], None]) -> Run:
@@ -54,6 +55,10 @@ def warm_up_family(problem: Problem) -> str:
 
 def warm_up(entrant: Entrant, family: str) -> None:
     """A peer needs none: importing it is all that it loads, and that is not on its clock."""
+    if entrant.solver in COMPILED and family != "system":
+        from bfre_sat.methods.branch.ahead import compile_all
+
+        compile_all()
     if not entrant.is_peer:
         problem = generate(family, WARM_UP_VARIABLES, seed=0)
         run_here(problem, Entrant(entrant.solver, NO_PRESOLVE), Rules(math.inf), lambda: None)

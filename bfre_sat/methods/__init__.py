@@ -2,6 +2,7 @@
 
 # For each method's name, its module and function.
 HOMES = {
+    "branch": ("branch", "solve_by_branching"),
     "enumerate": ("enumeration", "solve_by_enumeration"),
     "cpsat": ("cpsat", "solve_with_cpsat"),
     "miqp": ("miqp", "solve_as_miqp"),

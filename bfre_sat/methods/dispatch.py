@@ -8,11 +8,15 @@ import numpy as np
 from bfre_sat.errors import InputError
 from bfre_sat.methods import HOMES
 from bfre_sat.methods.outcome import Method
+from bfre_sat.methods.separable import Choices
 from bfre_sat.part import Part
 from bfre_sat.problem import Problem
 
 # A part with no more combinations of states than this is solved before a compiler could load.
 TINY = 3**6
+# The tree's simplex method is dense and learns no clauses, so past these CP-SAT is the faster.
+MOST_BOOLEANS_FOR_SIMPLEX = 1000
+MOST_CLAUSES_PER_BOOLEAN = 6
 
 
 def require_applicable(name: str, problem: Problem) -> None:
@@ -25,14 +29,20 @@ def require_applicable(name: str, problem: Problem) -> None:
         )
 
 
-def method_for(name: str, part: Part) -> Method:
-    module, function = _automatic(part) if name == "auto" else HOMES[name]
+def method_for(name: str, part: Part, wants_tree: bool = False) -> Method:
+    """`wants_tree` asks `auto` for a search that can be shared out and resumed."""
+    module, function = _automatic(part, wants_tree) if name == "auto" else HOMES[name]
     method: Method = getattr(import_module(f"bfre_sat.methods.{module}"), function)
     return method
 
 
-def _automatic(part: Part) -> tuple[str, str]:
+def _automatic(part: Part, wants_tree: bool) -> tuple[str, str]:
     points = np.diff(part.clauses.point_start)
     if np.log(np.where(part.cornered, points, 2 * points - 1)).sum() <= math.log(TINY + 0.5):
         return "enumeration", "solve_tiny"
-    return HOMES["cpsat" if part.is_separable else "enumerate"]
+    if part.is_separable:
+        booleans, clauses = len(Choices.of(part).weights), part.clauses.n_clauses
+        is_hard_formula = clauses > MOST_CLAUSES_PER_BOOLEAN * booleans
+        if booleans > MOST_BOOLEANS_FOR_SIMPLEX or (is_hard_formula and not wants_tree):
+            return HOMES["cpsat"]
+    return HOMES["branch"]

@@ -1,13 +1,11 @@
 """Time limits and Ctrl-C. Every problem here that must be stopped would run for hours."""
 
-import csv
 import json
 import os
 import signal
 import subprocess
 import sys
 import time
-from fractions import Fraction
 
 import pytest
 
@@ -15,17 +13,11 @@ from benchmarks import families
 from bfre_sat import solve
 from bfre_sat.methods import METHODS
 from tests.support.cases import ROOT
-from tests.support.instances import family, pigeonhole
+from tests.support.instances import LISTED, OPTIMA, family, pigeonhole
 from tests.support.judging import assert_sound
 from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem
 
-OPTIMA = {
-    (row["family"], int(row["n"]), int(row["seed"])): Fraction(row["optimum"])
-    for row in csv.DictReader((ROOT / "benchmarks/optima.csv").read_text().splitlines())
-}
-# The optima are listed to six decimals.
-LISTED = Fraction(1, 10**5)
 # Only a hang takes this long.
 PATIENCE = 180
 

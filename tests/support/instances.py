@@ -1,11 +1,21 @@
 """Problems that are too large for the oracle."""
 
+import csv
 import itertools
+from fractions import Fraction
 
 import numpy as np
 
 from benchmarks import families
+from tests.support.cases import ROOT
 from tests.support.random_problems import as_problem
+
+OPTIMA = {
+    (row["family"], int(row["n"]), int(row["seed"])): Fraction(row["optimum"])
+    for row in csv.DictReader((ROOT / "benchmarks/optima.csv").read_text().splitlines())
+}
+# The optima are listed to six decimals.
+LISTED = Fraction(1, 10**5)
 
 
 def family(name, n, seed=1):

@@ -38,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--gap", type=float, default=1e-9, help="as for solve (default: 1e-9)")
     parser.add_argument("--no-presolve", action="store_true", help="for all of our methods")
     parser.add_argument("--workers", type=int, default=1, metavar="N", help="threads a run")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="share the runs out on Dask")
     parser.add_argument("--format", choices=("table", "csv", "json"), default="table")
     parser.add_argument(
         "--json", dest="format", action="store_const", const="json", help="--format json"
@@ -46,8 +47,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from bfre_sat.comparing.agreement import disagreements
-    from bfre_sat.comparing.isolation import run_alone
     from bfre_sat.comparing.sheets import SHEETS
+    from bfre_sat.comparing.spreading import run_all
+    from bfre_sat.dask_cluster import scheduler_executor
 
     entrants, rules = _entrants(arguments), _rules(arguments)
     # A bad file is reported before any time is spent.
@@ -55,9 +57,11 @@ def run(arguments: Namespace) -> int:
     sheet = SHEETS[arguments.format](list(problems), list(map(str, entrants)))
     runs: dict[str, dict[str, Run]] = {path: {} for path in problems}
     try:
-        for path, problem in problems.items():
-            for entrant in entrants:
-                runs[path][str(entrant)] = result = run_alone(problem, entrant, rules)
+        with scheduler_executor(arguments.scheduler) as executor:
+            named = [(path, entrant) for path in problems for entrant in entrants]
+            results = run_all([(problems[path], one) for path, one in named], rules, executor)
+            for (path, entrant), result in zip(named, results, strict=True):
+                runs[path][str(entrant)] = result
                 sheet.add(path, str(entrant), result)
     finally:
         conflicts = [

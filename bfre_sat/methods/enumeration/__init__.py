@@ -18,7 +18,7 @@ from bfre_sat.errors import InputError
 from bfre_sat.methods.enumeration.assignments import Assignments, Region
 from bfre_sat.methods.enumeration.box_qp import BoxQp
 from bfre_sat.methods.enumeration.survivors import Finisher, by_faces, with_or_tools
-from bfre_sat.methods.outcome import Outcome, Task
+from bfre_sat.methods.outcome import Outcome, Subproblem, Task
 from bfre_sat.methods.termwise import ROUNDING, parabola_minimum
 from bfre_sat.sat import Sat
 
@@ -26,6 +26,7 @@ from bfre_sat.sat import Sat
 FEW_VARIABLES = 10
 # The box QPs are dense, and one factorisation must not outlast the patience for Ctrl-C.
 MOST_COUPLED_VARIABLES = 1500
+MOST_REMEMBERED_STATES = 10_000_000
 
 
 def solve_by_enumeration(task: Task) -> Outcome:
@@ -57,6 +58,7 @@ class _Enumeration:
         rows = np.bincount(part.clauses.literal_variable, minlength=part.n)
         self.order = np.argsort(-width * (pull + coupling) * (1 + rows), kind="stable")
         self.region_bound: Callable[[Region], float] = self._box_bound
+        # For the states of the first variables: a bound, and the cutoff when it was computed.
         self.known: dict[bytes, tuple[float, float]] = {}
 
     @property
@@ -68,19 +70,38 @@ class _Enumeration:
             self._use_compiled_bound()
         with Sat(self.assignments.cnf, self.task.control) as sat:
             sat.prefer(self.assignments.truth(self.best))
+            self._rules_out(self.best.state, 0)
+            root = self.known.get(b"", (-math.inf,))[0]
             while answer := sat.solve():
+                if len(self.known) * self.part.n > MOST_REMEMBERED_STATES:
+                    self.known.clear()
                 self.counts["nodes"] += 1
                 region = self._settle(self.assignments.states(sat.model()))
                 sat.add(self.assignments.blocking_clause(region))
-                self.task.report(self.value, -math.inf, self.counts["nodes"])
+                self.task.report(self.value, min(root, self.value), self.counts["nodes"])
         if answer is None:
-            unseen = self.known.get(b"", (-math.inf,))[0]
-            self.bound = min(self.bound, unseen)
+            self.bound = root
         bound = min(self.bound, self.value) - ROUNDING * self.part.size
         return Outcome("enumerate", self.best, bound, self.counts, self.tolerance)
 
     def _use_compiled_bound(self) -> None:
-        pass
+        from bfre_sat.methods.branch.searcher import Searcher
+
+        searcher = Searcher(self.part, self.best, self.task.allowance)
+        whole = self.assignments.whole
+
+        def bound(region: Region) -> float:
+            narrowed = np.flatnonzero((region.low > whole.low) | (region.high < whole.high))
+            ranges = np.column_stack([narrowed, region.low[narrowed], region.high[narrowed]])
+            searcher.accept(self.best, self.value)
+            searcher.plant(Subproblem(ranges, -math.inf))
+            searcher.search_one_node()
+            if searcher.value < self.value:
+                self.best, self.value = searcher.point, searcher.value
+            return min(searcher.open_bound, searcher.unclosed, self.cutoff)
+
+        if searcher.can_search(self.task.control):
+            self.region_bound = bound
 
     def _settle(self, state: Ints) -> Region:
         """A region around the assignment that holds nothing better than the best point."""

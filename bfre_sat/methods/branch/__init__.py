@@ -1,0 +1,69 @@
+"""The compiled tree search: the tuned path for coupled objectives. See docs/method.md."""
+
+import logging
+import math
+
+from bfre_sat.methods.branch.cluster import Cluster
+from bfre_sat.methods.branch.searcher import Searcher
+from bfre_sat.methods.branch.team import Team
+from bfre_sat.methods.outcome import WHOLE, Frontier, Outcome, Task
+from bfre_sat.methods.termwise import ROUNDING
+
+logger = logging.getLogger("bfre_sat")
+
+# Between rounds the search reports, and can be saved.
+ROUND_SECONDS = 0.25
+# Most parts are done before other threads or an executor could help.
+ALONE_SECONDS = 0.02
+
+
+def solve_by_branching(task: Task) -> Outcome:
+    control, searcher = task.control, Searcher(task.part, task.start, task.allowance)
+    frontier = task.frontier or Frontier([WHOLE], math.inf)
+    if searcher.can_walk(control):
+        searcher.first_walk(control)
+    if not searcher.can_search(control):
+        logger.info("the time ended while compiling; `bfre-sat compile` does that ahead of time")
+        return Outcome("branch", searcher.point, -math.inf, frontier=task.frontier)
+
+    search = _spread(Team([searcher], frontier.subproblems), task)
+    try:
+        while not search.is_done and not control.expired:
+            search.work(control.within(ROUND_SECONDS))
+            bound = min(search.open_bound, _floor(search, frontier, task))
+            task.report(search.value, bound, search.nodes)
+            task.keep(lambda: _outcome(search, frontier, task))
+    finally:
+        if isinstance(search, Cluster):
+            search.withdraw()
+    return _outcome(search, frontier, task)
+
+
+def _spread(alone: Team, task: Task) -> Team | Cluster:
+    if task.workers == 1 and task.executor is None:
+        return alone
+    alone.work(task.control.within(ALONE_SECONDS))
+    if alone.is_done:
+        return alone
+    if task.executor is not None:
+        return Cluster(alone, task, task.executor)
+    for seed in range(2, task.workers + 1):
+        if not task.control.expired:
+            alone.searchers.append(Searcher(task.part, alone.point, task.allowance, seed))
+    return alone
+
+
+def _floor(search: Team | Cluster, earlier: Frontier, task: Task) -> float:
+    """A bound on all that is no longer open."""
+    pruned = search.value - task.allowance - ROUNDING * task.part.size
+    return min(pruned, search.unclosed, earlier.floor)
+
+
+def _outcome(search: Team | Cluster, earlier: Frontier, task: Task) -> Outcome:
+    floor = _floor(search, earlier, task)
+    statistics = {"nodes": search.nodes}
+    if isinstance(search, Cluster):
+        statistics["tasks"] = search.tasks
+    frontier = None if search.is_done else Frontier(search.open_subproblems(), floor)
+    bound = min(floor, search.open_bound)
+    return Outcome("branch", search.point, bound, statistics, frontier=frontier)

@@ -1,0 +1,158 @@
+"""One tree on any `concurrent.futures.Executor`.
+
+A task is a few subproblems and a slice of time. It returns its best point and what it left open,
+so better values spread and hard subproblems split further. A subproblem stays open here until a
+task that held it has returned, so nothing is lost with a worker.
+"""
+
+import logging
+import math
+import threading
+import time
+import uuid
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import dataclass
+
+from bfre_sat.blas import one_blas_thread
+from bfre_sat.control import POLL_SECONDS, Control
+from bfre_sat.methods.branch.searcher import Searcher
+from bfre_sat.methods.branch.team import Team
+from bfre_sat.methods.outcome import Subproblem, Task
+from bfre_sat.part import Part, Point
+
+logger = logging.getLogger("bfre_sat")
+
+# Slices are short while there are too few subproblems to go round.
+SHORT_SLICE, LONG_SLICE = 0.05, 0.5
+SUBPROBLEMS_PER_TASK = 64
+MOST_FAILURES_IN_A_ROW = 5
+
+_this_worker = threading.local()
+
+
+@dataclass(frozen=True)
+class Order:
+    search: str  # lets a worker keep its warm starts from one task of a search to the next
+    number: int  # keeps an executor from taking two tasks for the same one
+    part: Part
+    allowance: float
+    point: Point
+    subproblems: list[Subproblem]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Reply:
+    point: Point
+    left_open: list[Subproblem]
+    unclosed: float
+    nodes: int
+    seconds: float
+
+
+def run_slice(order: Order) -> Reply:
+    """What a worker runs."""
+    control = Control.starting_now(order.seconds)
+    if getattr(_this_worker, "search", None) != order.search:
+        with one_blas_thread():
+            _this_worker.searcher = Searcher(order.part, order.point, order.allowance, order.number)
+        _this_worker.search = order.search
+    searcher: Searcher = _this_worker.searcher
+    if not (searcher.can_walk(control) and searcher.can_search(control)):
+        return Reply(order.point, order.subproblems, math.inf, 0, control.elapsed)
+    searcher.accept(order.point, order.part.value(order.point.x))
+    nodes, waiting = searcher.nodes, list(order.subproblems)
+    searcher.plant(waiting.pop())
+    # The clock restarts, so that each task gets somewhere however long it took to set up.
+    team = Team([searcher], waiting)
+    team.work(Control.starting_now(order.seconds))
+    left_open = team.open_subproblems()
+    return Reply(team.point, left_open, team.unclosed, team.nodes - nodes, control.elapsed)
+
+
+class Cluster:
+    """Carries on a team's search. It has a team's interface."""
+
+    def __init__(self, team: Team, task: Task, executor: Executor) -> None:
+        self.point, self.value = team.point, team.value
+        self.nodes, self.unclosed = team.nodes, team.unclosed
+        self.tasks = 0
+        self._task, self._executor = task, executor
+        self._waiting = team.open_subproblems()
+        self._running: dict[Future[Reply], list[Subproblem]] = {}
+        self._search = uuid.uuid4().hex
+        self._failures = 0
+        # The number of workers at work, from the seconds that they report for each one passed.
+        self._busy, self._busy_at = float(task.workers), time.perf_counter()
+
+    @property
+    def is_done(self) -> bool:
+        return not self._waiting and not self._running
+
+    @property
+    def open_bound(self) -> float:
+        return min((subproblem.bound for subproblem in self.open_subproblems()), default=math.inf)
+
+    def open_subproblems(self) -> list[Subproblem]:
+        return self._waiting + [node for held in self._running.values() for node in held]
+
+    def work(self, control: Control) -> None:
+        while not self.is_done and not control.expired:
+            self._hand_out()
+            finished, _ = wait(self._running, POLL_SECONDS, FIRST_COMPLETED)
+            for future in finished:
+                self._collect(future)
+
+    def withdraw(self) -> None:
+        """Cancel what has not started. What has ends with its slice."""
+        for future in self._running:
+            future.cancel()
+
+    def _hand_out(self) -> None:
+        # A full queue would search with stale values, so it is kept at about a task a worker.
+        window = 2 * math.ceil(self._busy) + 2
+        while self._waiting and len(self._running) < window:
+            is_scarce = len(self._waiting) < 2 * window
+            stride = max(window - len(self._running), len(self._waiting) // SUBPROBLEMS_PER_TASK)
+            batch = self._waiting[::-stride][::-1]
+            del self._waiting[::-stride]
+            seconds = min(SHORT_SLICE if is_scarce else LONG_SLICE, self._task.control.remaining)
+            self.tasks += 1
+            task = self._task
+            order = Order(
+                self._search, self.tasks, task.part, task.allowance, self.point, batch, seconds
+            )
+            self._running[self._submit(order)] = batch
+            if self._failures >= MOST_FAILURES_IN_A_ROW:
+                break
+
+    def _submit(self, order: Order) -> Future[Reply]:
+        future: Future[Reply] = Future()
+        if self._failures >= MOST_FAILURES_IN_A_ROW:
+            future.set_result(run_slice(order))
+            return future
+        try:
+            return self._executor.submit(run_slice, order)
+        except Exception as error:
+            future.set_exception(error)
+            return future
+
+    def _collect(self, future: Future[Reply]) -> None:
+        batch = self._running.pop(future)
+        if future.cancelled() or future.exception() is not None:
+            self._waiting += batch
+            self._failures += 1
+            if self._failures == MOST_FAILURES_IN_A_ROW:
+                cause = "cancelled" if future.cancelled() else repr(future.exception())
+                logger.warning("the executor keeps failing (%s); the search goes on here", cause)
+            return
+        reply = future.result()
+        if self._failures < MOST_FAILURES_IN_A_ROW:
+            self._failures = 0
+        self._waiting += reply.left_open
+        self.nodes, self.unclosed = self.nodes + reply.nodes, min(self.unclosed, reply.unclosed)
+        if (value := self._task.part.value(reply.point.x)) < self.value:
+            self.point, self.value = reply.point, value
+        now = time.perf_counter()
+        self._busy = self._busy * math.exp(self._busy_at - now) + reply.seconds
+        self._busy_at = now

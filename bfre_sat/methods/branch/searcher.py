@@ -1,0 +1,143 @@
+"""One thread's search of one part: the Python side of the kernels."""
+
+import math
+
+import numpy as np
+
+from bfre_encoders.arrays import Ints, run_openings
+from bfre_sat.compiled.jit import is_ready
+from bfre_sat.control import Control
+from bfre_sat.methods.branch.choice import new_relaxation, relaxation_name
+from bfre_sat.methods.branch.granularity import value_step
+from bfre_sat.methods.branch.incumbent import new_incumbent
+from bfre_sat.methods.branch.local_search import new_walk, wander
+from bfre_sat.methods.branch.model import Scaled
+from bfre_sat.methods.branch.node import new_node
+from bfre_sat.methods.branch.tree import DEPTH, TRAIL_SIZE, advance, new_tree, plant
+from bfre_sat.methods.outcome import Subproblem
+from bfre_sat.methods.termwise import ROUNDING
+from bfre_sat.part import Part, Point
+
+# Slices double from the first to the last amount of work, which is roughly in nanoseconds.
+FIRST_SLICE, LAST_SLICE = 300_000, 10_000_000
+FIRST_WALK_PER_SQUARED_VARIABLE, LONGEST_FIRST_WALK = 200, 150_000_000
+# The local search's share of the work starts here, and fades while it finds nothing.
+WALK_SHARE, LEAST_WALK_SHARE = 0.2, 0.02
+# Open nodes deeper than this many are handed over as their common ancestor.
+MOST_LISTED = 400
+
+
+class Searcher:
+    def __init__(
+        self, part: Part, start: Point, allowance: float, seed: int = 1, relaxation: str = ""
+    ) -> None:
+        self.part, self.allowance = part, allowance
+        self._scaled = scaled = Scaled.of(part)
+        margin = max(allowance, value_step(part, allowance)) / scaled.unit
+        value = scaled.from_part(part.value(start.x))
+        self._best = new_incumbent(start.state, scaled.position(start), value, margin)
+        self._node = new_node(scaled.model, self._best, part.cornered)
+        self._tree = new_tree(self._node)
+        self._relaxation = new_relaxation(relaxation or relaxation_name(part), scaled)
+        self._walk = new_walk(scaled.model, self._best, part.cornered, seed)
+        self._slice, self._walk_share = FIRST_SLICE, WALK_SHARE
+
+    def can_walk(self, control: Control) -> bool:
+        """Waits for the compiler, as `can_search` does."""
+        return is_ready(wander, (self._walk, self._node.guess, 0), control)
+
+    def can_search(self, control: Control) -> bool:
+        rows = np.zeros((0, 3), dtype=np.int64)
+        return is_ready(plant, (self._tree, rows, 0.0), control) and is_ready(
+            advance, (self._tree, self._relaxation, 0), control
+        )
+
+    @property
+    def value(self) -> float:
+        return self._scaled.to_part(self._best.value)
+
+    @property
+    def point(self) -> Point:
+        return self._scaled.point(self._best.state, self._best.position)
+
+    @property
+    def nodes(self) -> int:
+        return self._tree.nodes
+
+    @property
+    def n_open(self) -> int:
+        return self._tree.size
+
+    @property
+    def unclosed(self) -> float:
+        """The least bound of the leaves that neither closed nor could be split."""
+        return self._outward(self._tree.unclosed)
+
+    @property
+    def open_bound(self) -> float:
+        return self._outward(self._tree.bounds[: self.n_open].min(initial=math.inf))
+
+    def _outward(self, bound: float) -> float:
+        return self._scaled.to_part(float(bound)) - ROUNDING * self.part.size
+
+    def accept(self, point: Point, value: float) -> None:
+        """Take a solution that was found elsewhere, if it is better."""
+        best = self._best
+        if value < self.value:
+            best.state[:], best.position[:] = point.state, self._scaled.position(point)
+            best.value = self._scaled.from_part(value)
+            best.cutoff = best.value - best.margin
+
+    def first_walk(self, control: Control) -> None:
+        n = self.part.n
+        work = min(FIRST_WALK_PER_SQUARED_VARIABLE * n * n, LONGEST_FIRST_WALK)
+        seconds_worth = int(min(control.remaining, 1) * 3e8)
+        wander(self._walk, np.zeros(n), min(work, seconds_worth))
+
+    def plant(self, subproblem: Subproblem) -> None:
+        """Make this the only open node."""
+        rows = np.ascontiguousarray(subproblem.ranges, dtype=np.int64)
+        plant(self._tree, rows, self._scaled.from_part(subproblem.bound))
+
+    def search_one_node(self) -> None:
+        advance(self._tree, self._relaxation, 1)
+
+    def search_slice(self) -> None:
+        """A few milliseconds of the tree, and then of local search from where it stands."""
+        before = self._node.work
+        advance(self._tree, self._relaxation, self._slice)
+        self._slice = min(2 * self._slice, LAST_SLICE)
+        if self.n_open:
+            value, work = self._best.value, self._node.work - before
+            wander(self._walk, self._node.guess, int(work * self._walk_share))
+            faded = max(self._walk_share * 0.99, LEAST_WALK_SHARE)
+            self._walk_share = WALK_SHARE if self._best.value < value else faded
+
+    def open_subproblems(self) -> list[Subproblem]:
+        """The open nodes, the next to be searched last."""
+        listed = [self._subproblem(k) for k in range(min(self.n_open, MOST_LISTED))]
+        if self.n_open > MOST_LISTED:
+            ancestor = self._tree.path[: self._tree.stack[MOST_LISTED, DEPTH]]
+            bound = self._tree.bounds[MOST_LISTED : self.n_open].min()
+            listed.append(Subproblem(_merged(ancestor), self._outward(bound)))
+        return listed
+
+    def give_away(self) -> Subproblem:
+        """Remove the shallowest open node, which is likely the largest."""
+        tree, subproblem = self._tree, self._subproblem(0)
+        tree.size -= 1
+        tree.stack[: tree.size] = tree.stack[1 : tree.size + 1]
+        tree.bounds[: tree.size] = tree.bounds[1 : tree.size + 1]
+        return subproblem
+
+    def _subproblem(self, k: int) -> Subproblem:
+        entry = self._tree.stack[k]
+        decisions = np.vstack([self._tree.path[: entry[DEPTH]], entry[:TRAIL_SIZE]])
+        return Subproblem(_merged(decisions), self._outward(self._tree.bounds[k]))
+
+
+def _merged(decisions: Ints) -> Ints:
+    """One row for each variable. Its last decision lies within its earlier ones."""
+    latest_first = decisions[::-1]
+    ordered = latest_first[np.argsort(latest_first[:, 0], kind="stable")]
+    return np.asarray(ordered[run_openings(ordered[:, 0])])

@@ -1,0 +1,79 @@
+"""Finding the triangle inequalities that the vectors violate most."""
+
+import numpy as np
+
+from bfre_encoders.arrays import Array
+from bfre_sat.compiled.jit import kernel
+from bfre_sat.compiled.lanes import LANES, larger, larger_magnitude, largest, load, spread, total
+from bfre_sat.compiled.structs import Struct
+from bfre_sat.methods.branch.semidefinite.cuts import Cuts, add_triangle
+from bfre_sat.methods.branch.vectors import Vectors
+
+BINS = 64
+LEAST_VIOLATION = 0.03
+
+
+class Separation(Struct):
+    products: Array
+    violation: Array  # of each pair's worst triangle
+    histogram: Array
+
+
+def new_separation(n: int) -> Separation:
+    return Separation(
+        products=np.zeros((n + 1, n + 1 + LANES), dtype=np.float32),
+        violation=np.zeros((n + 1, n + 1), dtype=np.float32),
+        histogram=np.zeros(BINS + 1, dtype=np.int64),
+    )
+
+
+@kernel
+def separate(room: Separation, cuts: Cuts, vectors: Vectors, size: int) -> None:
+    """Add about as many triangles as there are variables, at most one for each pair."""
+    products, wanted = room.products, size
+    for a in range(size + 1):
+        v = load(vectors.rows, a, 0)
+        for b in range(a + 1):
+            products[a, b] = products[b, a] = total(v * load(vectors.rows, b, 0))
+        for b in range(size + 1, size + 1 + LANES):
+            products[a, b] = 0
+    for k in range(BINS + 1):
+        room.histogram[k] = 0
+    for a in range(size + 1):
+        for b in range(a):
+            worst = _worst_violation(products, a, b, size)
+            room.violation[a, b] = worst
+            room.histogram[min(int(worst * (2 * BINS)), BINS) if 0 < worst < 9 else 0] += 1
+    k = BINS
+    while k > 0 and wanted > 0:
+        wanted -= room.histogram[k]
+        k -= 1
+    threshold = max((k + 1) / (2 * BINS), LEAST_VIOLATION)
+    for a in range(size + 1):
+        for b in range(a):
+            if room.violation[a, b] >= threshold:
+                _add_worst(cuts, products, a, b, size)
+
+
+@kernel
+def _worst_violation(products: Array, a: int, b: int, size: int) -> float:
+    """The four triangles on a, b, c say that |X_ac ± X_bc| ≤ 1 ± X_ab."""
+    sums = differences = spread(products, 0.0)
+    for c in range(a - a % LANES, size + 1, LANES):
+        left, right = load(products, a, c), load(products, b, c)
+        sums = larger_magnitude(sums, left + right)
+        differences = larger_magnitude(differences, left - right)
+    return float(largest(larger(sums - products[a, b], differences + products[a, b])) - 1)
+
+
+@kernel
+def _add_worst(cuts: Cuts, products: Array, a: int, b: int, size: int) -> None:
+    worst, letters = -1.0, (0, 0)
+    for c in range(a - a % LANES, size + 1):
+        for flip in range(2):
+            sign = 1 - 2 * flip
+            both = products[a, c] + sign * products[b, c]
+            if abs(both) - sign * products[a, b] > worst:
+                worst = abs(both) - sign * products[a, b]
+                letters = (2 * b + flip, 2 * c + (both > 0))
+    add_triangle(cuts, 2 * a, letters[0], letters[1], 0.0)

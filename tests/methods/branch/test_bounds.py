@@ -1,0 +1,138 @@
+"""Each relaxation against brute force.
+
+Local search would find these small optima at once and hide a wrong bound, so it never runs here.
+"""
+
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from bfre_sat.methods.branch.choice import RELAXATIONS
+from bfre_sat.methods.branch.granularity import value_step
+from bfre_sat.methods.branch.searcher import Searcher
+from bfre_sat.methods.outcome import WHOLE, Subproblem
+from tests.support.parts import brute_force, whole_part
+from tests.support.random_problems import HESSIANS, as_problem, random_objective, random_system
+
+CASES = 150
+SCALES = [1, 1, Fraction(1, 10**8), 10**8, "uneven"]
+
+
+def clause_system(rng, n):
+    """Rows of one to five literals, some with thresholds inside the box."""
+    m, levels = rng.randint(0, 3 * n), rng.choice([[0.5], [0.5], [0.5, 0.5, 0.55], [0.5, 0.6, 1]])
+    plus, minus = [[0] * n for _ in range(m)], [[0] * n for _ in range(m)]
+    for i in range(m):
+        for j in (rng.choices if i == 0 else rng.sample)(
+            range(n), k=rng.choice([2, 3, 3, 3, 3, 3, 5])
+        ):
+            rng.choice([plus, minus])[i][j] = rng.choice(levels) if j < 3 else 0.5
+    return {"a_plus": plus, "a_minus": minus, "b": [0.5] * m, "relation": ">="}
+
+
+def rescaled(objective, scale, rng):
+    """Scaled as a whole, or each variable by its own power of ten."""
+    n = len(objective["c"])
+    factor = [Fraction(10) ** rng.randint(-3, 3) if scale == "uneven" else 1 for _ in range(n)]
+    whole = 1 if scale == "uneven" else scale
+    return objective | {
+        "c": [Fraction(value) * whole * factor[j] for j, value in enumerate(objective["c"])],
+        "Q": [
+            [value * whole * factor[i] * factor[j] for j, value in enumerate(row)]
+            for i, row in enumerate(objective["Q"])
+        ],
+    }
+
+
+def random_parts(relaxation, seed, count=CASES):
+    hessians = ["none", "diagonal"] if relaxation == "simplex" else HESSIANS
+    for k in range(count):
+        rng = random.Random(f"{seed}-{k}")
+        is_small = rng.random() < 0.3
+        n = rng.randint(2, 5) if is_small else rng.randint(6, 9) + 2 * (relaxation == "simplex")
+        system = random_system(rng, rng.randint(1, 5), n) if is_small else clause_system(rng, n)
+        objective = rescaled(random_objective(rng, n, hessians), rng.choice(SCALES), rng)
+        if found := whole_part(as_problem(system | objective)):
+            yield *found, rng
+
+
+def new_searcher(part, start, relaxation):
+    return Searcher(part, start, 5e-10 * part.size, relaxation=relaxation)
+
+
+def random_node(part, rng):
+    low, high = part.clauses.first.copy(), part.clauses.last.copy()
+    for j in rng.sample(range(part.n), rng.randint(0, part.n // 3)):
+        low[j], high[j] = sorted(rng.choices(range(low[j], high[j] + 1), k=2))
+    return low, high
+
+
+def check_nodes(relaxation, seed, count=CASES):
+    searched = 0
+    for part, start, rng in random_parts(relaxation, seed, count):
+        low, high = random_node(part, rng)
+        searcher = new_searcher(part, start, relaxation)
+        optimum = min(brute_force(part, low, high), searcher.value)
+        if optimum < searcher.value and rng.random() < 0.6:
+            # A cutoff just above the optimum turns the least overstatement into a miss.
+            searcher.accept(start, optimum + 1e-8 * part.size)
+        searcher.plant(
+            Subproblem(np.column_stack([np.arange(part.n), 2 * low, 2 * high]), -math.inf)
+        )
+        is_first = True
+        while searcher.n_open:
+            searcher.search_one_node()
+            # Later nodes together cover the first, until its optimum is found.
+            if is_first or searcher.value > optimum + 1e-9 * part.size:
+                claimed = min(
+                    searcher.open_bound, searcher.unclosed, searcher.value - searcher.allowance
+                )
+                assert claimed <= optimum + 1e-12 * part.size
+            is_first = False
+        searched += searcher.nodes
+        assert part.is_solution(searcher.point)
+        if relaxation != "sparse":
+            assert part.value(searcher.point.x) <= optimum + 1e-9 * part.size
+            assert searcher.unclosed == math.inf
+    return searched
+
+
+@pytest.mark.parametrize("relaxation", RELAXATIONS)
+def test_a_nodes_bound_never_exceeds_its_optimum(relaxation):
+    assert check_nodes(relaxation, "nodes") > CASES
+
+
+@pytest.mark.parametrize("relaxation", ["semidefinite", "perspective", "simplex"])
+def test_a_search_handed_on_after_every_node_misses_nothing(relaxation):
+    handed_on = 0
+    for part, start, _ in random_parts(relaxation, "handed on", 50):
+        searcher, waiting = new_searcher(part, start, relaxation), [WHOLE]
+        while waiting:
+            searcher.plant(waiting.pop(0))
+            searcher.search_one_node()
+            searcher.search_one_node()
+            if searcher.n_open > 1:
+                waiting.append(searcher.give_away())
+                handed_on += 1
+            waiting += searcher.open_subproblems()
+        optimum = brute_force(part, part.clauses.first, part.clauses.last)
+        assert searcher.value == pytest.approx(optimum, abs=1e-9 * part.size)
+    assert handed_on
+
+
+@pytest.mark.parametrize(
+    ("c", "coupling", "step"),
+    [([6, -9], 3, 3), ([0.25, -0.5], 1, 0.25), ([6, -9], "1/3", 0), ([6, -9.00001], 3, 0)],
+)
+def test_the_step_between_values_divides_every_term(c, coupling, step):
+    data = {"a_plus": [], "b": [], "c": c, "Q": [[0, coupling], [coupling, 0]]}
+    part, _ = whole_part(as_problem(data))
+    assert value_step(part, 1e-9) == pytest.approx(step, abs=2e-9)
+
+
+def test_a_variable_that_may_rest_inside_the_box_leaves_no_step():
+    part, _ = whole_part(as_problem({"a_plus": [], "b": [], "c": [-2], "Q": [[4]]}))
+    assert value_step(part, 1e-9) == 0
