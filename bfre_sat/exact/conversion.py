@@ -10,9 +10,10 @@ import numpy as np
 from bfre_encoders.arrays import Array, Ints
 from bfre_sat.errors import InputError, quoted
 from bfre_sat.exact.numbers import TYPED_DIGITS, Matrix, Numbers
-from bfre_sat.exact.scalars import LARGEST, SMALLEST, NotANumber, scalar
+from bfre_sat.exact.scalars import LARGEST, SMALLEST, SMALLEST_DEGREE, NotANumber, scalar
 
 MOST_ROWS_OR_VARIABLES = 50_000_000
+MOST_ENTRIES = 250_000_000
 SPARSE_KEYS = ("shape", "row", "col", "data")
 
 # Names the place of the k-th value, for a message.
@@ -24,6 +25,8 @@ def vector(value: object, name: str, *, unit: bool = False) -> Numbers:
     items = items_of(value, name, "a list of numbers")
     if isinstance(items, np.ndarray) and items.ndim != 1:
         raise InputError(f"{name} must be a list of numbers, but its shape is {items.shape}")
+    if len(items) > MOST_ROWS_OR_VARIABLES:
+        raise InputError(f"{name} may have at most {MOST_ROWS_OR_VARIABLES:,} entries")
     return _numbers(items, lambda k: f"{name}[{k}]", unit)
 
 
@@ -32,7 +35,7 @@ def matrix(value: Any, name: str, *, unit: bool = False) -> Matrix:
     if isinstance(value, Mapping):
         return _from_mapping(value, name, unit)
     if hasattr(value, "tocoo"):
-        shape = _shape(value.shape, name)
+        shape = checked_shape(value.shape, name)
         entries = value.tocoo()
         return _from_entries(shape, entries.row, entries.col, entries.data, name, unit)
     (m, n), flat = _flattened(items_of(value, name, "a matrix"), name)
@@ -63,16 +66,23 @@ def _flattened(
     rows: Sequence[Any] | Array, name: str
 ) -> tuple[tuple[int, int], Sequence[Any] | Array]:
     if isinstance(rows, np.ndarray) and rows.shape != (0,):
-        return _shape(rows.shape, name), rows.ravel()
+        return dense_shape(rows.shape, name), rows.ravel()
     lists = [items_of(row, f"{name}[{i}]", "a row of numbers") for i, row in enumerate(rows)]
     n = len(lists[0]) if lists else 0
     for i, row in enumerate(lists):
         if len(row) != n:
             raise InputError(f"{name}[{i}] has {len(row)} entries, but {name}[0] has {n}")
-    return (len(lists), n), list(chain.from_iterable(lists))
+    return dense_shape((len(lists), n), name), list(chain.from_iterable(lists))
 
 
-def _shape(shape: Any, name: str) -> tuple[int, int]:
+def dense_shape(shape: Any, name: str) -> tuple[int, int]:
+    m, n = checked_shape(shape, name)
+    if m * n > MOST_ENTRIES:
+        raise InputError(f"{name} is {m:,} by {n:,}, but the limit is {MOST_ENTRIES:,} entries")
+    return m, n
+
+
+def checked_shape(shape: Any, name: str) -> tuple[int, int]:
     sizes = list(items_of(shape, f"{name}.shape", "[rows, columns]"))
     if len(sizes) != 2 or not all(_is_integer(size) and size >= 0 for size in sizes):
         raise InputError(f"{name} must have rows and columns, but its shape is {quoted(shape)}")
@@ -93,7 +103,7 @@ def _from_mapping(value: Mapping[Any, Any], name: str, unit: bool) -> Matrix:
     wrong += [f"lacks the key {key!r}" for key in SPARSE_KEYS if key not in value]
     if wrong:
         raise InputError(f"{name} {wrong[0]}; a sparse matrix has {', '.join(SPARSE_KEYS)}")
-    shape = _shape(value["shape"], name)
+    shape = checked_shape(value["shape"], name)
     row = _indices(value["row"], f"{name}.row", shape[0])
     col = _indices(value["col"], f"{name}.col", shape[1])
     data = items_of(value["data"], f"{name}.data", "a list of numbers")
@@ -140,9 +150,10 @@ def _from_entries(
 
 
 def _numbers(items: Sequence[Any] | Array, place: Place, unit: bool) -> Numbers:
-    numbers = _all_at_once(items)
+    smallest = SMALLEST_DEGREE if unit else SMALLEST
+    numbers = _all_at_once(items, smallest)
     if numbers is None:
-        numbers = _one_by_one(items, place)
+        numbers = _one_by_one(items, place, smallest)
     floats = numbers.floats
     if unit and len(floats):
         outside = [k for k, value in numbers.special.items() if not 0 <= Fraction(value) <= 1]
@@ -155,7 +166,7 @@ def _numbers(items: Sequence[Any] | Array, place: Place, unit: bool) -> Numbers:
     return numbers
 
 
-def _all_at_once(items: Sequence[Any] | Array) -> Numbers | None:
+def _all_at_once(items: Sequence[Any] | Array, smallest: float) -> Numbers | None:
     """The common case, floats and small integers that are all valid."""
     if isinstance(items, np.ndarray):
         if items.dtype.kind not in "biuf" or items.dtype.itemsize > 8:
@@ -176,14 +187,14 @@ def _all_at_once(items: Sequence[Any] | Array) -> Numbers | None:
     largest = 10**TYPED_DIGITS if has_integers else LARGEST
     if not (-largest <= floats.min(initial=0) and floats.max(initial=0) <= largest):
         return None
-    return None if floats[(floats > -SMALLEST) & (floats < SMALLEST)].any() else Numbers(floats)
+    return None if floats[(floats > -smallest) & (floats < smallest)].any() else Numbers(floats)
 
 
-def _one_by_one(items: Sequence[Any] | Array, place: Place) -> Numbers:
+def _one_by_one(items: Sequence[Any] | Array, place: Place, smallest: float) -> Numbers:
     numbers = Numbers(np.empty(len(items)))
     for k, item in enumerate(items):
         try:
-            value = scalar(item)
+            value = scalar(item, smallest)
         except NotANumber as error:
             raise InputError(f"{place(k)} is {quoted(item)}, but {error}") from None
         numbers.floats[k] = value

@@ -43,6 +43,11 @@ class Numbers:
             special = {int(k): self.special[int(index[k])] for k in found}
         return Numbers(self.floats[index], special)
 
+    def equals(self, other: Numbers) -> bool:
+        return np.array_equal(self.floats, other.floats) and all(
+            self.fraction(k) == other.fraction(k) for k in self.special.keys() | other.special
+        )
+
     def fraction(self, k: int) -> Fraction:
         return Fraction(self.special[k] if k in self.special else repr(float(self.floats[k])))
 
@@ -57,7 +62,7 @@ class Numbers:
 
     def looks_computed(self) -> bool:
         """Whether some value of [0, 1] that is not a fraction has too many digits to be typed."""
-        if any(isinstance(value, Decimal) for value in self.special.values()):
+        if any(map(_is_long_decimal, self.special.values())):
             return True
         floats = self._plain_floats()
         return any(_has_long_decimal(floats[k : k + BLOCK]) for k in range(0, len(self), BLOCK))
@@ -83,6 +88,14 @@ class Matrix:
     def zeros(m: int, n: int) -> Matrix:
         nowhere = np.zeros(0, dtype=np.int32)
         return Matrix((m, n), nowhere, nowhere, Numbers(np.zeros(0)))
+
+    def equals(self, other: Matrix) -> bool:
+        return (
+            self.shape == other.shape
+            and np.array_equal(self.row, other.row)
+            and np.array_equal(self.col, other.col)
+            and self.values.equals(other.values)
+        )
 
     def blocks(self) -> list[slice]:
         """Runs of entries that are small enough to be scanned inside the processor's cache."""
@@ -111,6 +124,10 @@ def _as_scaled_integers(floats: Floats) -> Ratios | None:
             if (scaled / scale == floats).all():
                 return Ratios(scaled.astype(np.int64), np.array([scale]))
     return None
+
+
+def _is_long_decimal(value: Fraction | Decimal) -> bool:
+    return isinstance(value, Decimal) and any(value.as_tuple().digits[TYPED_DIGITS:])
 
 
 def _has_long_decimal(floats: Floats) -> bool:
