@@ -32,12 +32,14 @@ if TYPE_CHECKING:
     from bfre_sat.solution_set.extremes import maximal_solutions, minimal_solutions
     from bfre_sat.solution_set.ranges import variable_ranges
     from bfre_sat.solving import solve
+    from bfre_sat.utility import mean_variance
 
 # Each name is imported on first use, so that the command's --help need not wait for NumPy.
 _HOMES = {
     # State a problem
     "Problem": "problem",
     "load": "reading",
+    "mean_variance": "utility",
     "generate": "generating",
     # Optimise
     "solve": "solving",
@@ -94,6 +96,7 @@ __all__ = [
     "generate",
     "load",
     "maximal_solutions",
+    "mean_variance",
     "min_tolerance",
     "minimal_solutions",
     "optima",

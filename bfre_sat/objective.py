@@ -79,6 +79,17 @@ class Objective:
         minimised = Quadratic(linear, keys[kept] // n, keys[kept] % n, hessian)
         return Objective(c, q, constant, sense, minimised)
 
+    def equals(self, other: Objective) -> bool:
+        """As functions, so only the symmetric part of Q counts."""
+        mine, theirs = self.minimised, other.minimised
+        return (
+            (self.constant, self.sense) == (other.constant, other.sense)
+            and self.c.equals(other.c)
+            and np.array_equal(mine.row, theirs.row)
+            and np.array_equal(mine.col, theirs.col)
+            and not mine.hessian.compare(theirs.hessian).any()
+        )
+
     @property
     def sign(self) -> int:
         return -1 if self.sense == "max" else 1

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -15,9 +16,12 @@ from bfre_sat.errors import InputError, quoted
 from bfre_sat.exact import conversion
 from bfre_sat.exact.numbers import Matrix, Numbers
 from bfre_sat.exact.scalars import fraction
+from bfre_sat.expressions import coefficients
 from bfre_sat.naming import labels_of, names_argument
 from bfre_sat.objective import SENSES, Objective
+from bfre_sat.problem_json import json_pieces
 from bfre_sat.system import COMPOSITIONS, RELATIONS, System
+from bfre_sat.writing import replacing
 
 
 class Problem:
@@ -28,9 +32,14 @@ class Problem:
     Matrices are nested lists, NumPy arrays or SciPy sparse arrays, and are copied. A number is an
     int, a Fraction, a Decimal, text such as "1/3", or a float, which means its shortest decimal.
 
+    Two problems are equal if they have the same rows in the same order, the same objective as a
+    function, the same names and options, and both or neither count as computed.
+
     Args:
         a_minus: None stands for zeros.
         Q: any square matrix; only its symmetric part matters.
+        objective: text such as "4*x1 - x1*x2 + 2*x2^2", or a SymPy expression, in place of c, Q
+            and constant.
         sense: "min" or "max".
         composition: T, one of "product", "min" and "lukasiewicz".
         relation: "=", "<=" or ">=", once or for each row.
@@ -52,6 +61,7 @@ class Problem:
         Q: Any = None,
         *,
         constant: Any = 0,
+        objective: Any = None,
         sense: str = "min",
         composition: str = "product",
         relation: str | Sequence[str] = "=",
@@ -75,21 +85,26 @@ class Problem:
 
         plus = replace(plus, shape=(m, n))
         minus = Matrix.zeros(m, n) if minus is None else replace(minus, shape=(m, n))
-        numbers = (levels, plus.values, minus.values)
-        self.system = System(
+        system = System(
             plus,
             minus,
             levels,
             _relations(relation, m),
             choice(composition, "composition", COMPOSITIONS),
             _tolerance(tolerance),
-            computed=not exact and any(values.looks_computed() for values in numbers),
+            computed=False,
             labels=labels_of(rows, variables),
         )
+        self.system = replace(system, computed=not exact and system.looks_computed())
+        offset = fraction(constant, "constant")
+        if objective is not None:
+            if costs is not None or q is not None or offset:
+                raise InputError("give either objective or c, Q and constant, but not both")
+            costs, q, offset = coefficients(objective, system.labels, n)
         self.objective = Objective.of(
             Numbers(np.zeros(n)) if costs is None else costs,
             Matrix.zeros(n, n) if q is None else q,
-            fraction(constant, "constant"),
+            offset,
             choice(sense, "sense", SENSES),
         )
 
@@ -116,6 +131,26 @@ class Problem:
         other = copy.copy(self)
         other.system = replace(self.system, tolerance=_tolerance(tolerance))
         return other
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write JSON that `load` reads back equal. The file appears complete or not at all.
+
+        Raises:
+            InputError: if the name does not end in .json, or the file cannot be written.
+        """
+        if isinstance(path, str | os.PathLike) and not os.fspath(path).lower().endswith(".json"):
+            raise InputError(f"{path}: a problem is saved as JSON, so end the name in .json")
+        with replacing(path, "utf-8") as file:
+            file.writelines(json_pieces(self.system, self.objective))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        return self.system.equals(other.system) and self.objective.equals(other.objective)
+
+    def __hash__(self) -> int:
+        # Adding zero makes -0.0 and 0.0 one value.
+        return hash(tuple((v.floats + 0.0).tobytes() for v in (self.system.b, self.objective.c)))
 
     def __repr__(self) -> str:
         rows = f"{self.n_rows} max-{self.system.composition} rows"

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
 from bfre_encoders.arrays import Array, Ints
 from bfre_sat.exact.numbers import Matrix, Numbers
 from bfre_sat.exact.ratios import ONE, ZERO, Ratios
@@ -49,6 +51,20 @@ class System:
         return (
             low.where(has_floor, Ratios(ZERO.num, low.den) if len(low.den) == 1 else ZERO),
             high.where(has_ceiling, Ratios(high.den, high.den)),
+        )
+
+    def looks_computed(self) -> bool:
+        numbers = (self.b, self.plus.values, self.minus.values)
+        return any(values.looks_computed() for values in numbers)
+
+    def equals(self, other: System) -> bool:
+        return (
+            (self.composition, self.tolerance, self.computed, self.labels)
+            == (other.composition, other.tolerance, other.computed, other.labels)
+            and np.array_equal(self.relation, other.relation)
+            and self.b.equals(other.b)
+            and self.plus.equals(other.plus)
+            and self.minus.equals(other.minus)
         )
 
     def with_rows(self, rows: Ints) -> System:

@@ -13,6 +13,7 @@ from bfre_sat import __version__
 from bfre_sat.cli import status
 from bfre_sat.cli.commands import subcommands
 from bfre_sat.cli.live import is_terminal, overwriting
+from bfre_sat.cli.options import with_objective_joined
 from bfre_sat.errors import InputError
 
 
@@ -36,7 +37,8 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = build_parser().parse_args(argv)
+    words = with_objective_joined(sys.argv[1:] if argv is None else argv)
+    arguments = build_parser().parse_args(words)
     try:
         return int(arguments.run(arguments))
     except InputError as error:

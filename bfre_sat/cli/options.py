@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from bfre_sat.cli import status
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
     from bfre_sat.problem import Problem
 
-OVERRIDES = ("tolerance", "composition", "relation", "sense", "exact")
+OVERRIDES = ("objective", "tolerance", "composition", "relation", "sense", "exact")
 
 
 def add_problem(parser: ArgumentParser) -> None:
@@ -22,6 +23,7 @@ def add_problem(parser: ArgumentParser) -> None:
 
 def add_overrides(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("the problem", "These replace what the file says.")
+    group.add_argument("--objective", metavar="TEXT", help='such as "4*x1 - 4*x1*x2 + 2*x2^2"')
     group.add_argument(
         "--tolerance",
         metavar="EPS",
@@ -36,6 +38,17 @@ def add_overrides(parser: ArgumentParser) -> None:
         default=None,
         help="take long decimals literally, not as computed in floating point",
     )
+
+
+def with_objective_joined(words: Sequence[str]) -> list[str]:
+    """argparse would take an objective such as -x1 for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--objective"] and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def add_time_limit(parser: ArgumentParser) -> None:
@@ -67,13 +80,13 @@ def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
 def start_report(arguments: Namespace, path: str | None = None) -> Report:
     """Read the problem and start the clock. Exits if the time ends within `--tolerance auto`."""
     from bfre_sat.cli.report import Report
-    from bfre_sat.reading import load_with
+    from bfre_sat.reading import load
 
     given = {name: getattr(arguments, name) for name in OVERRIDES}
     overrides = {name: value for name, value in given.items() if value is not None}
     if is_auto := arguments.tolerance == "auto":
         overrides["tolerance"] = 0
-    problem = load_with(arguments.file if path is None else path, overrides)
+    problem = load(arguments.file if path is None else path, **overrides)
     report = Report(
         problem, getattr(arguments, "time_limit", None), getattr(arguments, "json", False)
     )

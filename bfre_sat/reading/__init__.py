@@ -12,23 +12,22 @@ from bfre_sat.problem import Problem
 from bfre_sat.reading import json_file, npz_file
 
 ZIP_SIGNATURE = b"PK"
+COEFFICIENTS = ("c", "Q", "constant")
 
 
-def load(path: str | os.PathLike[str]) -> Problem:
+def load(path: str | os.PathLike[str], **overrides: Any) -> Problem:
     """Read a problem file: JSON or NumPy's .npz, with `Problem`'s arguments as its keys.
+
+    Args:
+        overrides: `Problem`'s arguments, which replace the file's.
 
     Raises:
         InputError: naming the file and what is wrong in it.
     """
-    return load_with(path, {})
-
-
-def load_with(path: str | os.PathLike[str], overrides: dict[str, Any]) -> Problem:
-    """`load`, with some of the file's arguments replaced."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path is {quoted(path)}, but it must be the name of a file")
     try:
-        return Problem(**(_arguments(Path(path)) | overrides))
+        return Problem(**_merged(_arguments(Path(path)), overrides))
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
     except InputError as error:
@@ -41,3 +40,22 @@ def _arguments(path: Path) -> dict[str, Any]:
     if content.startswith(ZIP_SIGNATURE):
         return npz_file.arguments(io.BytesIO(content))
     return json_file.arguments(content)
+
+
+def _merged(arguments: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
+    """An objective in one form replaces the file's in the other."""
+    if "objective" in overrides:
+        if "variable_names" not in arguments and _has_no_columns(arguments["a_plus"]):
+            # The file's objective alone says how many variables there are.
+            arguments["variable_names"] = Problem(**arguments).variable_names
+        arguments = {key: value for key, value in arguments.items() if key not in COEFFICIENTS}
+    elif overrides.keys() & {"c", "Q"}:
+        arguments.pop("objective", None)
+    return arguments | overrides
+
+
+def _has_no_columns(matrix: Any) -> bool:
+    return (isinstance(matrix, list) and not matrix) or getattr(matrix, "shape", 0) in (
+        (0,),
+        (0, 0),
+    )
