@@ -6,10 +6,14 @@
 The names in `__all__` are the whole public interface. Every submodule is internal.
 """
 
+import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+# Without a handler, Python would print warnings itself.
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 if TYPE_CHECKING:
     from bfre_sat.all_optima import optima

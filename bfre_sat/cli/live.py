@@ -8,9 +8,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import TypeVar
 
 from bfre_sat.progress import Progress
 
+T = TypeVar("T")
 QUIET_SECONDS = 0.5
 REDRAW_SECONDS = 0.2
 
@@ -28,6 +30,17 @@ def live_line(activity: str) -> Iterator[Callable[[Progress], None] | None]:
     finally:
         line.finished.set()
         line.join()
+
+
+def awaited(items: Iterator[T], activity: str) -> Iterator[T]:
+    """The same items, with the line shown only between them, so that each can be printed."""
+    while True:
+        with live_line(activity):
+            try:
+                item = next(items)
+            except StopIteration:
+                return
+        yield item
 
 
 def is_terminal() -> bool:

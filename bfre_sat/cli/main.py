@@ -53,8 +53,7 @@ def run() -> NoReturn:
     """`main` as a process."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    if is_terminal():
-        _show_notices()
+    _show_notices()
     try:
         code = main()
         sys.stdout.flush()
@@ -70,13 +69,14 @@ def run() -> NoReturn:
 
 class _Notice(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        """It takes the place of the progress line."""
-        return f"{overwriting('')}bfre-sat: {super().format(record)}"
+        """On a terminal it takes the place of the progress line."""
+        return f"{overwriting('') if is_terminal() else ''}bfre-sat: {super().format(record)}"
 
 
 def _show_notices() -> None:
+    """A pipe or a file gets only warnings, such as that a checkpoint was not saved."""
     handler = logging.StreamHandler()
     handler.setFormatter(_Notice())
     logger = logging.getLogger("bfre_sat")
     logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.INFO if is_terminal() else logging.WARNING)

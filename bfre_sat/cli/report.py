@@ -8,14 +8,13 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from bfre_sat.cli import status
-from bfre_sat.cli.live import live_line
+from bfre_sat.cli.live import awaited, live_line
 from bfre_sat.control import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.labels import NUMBERED, Labels, number_text
 from bfre_sat.problem import Problem
 from bfre_sat.reporting.plain_data import as_json, fields_of
 from bfre_sat.reporting.point_tables import point_tables
-from bfre_sat.reporting.records import row_name
 from bfre_sat.reporting.setting import Setting
 from bfre_sat.reporting.text import Facts, answer_facts, page
 from bfre_sat.results import Answer
@@ -34,13 +33,9 @@ ENDINGS = {
 
 def names_of(problem: Problem) -> dict[str, list[str]]:
     """The keys that JSON gains when the problem has names."""
-    labels = problem.system.labels
-    if labels == NUMBERED:
+    if problem.system.labels == NUMBERED:
         return {}
-    return {
-        "variable_names": list(map(labels.variable, range(problem.n_variables))),
-        "row_names": [row_name(labels, i) for i in range(problem.n_rows)],
-    }
+    return {"variable_names": list(problem.variable_names), "row_names": list(problem.row_names)}
 
 
 class Report:
@@ -122,7 +117,7 @@ class Report:
             print(page(self.facts), end="\n\n")
         count, code = 0, status.ANSWERED
         try:
-            for item in islice(items, limit):
+            for item in awaited(islice(items, limit), f"looking for the next {noun}"):
                 if self.is_json:
                     text = f"{', ' if count else ''}{as_json(item)}"
                 else:

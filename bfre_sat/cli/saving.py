@@ -26,6 +26,9 @@ def require_usable_output(arguments: Namespace, problem: Problem) -> None:
 
     answer_format(problem, arguments.output)
     source, target = arguments.file, os.path.realpath(arguments.output)
+    checkpoint = getattr(arguments, "checkpoint", None)
+    if checkpoint is not None and os.path.realpath(checkpoint) == target:
+        raise InputError(f"{arguments.output} is also the checkpoint; choose another name")
     if source == "-":
         is_source = _same(0, target)
     else:

@@ -40,7 +40,7 @@ def draw(axes: Any, scene: Scene) -> None:
             axes.plot(ends, heights, color=fill, **bar, **as_pixels)
             axes.plot(ends, heights, "|", color=edge, markersize=thickness, **as_pixels)
     if scene.answer.x is not None:
-        dot = {"color": INK, "markersize": max(1, 0.7 * thickness), "markeredgewidth": 0}
+        dot = {"color": INK, "markersize": min(5.6, max(1, 40 / n**0.5)), "markeredgewidth": 0}
         axes.plot(scene.answer.x, place, "o", label=scene.point_name, **dot, **as_pixels)
 
     axes.set(title="Where each variable stands", xlabel="value")

@@ -1,6 +1,5 @@
 """Which variable meets which row, among those that could."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from bfre_sat.plotting.scene import (
     inches_for,
     name_axis,
 )
-from bfre_sat.reporting.records import row_name, row_records
+from bfre_sat.reporting.records import row_records
 
 SIDES = {"+": ("^", BLUE, "met through x"), "-": ("v", ORANGE, "met through 1 âˆ’ x")}
 
@@ -24,7 +23,7 @@ SIDES = {"+": ("^", BLUE, "met through x"), "-": ("v", ORANGE, "met through 1 âˆ
 def inches(scene: Scene) -> tuple[float, float]:
     labels = scene.problem.system.labels
     width, below = inches_for(scene.problem.n_variables, labels.variable)
-    height, beside = inches_for(scene.problem.n_rows, partial(row_name, labels))
+    height, beside = inches_for(scene.problem.n_rows, labels.row_name)
     return max(3.2, width + 0.6) + beside, max(3.2, height + below + 1.3)
 
 
@@ -71,4 +70,4 @@ def draw(axes: Any, scene: Scene) -> None:
         axis.grid(which="minor" if count <= MOST_NAMES else "major")
     axes.tick_params(which="minor", length=0)
     name_axis(axes.xaxis, n, system.labels.variable, "variable")
-    name_axis(axes.yaxis, m, partial(row_name, system.labels), "row")
+    name_axis(axes.yaxis, m, system.labels.row_name, "row")

@@ -28,6 +28,8 @@ STYLE = {
 MOST_NAMES = 50
 LONGEST_NAME = 24
 INCHES_PER_NAME = 0.2
+# So many fit side by side under the narrowest panel.
+LETTERS_ACROSS = 32
 # More marks than this are drawn as pixels, to keep an SVG small.
 MOST_VECTOR_MARKS = 5000
 
@@ -64,7 +66,7 @@ def name_axis(axis: Any, count: int, name_of: Callable[[int], str], noun: str) -
         axis.set_label_text(f"{noun} number")
         return
     names = [short(name_of(k)) for k in range(count)]
-    is_crowded = axis.axis_name == "x" and max(map(len, names)) > (2 if count > 12 else 4)
+    is_crowded = axis.axis_name == "x" and max(map(len, names)) > max(2, LETTERS_ACROSS // count)
     turned = {"rotation": 90} if is_crowded else {}
     axis.set_ticks(range(1, count + 1), names, parse_math=False, **turned)
     axis.set_label_text(noun)

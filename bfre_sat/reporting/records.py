@@ -63,10 +63,6 @@ def _place(value: Fraction, lower: Fraction, upper: Fraction) -> Place:
     return "upper" if value == upper else "inside"
 
 
-def row_name(labels: Labels, i: int) -> str:
-    return labels.row(i).removeprefix("row ")
-
-
 def row_records(system: System, x: Sequence[Fraction], most: int | None = None) -> list[RowRecord]:
     """`x` solves the system."""
     labels = system.labels
@@ -92,7 +88,7 @@ def row_records(system: System, x: Sequence[Fraction], most: int | None = None) 
     numbers = (system.b.ratios(), _largest_by_row(terms, row, system.n_rows), low, high)
     b, level, lower, upper = (values.fractions() for values in numbers)
     return [
-        RowRecord(row_name(labels, i), RELATIONS[k], b[i], level[i], lower[i], upper[i], met_by[i])
+        RowRecord(labels.row_name(i), RELATIONS[k], b[i], level[i], lower[i], upper[i], met_by[i])
         for i, k in enumerate(system.relation.tolist())
     ]
 

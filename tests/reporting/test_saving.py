@@ -92,6 +92,12 @@ def test_a_bad_output_is_refused_before_solving(tmp_path, capsys, monkeypatch, n
     assert source.read_bytes() == THIRD.read_bytes()
 
 
+def test_the_answer_may_not_replace_the_checkpoint(tmp_path, capsys):
+    path = str(tmp_path / "a.json")
+    assert main(["solve", str(THIRD), "-o", path, "--checkpoint", path]) == 2
+    assert "also the checkpoint" in capsys.readouterr().err
+
+
 def test_the_answer_is_printed_even_if_the_disk_is_full(tmp_path, capsys, monkeypatch):
     def fail(_):
         raise OSError(28, "No space left on device")

@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from bfre_sat.cli import options, status
+from bfre_sat.cli.live import awaited
 from bfre_sat.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def run(arguments: Namespace) -> int:
         with scheduler_executor(arguments.scheduler) as executor:
             named = [(path, entrant) for path in problems for entrant in entrants]
             results = run_all([(problems[path], one) for path, one in named], rules, executor)
-            for (path, entrant), result in zip(named, results, strict=True):
+            for (path, entrant), result in zip(named, awaited(results, "running"), strict=True):
                 runs[path][str(entrant)] = result
                 sheet.add(path, str(entrant), result)
     finally:

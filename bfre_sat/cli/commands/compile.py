@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from bfre_sat.cli import status
+from bfre_sat.cli.live import live_line
 
 POSITION = 20
 SUMMARY = "Compile the search now, so that no time limit is spent on it."
@@ -15,6 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from bfre_sat.methods.branch.ahead import compile_all
 
-    compile_all()
+    with live_line("compiling"):
+        compile_all()
     print("The search is compiled.")
     return status.ANSWERED

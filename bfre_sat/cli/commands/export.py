@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from bfre_sat.cli import options, status
+from bfre_sat.cli.live import live_line
 
 POSITION = 5
 SUMMARY = "Write the problem for another solver, as CNF, WCNF, LP or MPS."
@@ -25,5 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from bfre_sat.exporting import export
 
-    export(options.read_problem(arguments), arguments.output, model=arguments.model)
+    problem = options.read_problem(arguments)
+    with live_line("writing the model"):
+        export(problem, arguments.output, model=arguments.model)
     return status.ANSWERED

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from bfre_sat.cli import options, searching
+from bfre_sat.cli.live import live_line
 
 POSITION = 3.5
 SUMMARY = "Solve the problem and draw the answer, as PNG, SVG or PDF."
@@ -28,7 +29,8 @@ def run(arguments: Namespace) -> int:
     kinds_for(report.problem, arguments.kind, arguments.output)
     result, code = searching.search(report, arguments)
     try:
-        plot(report.problem, result, arguments.output, kind=arguments.kind)
+        with live_line("drawing"):
+            plot(report.problem, result, arguments.output, kind=arguments.kind)
         report.facts["picture"] = arguments.output
     finally:
         report.print()
