@@ -6,7 +6,7 @@ import pytest
 
 from bfre_sat import load
 from bfre_sat.cli.main import main
-from bfre_sat.comparing import isolation
+from bfre_sat.comparing import isolation, spreading
 from bfre_sat.comparing.agreement import disagreements
 from bfre_sat.comparing.runs import Entrant, Rules, Run
 from tests.support.cases import EXAMPLES
@@ -29,7 +29,7 @@ def with_runs(monkeypatch):
                 raise KeyboardInterrupt
             return run
 
-        monkeypatch.setattr(isolation, "run_alone", run_alone)
+        monkeypatch.setattr(spreading, "run_alone", run_alone)
 
     return use
 
