@@ -1,13 +1,25 @@
 """What the README and the manual show is true."""
 
 import re
+import shlex
+import shutil
+from argparse import ArgumentParser
+from doctest import ELLIPSIS, OutputChecker
 
 import pytest
 
+import bfre_sat
 from bfre_sat import load, solve
-from tests.support.cases import ROOT
+from bfre_sat.cli.commands import subcommands
+from bfre_sat.cli.main import main
+from tests.support.cases import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RUN_PAGES = [
+    "README.md",
+    *(f"docs/{name}.md" for name in ("command", "api", "answers", "systems", "comparing")),
+]
+SECONDS = re.compile(r"\d+\.\d{3} s$", re.MULTILINE)
 
 
 def blocks(page, language):
@@ -15,8 +27,33 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
-def test_readme_program_passes_its_own_assertions():
-    exec(blocks("README.md", "python")[0], {})
+@pytest.mark.parametrize("page", RUN_PAGES)
+def test_the_examples_do_what_is_shown(page, tmp_path, monkeypatch, capsys):
+    """In the page's order. In a command's output, "..." stands for any text."""
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / page).read_text(encoding="utf-8")
+    examples, names = re.findall(r"```(python|console)\n(.*?)```", text, re.DOTALL), {}
+    assert examples
+    for language, example in examples:
+        if language == "python":
+            exec(example, names)
+            continue
+        for session in re.split(r"^\$ ", example, flags=re.MULTILINE)[1:]:
+            command, _, shown = session.partition("\n")
+            capsys.readouterr()
+            main(shlex.split(command.removeprefix("bfre-sat ")))
+            shown, printed = (SECONDS.sub("", out) for out in (shown, "".join(capsys.readouterr())))
+            assert OutputChecker().check_output(shown, printed, ELLIPSIS), f"{command}\n{printed}"
+
+
+def test_every_public_name_command_and_option_is_in_the_manual():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    words = [*bfre_sat.__all__, *subcommands()]
+    for module in subcommands().values():
+        module.add_arguments(parser := ArgumentParser())
+        words += re.findall(r"--[a-z-]+", parser.format_usage())
+    assert [word for word in words if not re.search(rf"[` ]{word}\b", manual)] == []
 
 
 def test_sample_file_is_solved(tmp_path):
@@ -28,5 +65,14 @@ def test_sample_file_is_solved(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text(encoding="utf-8"))
+    targets = [(page.parent / path if path else page, anchor) for path, anchor in links]
+    assert [path for path, _ in targets if not path.exists()] == []
+    assert [
+        (path, anchor) for path, anchor in targets if anchor and anchor not in anchors(path)
+    ] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
