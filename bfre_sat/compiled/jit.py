@@ -24,11 +24,15 @@ _compilations: dict[Any, tuple[Future[Any], threading.Event]] = {}
 # Kernels allocate nothing, so they need no reference counts. Infinities keep their meaning.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
 INNER = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Modules of the search that no kernel reads, so that a change to them keeps the cache.
+UNCOMPILED = ("__init__", "ahead", "choice", "cluster", "granularity", "searcher", "team")
 
 
 def _source_digest() -> str:
     package = Path(__file__).parents[1]
-    sources = [*package.glob("compiled/*.py"), *package.glob("methods/branch/**/*.py")]
+    branch = package / "methods/branch"
+    sources = {*package.glob("compiled/*.py"), *branch.rglob("*.py")}
+    sources -= {branch / f"{name}.py" for name in UNCOMPILED}
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:12]
 
 

@@ -63,7 +63,8 @@ def run_slice(order: Order) -> Reply:
     searcher.accept(order.point, order.part.value(order.point.x))
     nodes, waiting = searcher.nodes, list(order.subproblems)
     searcher.plant(waiting.pop())
-    # The clock restarts, so that each task gets somewhere however long it took to set up.
+    # Each task gets somewhere, however long it took to set up.
+    searcher.search_to_a_split()
     team = Team([searcher], waiting)
     team.work(Control.starting_now(order.seconds))
     left_open = team.open_subproblems()

@@ -102,6 +102,11 @@ class Searcher:
     def search_one_node(self) -> None:
         advance(self._tree, self._relaxation, 1)
 
+    def search_to_a_split(self) -> None:
+        """Open subproblems list decisions alone, so all that comes before a split is lost."""
+        while self.n_open == 1:
+            self.search_one_node()
+
     def search_slice(self) -> None:
         """A few milliseconds of the tree, and then of local search from where it stands."""
         before = self._node.work

@@ -78,7 +78,8 @@ def check_nodes(relaxation, seed, count=CASES):
         optimum = min(brute_force(part, low, high), searcher.value)
         if optimum < searcher.value and rng.random() < 0.6:
             # A cutoff just above the optimum turns the least overstatement into a miss.
-            searcher.accept(start, optimum + 1e-8 * part.size)
+            step = value_step(part, searcher.allowance)
+            searcher.accept(start, optimum + step + 1e-8 * part.size)
         searcher.plant(
             Subproblem(np.column_stack([np.arange(part.n), 2 * low, 2 * high]), -math.inf)
         )
@@ -106,13 +107,13 @@ def test_a_nodes_bound_never_exceeds_its_optimum(relaxation):
 
 
 @pytest.mark.parametrize("relaxation", ["semidefinite", "perspective", "simplex"])
-def test_a_search_handed_on_after_every_node_misses_nothing(relaxation):
+def test_a_search_handed_on_after_every_split_misses_nothing(relaxation):
     handed_on = 0
     for part, start, _ in random_parts(relaxation, "handed on", 50):
         searcher, waiting = new_searcher(part, start, relaxation), [WHOLE]
         while waiting:
             searcher.plant(waiting.pop(0))
-            searcher.search_one_node()
+            searcher.search_to_a_split()
             searcher.search_one_node()
             if searcher.n_open > 1:
                 waiting.append(searcher.give_away())
