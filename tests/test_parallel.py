@@ -1,0 +1,166 @@
+"""Threads, executors, and a real Dask cluster on loopback."""
+
+import json
+import os
+import threading
+import time
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+from benchmarks import families
+from bfre_sat import InputError, solve
+from bfre_sat.cli.main import main
+from bfre_sat.comparing.runs import Entrant, Rules
+from bfre_sat.comparing.spreading import _run_on_worker
+from bfre_sat.dask_cluster import scheduler_executor
+from tests.support.instances import LISTED, OPTIMA, family
+from tests.support.stopping import stopped_early
+
+KEY = ("sparse", 120, 1)
+
+
+def assert_optimal(result, key=KEY):
+    assert result.status == "optimal"
+    assert abs(result.exact_objective - OPTIMA[key]) <= LISTED
+
+
+def eventually(condition):
+    """Only a hang uses up this patience."""
+    deadline = time.monotonic() + 120
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
+
+
+def searching_threads():
+    return [thread for thread in threading.enumerate() if thread.name == "bfre-sat"]
+
+
+@pytest.mark.parametrize("key", [KEY, ("convex", 60, 1), ("linear", 200, 1)], ids=str)
+def test_threads_reach_the_same_optimum(key):
+    assert_optimal(solve(family(*key), workers=3), key)
+
+
+def test_threads_end_at_the_limit_and_on_ctrl_c():
+    problem = family("indefinite", 200)
+    for result in (solve(problem, workers=3, time_limit=0.5), stopped_early(problem, workers=3)):
+        assert (result.status, result.bound < result.objective) == ("feasible", True)
+    assert eventually(lambda: not searching_threads())
+
+
+class Unreliable(Executor):
+    """Runs tasks on threads, except those that `fate` settles otherwise."""
+
+    def __init__(self, fate):
+        self.fate, self.count, self.pool = fate, 0, ThreadPoolExecutor(2)
+
+    def submit(self, function, *arguments):
+        self.count += 1
+        future = Future()
+        return future if self.fate(self.count, future) else self.pool.submit(function, *arguments)
+
+    def shutdown(self, wait=True, **options):
+        self.pool.shutdown(wait)
+
+
+def fail(future):
+    future.set_exception(OSError("the worker died"))
+    return True
+
+
+@pytest.mark.parametrize("every", [1, 3])
+def test_failed_tasks_are_searched_again(every):
+    with Unreliable(lambda count, future: count % every == 0 and fail(future)) as executor:
+        assert_optimal(solve(family(*KEY), executor=executor))
+    assert executor.count >= 3
+
+
+def test_a_lost_subproblem_never_yields_optimal():
+    with Unreliable(lambda count, future: count == 2) as executor:
+        result = solve(family(*KEY), executor=executor, time_limit=3)
+    assert executor.count >= 2
+    assert result.status == "feasible"
+    assert result.bound <= OPTIMA[KEY]
+
+
+def test_what_cannot_use_an_executor_is_refused():
+    with pytest.raises(InputError, match="get_executor"):
+        solve(family("convex", 5), executor="tcp://127.0.0.1:8786")
+    with ThreadPoolExecutor(1) as executor, pytest.raises(InputError, match="enumerate"):
+        solve(family("convex", 5), method="enumerate", executor=executor)
+
+
+@pytest.fixture(scope="module")
+def client():
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with (
+        LocalCluster(n_workers=2, processes=True, **settings) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def worker_ids(client):
+    return list(client.run(os.getpid).values())
+
+
+def is_busy(client):
+    return any(client.processing().values())
+
+
+class TestOnDask:
+    def test_the_same_optimum(self, client):
+        result = solve(family(*KEY), executor=client.get_executor())
+        assert_optimal(result)
+        assert result.statistics["tasks"] > 2
+
+    def test_a_limit_and_ctrl_c_leave_the_cluster_idle(self, client):
+        problem, executor = family("indefinite", 200), client.get_executor()
+        limited = solve(problem, executor=executor, time_limit=1)
+        for result in (limited, stopped_early(problem, executor=executor, after=20)):
+            assert (result.status, result.bound < result.objective) == ("feasible", True)
+        assert eventually(lambda: not is_busy(client))
+
+    def test_the_commands_take_a_scheduler(self, client, tmp_path, capsys):
+        path = tmp_path / "problem.json"
+        path.write_text(json.dumps(families.problem(*KEY)))
+        cluster = ["--scheduler", client.scheduler.address, "--json"]
+        assert main(["solve", str(path), *cluster]) == 0
+        answer = json.loads(capsys.readouterr().out)
+        assert answer["statistics"]["tasks"] > 0
+        assert answer["objective"] == pytest.approx(float(OPTIMA[KEY]), abs=1e-5)
+        assert main(["compare", str(path), "--methods", "branch", *cluster]) == 0
+        assert "-466.99611" in capsys.readouterr().out
+
+    def test_an_abandoned_comparison_leaves_no_process(self, client):
+        def children():
+            return [child for pid in ids for child in psutil.Process(pid).children()]
+
+        ids = worker_ids(client)
+        with scheduler_executor(client.scheduler.address) as executor:
+            executor.submit(
+                _run_on_worker, family("indefinite", 200), Entrant("branch"), Rules(3600)
+            )
+            assert eventually(children)
+        assert eventually(lambda: not children())
+
+    def test_a_worker_killed_midway(self, client):
+        victim, inner = worker_ids(client)[0], client.get_executor()
+
+        class Killing(Executor):
+            count = 0
+
+            def submit(self, function, *arguments):
+                future = inner.submit(function, *arguments)
+                self.count += 1
+                if self.count == 6:
+                    psutil.Process(victim).kill()
+                return future
+
+        executor = Killing()
+        assert_optimal(solve(family(*KEY), executor=executor))
+        assert executor.count > 6
+        assert eventually(lambda: not psutil.pid_exists(victim))
