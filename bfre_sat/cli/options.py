@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bfre_sat.cli import status
 
@@ -17,11 +18,18 @@ OVERRIDES = ("objective", "tolerance", "composition", "relation", "sense", "exac
 
 
 def add_problem(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="the problem, as JSON or .npz")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="the problem: JSON, CSV, TSV, .xlsx, .mat, .npz, a folder of tables, or - for a pipe",
+    )
     add_overrides(parser)
 
 
 def add_overrides(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1251"
+    )
     group = parser.add_argument_group("the problem", "These replace what the file says.")
     group.add_argument("--objective", metavar="TEXT", help='such as "4*x1 - 4*x1*x2 + 2*x2^2"')
     group.add_argument(
@@ -80,13 +88,12 @@ def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
 def start_report(arguments: Namespace, path: str | None = None) -> Report:
     """Read the problem and start the clock. Exits if the time ends within `--tolerance auto`."""
     from bfre_sat.cli.report import Report
-    from bfre_sat.reading import load
 
     given = {name: getattr(arguments, name) for name in OVERRIDES}
     overrides = {name: value for name, value in given.items() if value is not None}
     if is_auto := arguments.tolerance == "auto":
         overrides["tolerance"] = 0
-    problem = load(arguments.file if path is None else path, **overrides)
+    problem = _load(arguments.file if path is None else path, arguments.encoding, overrides)
     report = Report(
         problem, getattr(arguments, "time_limit", None), getattr(arguments, "json", False)
     )
@@ -94,3 +101,15 @@ def start_report(arguments: Namespace, path: str | None = None) -> Report:
         report.print()
         sys.exit(status.STOPPED_AT_LIMIT)
     return report
+
+
+def _load(path: str, encoding: str | None, overrides: dict[str, Any]) -> Problem:
+    from bfre_sat.reading import load
+
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            return load(path, encoding=encoding, **overrides)
+        finally:
+            for doubt in doubts:
+                print(f"bfre-sat: warning: {doubt.message}", file=sys.stderr)

@@ -1,50 +1,62 @@
-"""Problem files."""
+"""Problem files. Each reader gives `Problem`'s arguments, and warns of what it leaves unread."""
 
 from __future__ import annotations
 
-import io
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
 from bfre_sat.errors import InputError, quoted
 from bfre_sat.problem import Problem
-from bfre_sat.reading import json_file, npz_file
+from bfre_sat.reading import formats
+from bfre_sat.reading.content import file_content, piped_content
+from bfre_sat.reading.decoding import require_encoding
 
-ZIP_SIGNATURE = b"PK"
 COEFFICIENTS = ("c", "Q", "constant")
 
 
-def load(path: str | os.PathLike[str], **overrides: Any) -> Problem:
-    """Read a problem file: JSON or NumPy's .npz, with `Problem`'s arguments as its keys.
+def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrides: Any) -> Problem:
+    """Read JSON, a table, a workbook, a folder of tables, MATLAB's .mat or NumPy's .npz.
 
     Args:
+        path: "-" stands for standard input.
+        encoding: of text that is not Unicode, such as "cp1251".
         overrides: `Problem`'s arguments, which replace the file's.
 
     Raises:
-        InputError: naming the file and what is wrong in it.
+        InputError: naming the file, the place in it and the cause.
+
+    Warns:
+        UserWarning: of a column, a table or a variable that is not read, or a guessed encoding.
     """
-    if not isinstance(path, str | os.PathLike):
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
         raise InputError(f"path is {quoted(path)}, but it must be the name of a file")
+    require_encoding(encoding)
+    name = "standard input" if path == "-" else path
+    doubts: list[str] = []
+    warn = doubts.append
     try:
-        return Problem(**_merged(_arguments(Path(path)), overrides))
+        if path == "-":
+            arguments = formats.of_content(piped_content(), "", encoding, warn)
+        elif (file := Path(path)).is_dir():
+            arguments = formats.of_folder(file, encoding, warn)
+        else:
+            arguments = formats.of_content(file_content(file), file.suffix, encoding, warn)
+        return Problem(**_merged({"a_minus": None} | arguments, overrides))
     except OSError as error:
-        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+        raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _arguments(path: Path) -> dict[str, Any]:
-    """The content tells the format, so that a pipe works too."""
-    content = path.read_bytes()
-    if content.startswith(ZIP_SIGNATURE):
-        return npz_file.arguments(io.BytesIO(content))
-    return json_file.arguments(content)
+        raise InputError(f"{name}: {error}") from None
+    finally:
+        # Not a log record, which nobody sees by default: the answer may be to another problem.
+        for doubt in doubts:
+            warnings.warn(f"{name}: {doubt}", stacklevel=2)
 
 
 def _merged(arguments: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
     """An objective in one form replaces the file's in the other."""
-    if "objective" in overrides:
+    if overrides.get("objective") is not None:
         if "variable_names" not in arguments and _has_no_columns(arguments["a_plus"]):
             # The file's objective alone says how many variables there are.
             arguments["variable_names"] = Problem(**arguments).variable_names
@@ -55,7 +67,4 @@ def _merged(arguments: dict[str, Any], overrides: dict[str, Any]) -> dict[str, A
 
 
 def _has_no_columns(matrix: Any) -> bool:
-    return (isinstance(matrix, list) and not matrix) or getattr(matrix, "shape", 0) in (
-        (0,),
-        (0, 0),
-    )
+    return not matrix if isinstance(matrix, list) else getattr(matrix, "shape", 0) in ((0,), (0, 0))

@@ -1,21 +1,17 @@
 """JSON problem files. A decimal in the file means itself, however long it is."""
 
 import difflib
-import inspect
 import json
 from typing import Any
 
 from bfre_sat.errors import InputError, quoted
 from bfre_sat.exact.numbers import FLOAT_DIGITS
-from bfre_sat.problem import Problem
-
-KEYS = tuple(inspect.signature(Problem).parameters)
-REQUIRED = ("a_plus", "b")
+from bfre_sat.reading.vocabulary import KEYS, REQUIRED
 
 
-def arguments(content: bytes) -> dict[str, Any]:
+def arguments(text: str) -> dict[str, Any]:
     """`Problem`'s arguments. A null stands for the default."""
-    data = _parse(content)
+    data = _parse(text)
     if not isinstance(data, dict):
         raise InputError(f"the file holds {quoted(data)}, but it must hold one JSON object")
     for key in data:
@@ -28,21 +24,15 @@ def arguments(content: bytes) -> dict[str, Any]:
     for key in REQUIRED:
         if key not in given:
             raise InputError(f"the key {key!r} is missing; for a problem with no rows, give []")
-    return {"a_minus": None} | given
+    return given
 
 
-def _parse(content: bytes) -> Any:
-    if not content.strip():
-        raise InputError("the file is empty")
+def _parse(text: str) -> Any:
     try:
-        return json.loads(
-            content, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_object
-        )
+        return json.loads(text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"not valid JSON at {place}: {_fault(error)}") from None
-    except UnicodeDecodeError as error:
-        raise InputError(f"not text in UTF-8 or UTF-16 (at byte {error.start})") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply to be a problem") from None
 

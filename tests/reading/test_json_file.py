@@ -47,7 +47,7 @@ def test_null_is_the_default(path):
         (b'{"a_plus": [[1e-400]], "b": [1]}', r"a_plus\[0\]\[0\].*1e-400"),
         (b'{"a_plus": [[1]], "b": ["0,5"]}', r"b\[0\] is '0,5'"),
         (b'{"a_plus": [[1]], "b": [' + b"9" * 5000 + b"]}", r"b\[0\].*digits"),
-        (b'{"\xe9": 1}', "UTF-8"),
+        ('{"b": 1}'.encode("utf-16")[:-1], "not text in utf-16"),
         (b"[" * 100_000, "nested too deeply"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -56,6 +56,12 @@ def test_a_bad_file_is_named_with_the_cause(path, content, cause):
     path.write_bytes(content)
     with pytest.raises(InputError, match=rf"problem\.json.*{cause}"):
         load(path)
+
+
+def test_a_code_page_is_read_with_a_warning(path):
+    path.write_text('{"a_plus": [[1]], "b": [1], "row_names": ["Café"]}', encoding="cp1252")
+    with pytest.warns(match="not UTF-8"):
+        assert load(path).row_names == ("Café",)
 
 
 def test_a_missing_file(path):
