@@ -21,18 +21,18 @@ def report(heats: Sequence[Heat], solvers: Sequence[str], rules: Rules) -> str:
     for heat in heats:
         groups.setdefault(heat.instance.group, []).append(heat)
     ours, others = solvers[0], solvers[1:]
-    times = _table(
+    times = table(
         ["instances", *solvers, *(f"{other} ÷ {ours}" for other in others)],
         ([name, *_times(group, solvers, rules.time_limit)] for name, group in groups.items()),
     )
-    details = _table(
+    details = table(
         [ours, "proved", "slowest (s)", "median nodes", "peak MB", "worst value", "known answers"],
         ([name, *_details(group, ours)] for name, group in groups.items()),
     )
     return "\n\n".join([times, details, _conditions(solvers, rules)])
 
 
-def _table(header: list[str], rows: Iterable[list[str]]) -> str:
+def table(header: list[str], rows: Iterable[list[str]]) -> str:
     lines = [header, ["---"] + ["---:"] * (len(header) - 1), *rows]
     cells = ((cell.replace("|", "\\|") for cell in line) for line in lines)
     return "\n".join(f"| {' | '.join(line)} |" for line in cells)
