@@ -57,7 +57,7 @@ class Control:
             try:
                 if done.wait(POLL_SECONDS):
                     return future.result()
-                if on_poll is not None:
+                if on_poll is not None and not self.stop.is_set():
                     on_poll()
             except KeyboardInterrupt:
                 if self.stop.is_set():
