@@ -15,10 +15,8 @@ from bfre_sat.cli.main import main
 from tests.support.cases import EXAMPLES, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUN_PAGES = [
-    "README.md",
-    *(f"docs/{name}.md" for name in ("command", "api", "answers", "systems", "comparing")),
-]
+EXAMPLE = re.compile(r"```(python|console)\n(.*?)```", re.DOTALL)
+RUN_PAGES = [page for page in PAGES if EXAMPLE.search(page.read_text(encoding="utf-8"))]
 SECONDS = re.compile(r"\d+\.\d{3} s$", re.MULTILINE)
 
 
@@ -27,20 +25,18 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
 
 
-@pytest.mark.parametrize("page", RUN_PAGES)
+@pytest.mark.parametrize("page", RUN_PAGES, ids=lambda page: page.name)
 def test_the_examples_do_what_is_shown(page, tmp_path, monkeypatch, capsys):
     """In the page's order. In a command's output, "..." stands for any text."""
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    text = (ROOT / page).read_text(encoding="utf-8")
-    examples, names = re.findall(r"```(python|console)\n(.*?)```", text, re.DOTALL), {}
-    assert examples
-    for language, example in examples:
+    names = {}
+    for language, example in EXAMPLE.findall(page.read_text(encoding="utf-8")):
         if language == "python":
             exec(example, names)
             continue
         for session in re.split(r"^\$ ", example, flags=re.MULTILINE)[1:]:
-            command, _, shown = session.partition("\n")
+            command, _, shown = session.replace("\\\n", "").partition("\n")
             capsys.readouterr()
             main(shlex.split(command.removeprefix("bfre-sat ")))
             shown, printed = (SECONDS.sub("", out) for out in (shown, "".join(capsys.readouterr())))
@@ -54,6 +50,12 @@ def test_every_public_name_command_and_option_is_in_the_manual():
         module.add_arguments(parser := ArgumentParser())
         words += re.findall(r"--[a-z-]+", parser.format_usage())
     assert [word for word in words if not re.search(rf"[` ]{word}\b", manual)] == []
+
+
+def test_the_suppliers_table_is_the_papers_example():
+    table = load(EXAMPLES / "suppliers.csv", objective="0")
+    names = {"variable_names": table.variable_names, "row_names": table.row_names}
+    assert table == load(EXAMPLES / "example_5_1.json", objective="0", **names)
 
 
 def test_sample_file_is_solved(tmp_path):
