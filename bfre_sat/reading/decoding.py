@@ -5,7 +5,9 @@ them. So the numbers are always read, and a warning shows what became of the oth
 """
 
 import codecs
+import locale
 import re
+from contextlib import suppress
 
 from bfre_sat.errors import InputError, quoted
 from bfre_sat.reading.content import Warn
@@ -22,14 +24,15 @@ MARKS = {
 ZEROS = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
 ADVICE = "save it as UTF-8, or give its encoding, as in --encoding cp1251"
 
-_STRAY = re.compile("[\udc80-\udcff]")
+_RUN = re.compile(rb"[\x80-\xff]+")
 # In Western words accents stand among plain letters, and five bytes are unused.
 _NOT_WESTERN = re.compile(
-    "[\udcc0-\udcff][\udc80-\udcff]{2}"
-    "|(?<![A-Za-z0-9])[\udc80-\udcff]{2}(?![A-Za-z0-9])"
-    "|[\udc81\udc8d\udc8f\udc90\udc9d]"
+    rb"[\x80-\xff]*?(?:[\xc0-\xff][\x80-\xff]{2}|[\x81\x8d\x8f\x90\x9d]|[\x81-\x9f]\\)"
+    rb"|(?<![A-Za-z0-9])[\x80-\xff]{2,}+(?![A-Za-z0-9])"
 )
-_WORD = re.compile(r'[^,;"\t\r\n]*')
+# In East Asian code pages a character's second byte may be that of a backslash.
+_FOREIGN = re.compile(rb"[\x80-\xff]\\?")
+_FIRST_WORD = re.compile(r'[^,;"\t\r\n]{0,20}(?:[^\x00-\x7f]|%[89A-F][0-9A-F])[^,;"\t\r\n]{0,20}')
 
 
 def require_encoding(encoding: object) -> None:
@@ -59,19 +62,31 @@ def decoded(content: bytes, encoding: str | None, warn: Warn) -> str:
 
 
 def _from_code_page(content: bytes, warn: Warn) -> str:
-    text = content.decode("utf-8", "surrogateescape")
-    is_western = not _NOT_WESTERN.search(text)
-    table = {
-        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") if is_western else f"%{byte:X}"
-        for byte in range(0x80, 0x100)
-    }
-    first = next(_STRAY.finditer(text)).start()
-    before = _WORD.findall(text[max(first - 20, 0) : first][::-1])[0][::-1]
-    word = (before + _WORD.findall(text[first : first + 20])[0]).translate(table)
-    how = "is read as Western European (cp1252)" if is_western else "keeps its bytes as codes"
-    line = text.count("\n", 0, first) + 1
+    text, how = _guessed(content)
+    word = next(_FIRST_WORD.finditer(text))
+    line = text.count("\n", 0, word.start()) + 1
     warn(
-        f"the text is not UTF-8 and {how}, so line {line} has {quoted(word)}; "
+        f"the text is not UTF-8 and {how}, so line {line} has {quoted(word[0])}; "
         f"if names look wrong, {ADVICE}"
     )
-    return text.translate(table)
+    return text
+
+
+def _guessed(content: bytes) -> tuple[str, str]:
+    if (own := locale.getencoding()).startswith("cp") and own not in ("cp1252", "cp65001"):
+        with suppress(UnicodeError):
+            return content.decode(own), f"is read in this computer's code page ({own})"
+    strays = (run for run in _RUN.finditer(content) if not _is_utf8(run[0]))
+    if any(_NOT_WESTERN.match(content, run.start()) for run in strays):
+        coded = _FOREIGN.sub(lambda found: b"%" + found[0].hex("%").upper().encode(), content)
+        return coded.decode(), "keeps its bytes as codes"
+    mended = _RUN.sub(lambda run: _as_utf8(run[0]), content)
+    return mended.decode(), "is read as Western European (cp1252)"
+
+
+def _is_utf8(run: bytes) -> bool:
+    return run.decode(errors="ignore").encode() == run
+
+
+def _as_utf8(run: bytes) -> bytes:
+    return run if _is_utf8(run) else run.decode("cp1252").encode()

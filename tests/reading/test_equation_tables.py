@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import pytest
 
-from bfre_sat import InputError, Problem, load
+from bfre_sat import InputError, Problem, load, solve
 from bfre_sat.cli.main import main
-from tests.support.cases import EXAMPLES
+from tests.support.cases import EXAMPLES, ROOT
 from tests.support.tables import as_text, cells_of, write_workbook
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -63,6 +63,13 @@ def test_the_bundled_table_is_the_paper_s_example():
     assert table == load(EXAMPLES / "example_5_2.json", row_names=names)
 
 
+def test_the_manual_s_table(tmp_path):
+    page = (ROOT / "docs/formats.md").read_text(encoding="utf-8")
+    (tmp_path / "t.csv").write_text(page.split("```csv\n")[1].split("```")[0])
+    # North needs tea = 4/5. Then oil² − oil is least at 1/2, which just meets South.
+    assert solve(load(tmp_path / "t.csv")).exact_objective == Fraction(8, 5) - Fraction(1, 4)
+
+
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout(read, layout):
     assert read(LAYOUTS[layout]) == EXPECTED
@@ -105,6 +112,13 @@ def test_code_pages(tmp_path, encoding, name):
     for wrong in ("nonesuch", "hex", "utf-8"):
         with pytest.raises(InputError, match="encoding"):
             load(path, encoding=wrong)
+
+
+def test_windows_reads_its_own_code_page(tmp_path, monkeypatch):
+    monkeypatch.setattr("locale.getencoding", lambda: "cp1251")
+    (tmp_path / "t.csv").write_text("name,x1+,b\nСевер,1,1", encoding="cp1251")
+    with pytest.warns(match="cp1251.*'Север'"):
+        assert load(tmp_path / "t.csv").row_names == ("Север",)
 
 
 def test_names_relations_and_settings(read):

@@ -64,6 +64,12 @@ def test_a_code_page_is_read_with_a_warning(path):
         assert load(path).row_names == ("Café",)
 
 
+def test_half_of_a_character_is_no_backslash(path):
+    path.write_text('{"a_plus": [[1]], "b": [1], "row_names": ["予表"]}', encoding="cp932")
+    with pytest.warns(match="--encoding"):
+        assert load(path).row_names == ("%97%5C%95%5C",)
+
+
 def test_a_missing_file(path):
     with pytest.raises(InputError, match=r"problem\.json: cannot read"):
         load(path)

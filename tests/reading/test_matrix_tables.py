@@ -79,6 +79,7 @@ def test_with_or_without_headers(read, layout):
     "tables",
     [
         NAMED,
+        NAMED | {"b": "b,market/0.3,South/0.4,North", "c": "c,name/2,oil/30,gas/-1.5,tea"},
         BARE | {"A+": NAMED["A+"]},
         BARE | {"variable names": "tea,oil,gas", "row_names": "North/South"},
         {"c": NAMED["c"], "Q": NAMED["Q"]}
@@ -110,12 +111,15 @@ def test_options(read, tables):
         (BARE | {"A+": None}, r"no table A\+"),
         (BARE | {"A-": None, "negative": BARE["A-"]}, "negative.* holds numbers.*no table A-"),
         (BARE | {"aplus": BARE["A+"]}, r"both .* hold A\+"),
-        (BARE | {"b": "n.a./0.4"}, "rows is 1 in .*b.*from cell A2.*but 2 in"),
+        (BARE | {"b": "n.a./0.4"}, "rows is 1 in .*b.*from cell A2, below 'n.a.'.*but 2 in"),
         (BARE | {"b": "0,4/0,1"}, "b.*B1"),
         (BARE | {"c": "1,5/2,5"}, "one row or one column"),
         (BARE | {"A+": "O.5,0.25,1/0,1,0.1"}, "A1.*'O.5'"),
         (BARE | {"Q": "1,2,3/,5,6/,,9"}, "Q.*A2.*empty"),
         (BARE | {"Q": "1,2/3,4/5,6"}, "square"),
+        (BARE | {"A+": f"a,b,c,d/{BARE['A+']}"}, "D1.*no numbers below"),
+        (BARE | {"c": "1 250,5/2 500,5/3 000,5"}, "A1.*thousands"),
+        (BARE | {"b": "0.4/<="}, "A2.*a number"),
         (BARE | {"Q": ""}, "Q.*no numbers"),
         (BARE | {"A+": NAMED["A-"]}, r"B1.*this table is A\+"),
         (BARE | {"A+": f"x3,x2,x1/{BARE['A+']}"}, "in doubt"),
@@ -131,9 +135,10 @@ def test_what_is_wrong_or_in_doubt_is_refused(read, tables, message):
         read(tables)
 
 
-def test_a_spare_table_is_mentioned(read):
+@pytest.mark.parametrize("more", [{"scratch": "1,2"}, {"b": "b,scratch/0.4,checked/0.3"}])
+def test_what_is_spare_is_mentioned(read, more):
     with pytest.warns(match="scratch"):
-        assert read(BARE | {"scratch": "1,2"}) == Problem(**NUMBERS)
+        assert read(BARE | more) == Problem(**NUMBERS)
 
 
 @pytest.mark.parametrize(

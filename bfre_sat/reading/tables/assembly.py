@@ -58,7 +58,7 @@ def _read(key: str, grid: Grid, numerals: Numerals, warn: Warn) -> dict[str, Any
     if key == "equations":
         return _equations(grid, numerals, warn)
     if key in NUMERIC:
-        return blocks_of(grid, key, numerals)
+        return blocks_of(grid, key, numerals, warn)
     if key == "settings":
         return _settings(grid, numerals)
     cells = [(row, k) for row in grid.rows for k in row.filled()]

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bfre_sat.errors import InputError
+from bfre_sat.errors import InputError, quoted
 from bfre_sat.naming import checked_names
+from bfre_sat.reading.content import Warn
 from bfre_sat.reading.tables import headings, settings
 from bfre_sat.reading.tables.grid import Grid, Row
 from bfre_sat.reading.tables.numerals import Numerals, is_meant_as_number
@@ -33,7 +34,7 @@ class Block:
         return (len(self.values), len(self.values[0])) if self.names[1:] else (len(self.values),)
 
 
-def blocks_of(grid: Grid, key: str, numerals: Numerals) -> dict[str, Block]:
+def blocks_of(grid: Grid, key: str, numerals: Numerals, warn: Warn) -> dict[str, Block]:
     """The argument `key`, and the relations if they stand beside b."""
     numeric = (i for i, row in enumerate(grid.rows) if any(map(is_meant_as_number, row.cells)))
     start = next(numeric, None)
@@ -41,10 +42,13 @@ def blocks_of(grid: Grid, key: str, numerals: Numerals) -> dict[str, Block]:
         raise InputError("the table has no numbers")
     above, rows = grid.rows[:start], grid.rows[start:]
     columns = sorted({k for row in rows for k in row.filled()})
-    signs = [k for k in columns if key == "b" and settings.holds_relations(r.text(k) for r in rows)]
+    beside = columns if key == "b" and columns[1:] else []
+    signs = [k for k in beside if settings.holds_relations(row.text(k) for row in rows)]
     columns = [k for k in columns if k not in signs[:1]]
     header, label, rows = _margins(above, rows, columns)
     columns = [k for k in columns if k != label]
+    if header:
+        label, columns = _without_last_text(header, rows, label, columns, warn)
     read = numerals.coefficients if key in ("c", "Q") else numerals.degrees
     values: list[Any] = [read(row, columns) for row in rows]
     if key in MATRICES:
@@ -58,7 +62,9 @@ def blocks_of(grid: Grid, key: str, numerals: Numerals) -> dict[str, Block]:
             f"{key} must be one row or one column of numbers, but the table is "
             f"{len(rows)} by {len(columns)}"
         )
-    blocks = {key: Block(grid.place, values, names, rows[0].cell(columns[0]))}
+    heading = above[-1].text(columns[0]) if above else ""
+    origin = rows[0].cell(columns[0]) + (f", below {quoted(heading)}" if heading else "")
+    blocks = {key: Block(grid.place, values, names, origin)}
     if signs:
         relations = [settings.value_of("relation", row, signs[0], numerals) for row in rows]
         blocks["relation"] = replace(blocks[key], values=relations)
@@ -97,6 +103,23 @@ def _margins(
     return header, first if rest and (is_named or is_marked) else None, rows
 
 
+def _without_last_text(
+    header: Row, rows: list[Row], label: int | None, columns: list[int], warn: Warn
+) -> tuple[int | None, list[int]]:
+    """To the right of the numbers may stand the labels, and remarks."""
+    if bare := [k for k in header.filled() if k > columns[0] and not any(r[k] for r in rows)]:
+        raise header.fault(bare[0], "there are no numbers below it")
+    last = max((k for k in columns if any(is_meant_as_number(r[k]) for r in rows)), default=-1)
+    text = [k for k in columns if k > last]
+    if len(text) == len(columns) or (text and len(rows) == 1):
+        return label, columns
+    if label is None and text:
+        margin = {row.text(text[0]) for row in rows} - {""}
+        label = text[0] if len(margin) == len(rows) else None
+    headings.warn_of_unread(header, [k for k in text if k != label], warn)
+    return label, [k for k in columns if k <= last]
+
+
 def _is_corner(row: Row, column: int) -> bool:
     return not row[column] or folded(row.text(column)) in headings.LABEL_TITLES
 
@@ -115,8 +138,6 @@ def _down(rows: list[Row], label: int | None) -> Names:
 def _across(header: Row | None, columns: list[int], key: str) -> Names:
     if header is None:
         return None
-    if beyond := [k for k in header.filled() if k > columns[0] and k not in columns]:
-        raise header.fault(beyond[0], "there are no numbers below it")
     # numpy.savetxt writes the header as a comment.
     titles = [header.text(k).removeprefix("# ") for k in columns]
     if len(titles) == 1 and argument_called(titles[0]) == key:

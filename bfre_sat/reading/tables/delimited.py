@@ -24,8 +24,8 @@ SAMPLED_LINES, SAMPLED_CHARACTERS = 200, 200_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _FENCE = re.compile(r"^```\w*(?=\s*$)", re.MULTILINE)
 _HEADING = re.compile(r"[^,;|\t]+[+-]|[<>]?=")
-_UNSPLIT = re.compile(r"\S *[;\t|]\W*\d")
-_ONE_NUMBER = re.compile(r"[^,]*|\s*[^\w,]?\d+,\d+([eE][+-]?\d+)?\s*%?\s*")
+_UNSPLIT = re.compile(r"\S {0,3}[;\t|]\W{0,3}\d")
+_ONE_NUMBER = re.compile(r"[^,]*|[^\w,;]*+\d[\d .'\xa0\u202f]*+,\d+([eE][+-]?\d+)?[^\w,;]*")
 
 
 def grid(text: str, name: str = "", place: str = "", separator: str = "") -> Grid:

@@ -83,7 +83,7 @@ def _preamble(rows: list[Row], numerals: Numerals, warn: Warn) -> dict[str, Any]
 
 def _columns(header: Row, rows: list[Row]) -> _Columns:
     columns = _Columns()
-    for k in range(max(len(row.cells) for row in (header, *rows))):
+    for k in sorted({k for row in (header, *rows) for k in row.filled()}):
         title, key = header.text(k), argument_called(header.text(k))
         if named := headings.signed(title):
             first = columns.signed[named[1]].setdefault(named[0], k)
@@ -152,9 +152,9 @@ def _label_column(header: Row, rows: list[Row], columns: _Columns, warn: Warn) -
         if is_name and all(cells) and len(set(cells)) == len(cells):
             distinct.append((is_index, k))
     label = titled[0] if titled else min(distinct)[1] if distinct else None
-    if unread := [k for k in columns.others if k not in (label, *counting)]:
-        shown = (quoted(header.text(k)) if header.text(k) else str(k + 1) for k in unread[:10])
-        warn(f"columns that are not read: {', '.join(shown)}")
+    headings.warn_of_unread(
+        header, [k for k in columns.others if k not in (label, *counting)], warn
+    )
     return label
 
 

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
+from bfre_sat.errors import quoted
 from bfre_sat.exact.scalars import MINUS_SIGNS
 from bfre_sat.naming import checked_names, tidy
+from bfre_sat.reading.content import Warn
 from bfre_sat.reading.tables.grid import Row
-from bfre_sat.reading.tables.numerals import is_number
+from bfre_sat.reading.tables.numerals import is_meant_as_number
 from bfre_sat.reading.vocabulary import folded
 
 LABEL_TITLES = ("equation", "label", "name", "constraint", "row", "variable", "id", "index", "#")
@@ -34,6 +36,12 @@ def row_names(rows: Sequence[Row], column: int) -> tuple[str, ...]:
     return checked_names(names, lambda i: rows[i].place(column))
 
 
+def warn_of_unread(header: Row, columns: Sequence[int], warn: Warn) -> None:
+    if columns:
+        shown = (quoted(header.text(k)) if header.text(k) else str(k + 1) for k in columns[:10])
+        warn(f"columns that are not read: {', '.join(shown)}")
+
+
 def is_count(cells: Sequence[object]) -> bool:
     """From 0 or from 1."""
     return all(cell == str(k) for k, cell in enumerate(cells, int(cells[0] != "0")))
@@ -46,7 +54,7 @@ def is_index(cells: Sequence[str]) -> bool:
 
 
 def is_text(cell: object) -> bool:
-    return isinstance(cell, str) and bool(cell) and not is_number(cell)
+    return isinstance(cell, str) and bool(cell) and not is_meant_as_number(cell)
 
 
 def is_numbering(names: Sequence[str]) -> bool:
