@@ -142,7 +142,7 @@ def test_names_relations_and_settings(read):
 
 def test_what_is_left_out_is_said(read):
     with pytest.warns() as doubts:
-        problem = read("sense: max/x1+,x2+,x2-,sign,b,note/1,0,1,>=,1,ok/0,1,0,<=,1,ok")
+        problem = read("sense: max/x1+,x2+,x2-,sense,b,note/1,0,1,>=,1,ok/0,1,0,<=,1,ok")
     assert problem == Problem([[1, 0], [0, 1]], [[0, 1], [0, 0]], [1, 1], relation=[">=", "<="])
     for said in ("to set sense", "no column 'x1-'", "not read: 'note'"):
         assert said in " ".join(str(doubt.message) for doubt in doubts)

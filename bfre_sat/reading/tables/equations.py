@@ -87,12 +87,12 @@ def _columns(header: Row, rows: list[Row]) -> _Columns:
         title, key = header.text(k), argument_called(header.text(k))
         if named := headings.signed(title):
             first = columns.signed[named[1]].setdefault(named[0], k)
-        elif key in SETTINGS and key != "relation":
-            raise header.fault(k, "a setting goes in a row of its own above the header")
         elif key in ("b", "relation"):
             first = columns.special.setdefault(key, k)
         elif settings.holds_relations(row.text(k) for row in rows):
             first = columns.special.setdefault("relation", k)
+        elif key in SETTINGS:
+            raise header.fault(k, "a setting goes in a row of its own above the header")
         else:
             columns.others += [k] * any(row[k] for row in rows)
             continue
