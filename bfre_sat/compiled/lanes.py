@@ -98,6 +98,10 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
+def _smaller(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", left, right), left, right)
+
+
 def _larger_magnitude(builder: Any, left: Any, right: Any) -> Any:
     """The larger of left and |right|."""
     return _larger(builder, left, _larger(builder, right, builder.fneg(right)))
@@ -145,6 +149,7 @@ load, store, spread = intrinsic(_load), intrinsic(_store), intrinsic(_spread)
 first, with_first = intrinsic(_first), intrinsic(_with_first)
 total, largest = _across_lanes(_sum), _across_lanes(_larger)
 larger, larger_magnitude = _lane_by_lane(_larger), _lane_by_lane(_larger_magnitude)
+smaller = _lane_by_lane(_smaller)
 
 
 def _define(operation: Callable[[Any, Any], Any], combine: Combine) -> None:

@@ -9,7 +9,7 @@ from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.separable import Choices
 from bfre_sat.part import Part
 
-RELAXATIONS = ("semidefinite", "perspective", "simplex", "sparse")
+RELAXATIONS = ("semidefinite", "perspective", "linear", "sparse")
 # Past these sizes one dense factorisation or pivot outlasts the patience for Ctrl-C.
 MOST_DENSE_VARIABLES = 1200
 MOST_BOOLEANS = 5000
@@ -19,7 +19,7 @@ LEAST_EIGENVALUE = -0.05
 
 def relaxation_name(part: Part) -> str:
     if part.is_separable:
-        return "simplex" if len(Choices.of(part).weights) <= MOST_BOOLEANS else "sparse"
+        return "linear" if len(Choices.of(part).weights) <= MOST_BOOLEANS else "sparse"
     if part.n > MOST_DENSE_VARIABLES:
         return "sparse"
     return "perspective" if part.clauses.n_clauses and _is_nearly_convex(part) else "semidefinite"

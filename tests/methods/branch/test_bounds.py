@@ -48,11 +48,11 @@ def rescaled(objective, scale, rng):
 
 
 def random_parts(relaxation, seed, count=CASES):
-    hessians = ["none", "diagonal"] if relaxation == "simplex" else HESSIANS
+    hessians = ["none", "diagonal"] if relaxation == "linear" else HESSIANS
     for k in range(count):
         rng = random.Random(f"{seed}-{k}")
         is_small = rng.random() < 0.3
-        n = rng.randint(2, 5) if is_small else rng.randint(6, 9) + 2 * (relaxation == "simplex")
+        n = rng.randint(2, 5) if is_small else rng.randint(6, 9) + 2 * (relaxation == "linear")
         system = random_system(rng, rng.randint(1, 5), n) if is_small else clause_system(rng, n)
         objective = rescaled(random_objective(rng, n, hessians), rng.choice(SCALES), rng)
         if found := whole_part(as_problem(system | objective)):
@@ -106,7 +106,7 @@ def test_a_nodes_bound_never_exceeds_its_optimum(relaxation):
     assert check_nodes(relaxation, "nodes") > CASES
 
 
-@pytest.mark.parametrize("relaxation", ["semidefinite", "perspective", "simplex"])
+@pytest.mark.parametrize("relaxation", ["semidefinite", "perspective", "linear"])
 def test_a_search_handed_on_after_every_split_misses_nothing(relaxation):
     handed_on = 0
     for part, start, _ in random_parts(relaxation, "handed on", 50):

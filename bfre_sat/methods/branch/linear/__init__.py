@@ -1,0 +1,96 @@
+"""The bound for a diagonal Q: the linear relaxation of its weighted MaxSAT form."""
+
+import math
+
+import numpy as np
+
+from bfre_encoders.arrays import Floats
+from bfre_sat.compiled.jit import implements, kernel
+from bfre_sat.compiled.structs import Struct
+from bfre_sat.methods.branch.linear import proximal
+from bfre_sat.methods.branch.linear.annealing import Annealing, anneal, new_annealing
+from bfre_sat.methods.branch.linear.branching import Branching, choose, new_branching, parents_slot
+from bfre_sat.methods.branch.linear.program import (
+    TRUE,
+    Booleans,
+    Program,
+    build,
+    fix,
+    new_booleans,
+    new_program,
+    offer_truth,
+)
+from bfre_sat.methods.branch.model import Scaled
+from bfre_sat.methods.branch.node import MOST_WORK, Node
+from bfre_sat.methods.branch.tree import assess
+
+ROUNDS, SWEEPS = 30, 10
+# A node is given up when the bound lags the estimate by less than this many times the gap left.
+ACCURACY = 1.0
+
+
+class Linear(Struct):
+    booleans: Booleans
+    program: Program
+    iterate: proximal.Iterate
+    branching: Branching
+    annealing: Annealing
+    rounded: Floats
+
+
+def new_relaxation(scaled: Scaled) -> Linear:
+    booleans = new_booleans(scaled)
+    program = new_program(booleans)
+    return Linear(
+        booleans=booleans,
+        program=program,
+        iterate=proximal.new_iterate(program),
+        branching=new_branching(program),
+        annealing=new_annealing(booleans),
+        rounded=np.zeros(len(booleans.weight)),
+    )
+
+
+@implements(assess, Linear)
+def _assess(linear: Linear, node: Node) -> float:
+    program, iterate, work = linear.program, linear.iterate, node.work
+    if not build(program, linear.booleans, node):
+        return math.inf
+    proximal.start_from(iterate, program, parents_slot(linear.branching, program, node))
+    bound = _iterate(linear, node)
+    if bound < node.best.cutoff:
+        _offer_rounding(linear, node)
+    if bound >= node.best.cutoff:
+        return bound
+    room = node.best.cutoff - bound
+    for a in range(program.size):
+        reduced = iterate.reduced[a]
+        if abs(reduced) >= room and not fix(linear.booleans, node, program.boolean[a], reduced < 0):
+            return math.inf
+    choose(linear.branching, linear.booleans, program, iterate, node, room)
+    anneal(linear.annealing, linear.booleans, node, program.mean_cost, node.work - work)
+    return bound
+
+
+@kernel
+def _iterate(linear: Linear, node: Node) -> float:
+    """The last bound, to which the reduced costs belong."""
+    program, iterate, cutoff = linear.program, linear.iterate, node.best.cutoff
+    bound, limit = -math.inf, node.work + MOST_WORK
+    for _ in range(ROUNDS):
+        for _ in range(SWEEPS):
+            proximal.sweep(iterate, program)
+        bound = proximal.bound(iterate, program)
+        node.work += (SWEEPS + 1) * program.sweep_work
+        is_close = iterate.estimate - bound < ACCURACY * (cutoff - iterate.estimate)
+        if bound >= cutoff or is_close or node.work > limit:
+            break
+    return bound
+
+
+@kernel
+def _offer_rounding(linear: Linear, node: Node) -> None:
+    for b in range(len(linear.rounded)):
+        a = linear.program.local[b]
+        linear.rounded[b] = linear.iterate.free[a] if a >= 0 else 1.0 * (a == TRUE)
+    offer_truth(linear.booleans, linear.rounded, node)

@@ -1,0 +1,153 @@
+"""A node of a separable part as a linear program over the Booleans of its order encoding."""
+
+import numpy as np
+
+from bfre_encoders.arrays import Array, Floats, Ints
+from bfre_sat.compiled.jit import kernel
+from bfre_sat.compiled.structs import Struct
+from bfre_sat.methods.branch.incumbent import offer
+from bfre_sat.methods.branch.model import Scaled, meets
+from bfre_sat.methods.branch.node import Node, restrict
+from bfre_sat.methods.separable import Choices
+
+FALSE, TRUE = -1, -2
+
+
+class Booleans(Struct):
+    """Boolean b says that its variable's state is past below[b], and so at least above[b]."""
+
+    base: float  # the value when all are false
+    weight: Floats
+    variable: Ints
+    below: Ints
+    above: Ints
+    position: Floats  # of the state above[b]
+    clause_start: Ints
+    literals: Ints  # as in DIMACS
+
+
+class Program(Struct):
+    """Minimise offset + cost·z on [0, 1], with Σ sign·z ≥ need in each row."""
+
+    size: int
+    boolean: Ints  # of each column
+    local: Ints  # each Boolean's column, or FALSE or TRUE
+    offset: float
+    cost: Floats
+    mean_cost: float
+    n_rows: int
+    clause: Ints  # of each row
+    start: Array  # unsigned, as `column` is, which spares a test for negative indices
+    column: Array
+    sign: Floats
+    need: Floats
+    sweep_work: int  # of one pass over the rows and the columns
+
+
+def new_booleans(scaled: Scaled) -> Booleans:
+    choices = Choices.of(scaled.part)
+    model, raised = scaled.model, choices.clauses.boolean_points
+    cnf = choices.clauses.order_encoding()
+    variable, above = choices.clauses.owner[raised], choices.state[raised]
+    lower, upper = model.points[above >> 1], model.points[(above + 1) >> 1]
+    curvature, vertex = model.diagonal[variable], lower.copy()
+    np.divide(-model.c[variable], curvature, out=vertex, where=(lower < upper) & (curvature > 0))
+    return Booleans(
+        base=scaled.from_part(choices.base),
+        weight=choices.weights / scaled.unit,
+        variable=variable,
+        below=choices.state[raised - 1],
+        above=above,
+        position=np.clip(vertex, lower, upper),
+        clause_start=cnf.start,
+        literals=cnf.literals,
+    )
+
+
+def new_program(booleans: Booleans) -> Program:
+    n, m, entries = len(booleans.weight), len(booleans.clause_start) - 1, len(booleans.literals)
+    return Program(
+        size=0,
+        boolean=np.zeros(n, dtype=np.int64),
+        local=np.zeros(n, dtype=np.int64),
+        offset=0.0,
+        cost=np.zeros(n),
+        mean_cost=1.0,
+        n_rows=0,
+        clause=np.zeros(m, dtype=np.int64),
+        start=np.zeros(m + 1, dtype=np.uint32),
+        column=np.zeros(entries, dtype=np.uint32),
+        sign=np.zeros(entries),
+        need=np.zeros(m),
+        sweep_work=0,
+    )
+
+
+@kernel
+def build(program: Program, booleans: Booleans, node: Node) -> bool:
+    """False if a clause has no literal left."""
+    _build_columns(program, booleans, node)
+    count = 0
+    for clause in range(len(booleans.clause_start) - 1):
+        end, need, is_met = np.int64(program.start[count]), 1.0, False
+        for k in range(booleans.clause_start[clause], booleans.clause_start[clause + 1]):
+            literal = booleans.literals[k]
+            a = program.local[abs(literal) - 1]
+            is_met |= a == (TRUE if literal > 0 else FALSE)
+            if a >= 0:
+                program.column[end], program.sign[end] = a, 1.0 if literal > 0 else -1.0
+                need -= literal < 0
+                end += 1
+        if not is_met:
+            if end == program.start[count]:
+                return False
+            program.clause[count], program.need[count] = clause, need
+            count += 1
+            program.start[count] = end
+    program.n_rows, program.sweep_work = count, program.size + 2 * np.int64(program.start[count])
+    node.work += 3 * len(booleans.literals)
+    return True
+
+
+@kernel
+def _build_columns(program: Program, booleans: Booleans, node: Node) -> None:
+    """A range of states that holds none of the choices is widened to the choices around it."""
+    size, offset, costs = 0, booleans.base, 0.0
+    for b in range(len(booleans.weight)):
+        j = booleans.variable[b]
+        must, may = booleans.below[b] < node.low[j], booleans.above[b] <= node.high[j]
+        if must == may:
+            program.local[b] = TRUE if must else FALSE
+            offset += booleans.weight[b] * must
+        else:
+            program.local[b], program.boolean[size] = size, b
+            program.cost[size] = booleans.weight[b]
+            size, costs = size + 1, costs + abs(booleans.weight[b])
+    program.size, program.offset = size, offset
+    program.mean_cost = max(costs / max(size, 1), 1e-12)
+
+
+@kernel
+def fix(booleans: Booleans, node: Node, b: int, value: bool) -> bool:
+    j = booleans.variable[b]
+    low, high = (booleans.above[b], node.high[j]) if value else (node.low[j], booleans.below[b])
+    return restrict(node, j, low, high, node.cornered[j])
+
+
+@kernel
+def offer_truth(booleans: Booleans, truth: Floats, node: Node) -> None:
+    """Offer the rounded Booleans, if they meet every clause."""
+    model = node.model
+    for j in range(model.n):
+        node.state[j], node.guess[j] = 2 * model.point_start[j], -1
+    for b in range(len(booleans.weight)):
+        if truth[b] > 0.5:
+            j = booleans.variable[b]
+            node.state[j], node.guess[j] = booleans.above[b], booleans.position[b]
+    for clause in range(len(model.clause_start) - 1):
+        is_met = False
+        for k in range(model.clause_start[clause], model.clause_start[clause + 1]):
+            is_met |= meets(model.literals[k], node.state[model.owner[model.literals[k] >> 1]])
+        if not is_met:
+            return
+    offer(node.best, model, node.state, node.guess)

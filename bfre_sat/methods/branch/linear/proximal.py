@@ -1,0 +1,113 @@
+"""The proximal point method on a linear program, with one pass of Hildreth's method for each step.
+
+Each row in turn moves its multiplier to mend its shortfall, and then the centre follows the point.
+This only suggests multipliers. The bound is computed from them afresh, so it is valid however far
+they are from converged.
+"""
+
+import math
+
+import numpy as np
+
+from bfre_encoders.arrays import Array, Floats
+from bfre_sat.compiled.jit import kernel
+from bfre_sat.compiled.structs import Struct
+from bfre_sat.methods.branch.cholesky import EPSILON
+from bfre_sat.methods.branch.linear.program import Program
+from bfre_sat.methods.branch.node import LEVELS
+
+# The step times the mean cost, and how far the centre moves for each unit to the point.
+REACH, OVERSHOOT = 0.7, 1.5
+
+
+class Iterate(Struct):
+    step: float
+    z: Floats  # the centre
+    free: Floats  # the centre less step × the reduced costs; the point is this, clipped
+    multiplier: Floats
+    rate: Floats  # of each row
+    reduced: Floats  # the reduced costs of the last bound
+    estimate: float  # the Lagrangian at the point, which converges faster than the bound
+    # Warm starts for each level and child, by Boolean and by clause.
+    saved_z: Array
+    saved_multiplier: Array
+
+
+def new_iterate(program: Program) -> Iterate:
+    n, m = len(program.cost), len(program.need)
+    return Iterate(
+        step=1.0,
+        estimate=0.0,
+        saved_z=np.zeros((2 * LEVELS, n), dtype=np.float32),
+        saved_multiplier=np.zeros((2 * LEVELS, m), dtype=np.float32),
+        **{name: np.zeros(n) for name in ("z", "free", "reduced")},
+        **{name: np.zeros(m) for name in ("multiplier", "rate")},
+    )
+
+
+@kernel
+def start_from(iterate: Iterate, program: Program, slot: int) -> None:
+    iterate.step = REACH / program.mean_cost
+    for a in range(program.size):
+        iterate.z[a] = iterate.saved_z[slot, program.boolean[a]]
+    for i in range(program.n_rows):
+        iterate.multiplier[i] = iterate.saved_multiplier[slot, program.clause[i]]
+        iterate.rate[i] = 1 / (iterate.step * (program.start[i + 1] - program.start[i]))
+    bound(iterate, program)
+    for a in range(program.size):
+        iterate.free[a] = iterate.z[a] - iterate.step * iterate.reduced[a]
+
+
+@kernel
+def save(iterate: Iterate, program: Program, slot: int) -> None:
+    for a in range(program.size):
+        iterate.saved_z[slot, program.boolean[a]] = iterate.z[a]
+    for i in range(program.n_rows):
+        iterate.saved_multiplier[slot, program.clause[i]] = iterate.multiplier[i]
+
+
+@kernel
+def clipped(value: float) -> float:
+    return min(max(value, 0.0), 1.0)
+
+
+@kernel
+def sweep(iterate: Iterate, program: Program) -> None:
+    free, multiplier, start = iterate.free, iterate.multiplier, program.start
+    for i in range(program.n_rows):
+        shortfall = program.need[i]
+        for k in range(start[i], start[i + 1]):
+            shortfall -= program.sign[k] * clipped(free[program.column[k]])
+        change = max(shortfall * iterate.rate[i], -multiplier[i])
+        if change != 0:
+            multiplier[i] += change
+            change *= iterate.step
+            for k in range(start[i], start[i + 1]):
+                free[program.column[k]] += program.sign[k] * change
+    for a in range(program.size):
+        move = OVERSHOOT * (clipped(free[a]) - iterate.z[a])
+        iterate.z[a] += move
+        free[a] += move
+
+
+@kernel
+def bound(iterate: Iterate, program: Program) -> float:
+    """Also sets the reduced costs and the estimate."""
+    reduced, value, magnitude = iterate.reduced, program.offset, abs(program.offset)
+    for a in range(program.size):
+        reduced[a] = program.cost[a]
+    for i in range(program.n_rows):
+        multiplier = iterate.multiplier[i]
+        if multiplier > 0:
+            value += multiplier * program.need[i]
+            for k in range(program.start[i], program.start[i + 1]):
+                reduced[program.column[k]] -= multiplier * program.sign[k]
+                magnitude += 2 * multiplier
+    estimate = value
+    for a in range(program.size):
+        value += min(reduced[a], 0.0)
+        estimate += reduced[a] * clipped(iterate.free[a])
+        magnitude += abs(program.cost[a])
+    iterate.estimate = estimate
+    rounding = (program.size + program.n_rows + 8) * EPSILON * magnitude
+    return value - rounding if value < math.inf else -math.inf
