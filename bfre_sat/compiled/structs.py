@@ -6,6 +6,8 @@ to call and to compile. Its StructRef needs the reference counts that the kernel
 
 from __future__ import annotations
 
+import math
+from ctypes import addressof, c_char
 from functools import cache
 from typing import Any
 
@@ -35,31 +37,36 @@ class Struct:
         if fields.keys() != type(self).__annotations__.keys():
             raise TypeError(f"wrong fields: {fields.keys() ^ type(self).__annotations__.keys()}")
         words: list[int] = []
-        layout, scalars = [], {}
+        layout: list[tuple[str, int, Any]] = []
+        scalars, values = {}, []
         for name, annotation in type(self).__annotations__.items():
             value, slot = fields[name], len(words)
             if isinstance(value, np.ndarray):
                 if not value.flags.c_contiguous:
                     raise TypeError(f"{name} is not contiguous")
                 layout.append((name, slot, (value.dtype, value.ndim)))
-                words += [value.__array_interface__["data"][0], *value.shape]
+                words.append(_address_of(value))
+                words += value.shape
             elif isinstance(value, Struct):
                 layout.append((name, slot, value._numba_type_))
                 words.append(value._address)
             else:
-                scalars[name] = slot, annotation in (float, "float")
-                layout.append((name, slot, types.float64 if scalars[name][1] else types.int64))
+                is_float = annotation in (float, "float")
+                scalars[name] = slot, is_float
+                layout.append((name, slot, is_float))
                 words.append(0)
+                values.append((is_float, slot, fields.pop(name)))
         table = np.array(words, dtype=np.int64)
+        views = table, table.view(np.float64)
+        for is_float, slot, value in values:
+            views[is_float][slot] = value
         self.__dict__.update(
-            {name: value for name, value in fields.items() if name not in scalars},
-            _views=(table, table.view(np.float64)),
+            fields,
+            _views=views,
             _scalars=scalars,
-            _address=table.__array_interface__["data"][0],
+            _address=_address_of(table),
             _numba_type_=_struct_type(type(self).__name__, tuple(layout)),
         )
-        for name in scalars:
-            setattr(self, name, fields[name])
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._scalars:
@@ -72,27 +79,38 @@ class Struct:
         self._views[is_float][slot] = value
 
 
+def _address_of(array: Array) -> int:
+    if array.size and array.flags.writeable:
+        # Twice as fast as the general way, and a solve needs over a hundred.
+        return addressof(c_char.from_buffer(array))
+    return array.ctypes.data
+
+
 def aligned(shape: tuple[int, ...], dtype: type) -> Array:
     """Zeros that begin on a cache line."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + ALIGNMENT, dtype=np.uint8)
-    skip = -raw.__array_interface__["data"][0] % ALIGNMENT
+    skip = -_address_of(raw) % ALIGNMENT
     return raw[skip : skip + size].view(dtype).reshape(shape)
 
 
 class StructType(types.Type):  # type: ignore[misc]
     def __init__(self, class_name: str, fields: dict[str, tuple[int, Any]]) -> None:
         self.class_name, self.fields = class_name, fields
+        # A string remembers its hash, and numba hashes a type at every call.
+        self._key = class_name + str([(name, kind.key) for name, (_, kind) in fields.items()])
         super().__init__(class_name)
 
     @property
-    def key(self) -> Any:
-        return self.class_name, tuple(self.fields.items())
+    def key(self) -> str:
+        return self._key
 
 
 @cache
 def _struct_type(class_name: str, layout: tuple[tuple[str, int, Any], ...]) -> StructType:
     def field_type(kind: Any) -> Any:
+        if isinstance(kind, bool):
+            return types.float64 if kind else types.int64
         is_array = isinstance(kind, tuple)
         return types.Array(numba.from_dtype(kind[0]), kind[1], "C") if is_array else kind
 

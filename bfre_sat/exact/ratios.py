@@ -206,6 +206,8 @@ def _float_ranks(floats: Floats) -> tuple[Ints, int]:
 
 
 def _largest(values: Array) -> int:
+    if values.size == 1:
+        return abs(int(values.item()))
     return max(int(values.max(initial=0)), -int(values.min(initial=0)))
 
 

@@ -8,14 +8,13 @@ import numpy as np
 from bfre_sat.errors import InputError
 from bfre_sat.methods import HOMES
 from bfre_sat.methods.outcome import Method
-from bfre_sat.methods.separable import Choices
+from bfre_sat.methods.separable import Choices, fits_linear_relaxation
 from bfre_sat.part import Part
 from bfre_sat.problem import Problem
 
 # A part with no more combinations of states than this is solved before a compiler could load.
 TINY = 3**6
-# The tree's simplex method is dense and learns no clauses, so past these CP-SAT is the faster.
-MOST_BOOLEANS_FOR_SIMPLEX = 1000
+# The tree learns no clauses, so where they are the hard part CP-SAT is the safer choice.
 MOST_CLAUSES_PER_BOOLEAN = 6
 
 
@@ -43,6 +42,6 @@ def _automatic(part: Part, wants_tree: bool) -> tuple[str, str]:
     if part.is_separable:
         booleans, clauses = len(Choices.of(part).weights), part.clauses.n_clauses
         is_hard_formula = clauses > MOST_CLAUSES_PER_BOOLEAN * booleans
-        if booleans > MOST_BOOLEANS_FOR_SIMPLEX or (is_hard_formula and not wants_tree):
+        if not fits_linear_relaxation(part) or (is_hard_formula and not wants_tree):
             return HOMES["cpsat"]
     return HOMES["branch"]

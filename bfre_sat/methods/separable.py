@@ -8,6 +8,13 @@ from bfre_encoders.arrays import Bools, Floats, Ints
 from bfre_encoders.thresholds import ThresholdClauses
 from bfre_sat.part import Part, Point
 
+# The tree's linear relaxation keeps about a kilobyte for each breakpoint and clause.
+MOST_POINTS_AND_CLAUSES = 300_000
+
+
+def fits_linear_relaxation(part: Part) -> bool:
+    return len(part.points) + part.clauses.n_clauses <= MOST_POINTS_AND_CLAUSES
+
 
 @dataclass(frozen=True)
 class Choices:

@@ -6,20 +6,19 @@ import numpy as np
 
 from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.model import Scaled
-from bfre_sat.methods.separable import Choices
+from bfre_sat.methods.separable import fits_linear_relaxation
 from bfre_sat.part import Part
 
 RELAXATIONS = ("semidefinite", "perspective", "linear", "sparse")
-# Past these sizes one dense factorisation or pivot outlasts the patience for Ctrl-C.
+# Past this size one dense factorisation outlasts the patience for Ctrl-C.
 MOST_DENSE_VARIABLES = 1200
-MOST_BOOLEANS = 5000
 # With Q's diagonal scaled to 1, the perspective bound is the better down to this eigenvalue.
 LEAST_EIGENVALUE = -0.05
 
 
 def relaxation_name(part: Part) -> str:
     if part.is_separable:
-        return "linear" if len(Choices.of(part).weights) <= MOST_BOOLEANS else "sparse"
+        return "linear" if fits_linear_relaxation(part) else "sparse"
     if part.n > MOST_DENSE_VARIABLES:
         return "sparse"
     return "perspective" if part.clauses.n_clauses and _is_nearly_convex(part) else "semidefinite"

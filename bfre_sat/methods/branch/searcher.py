@@ -21,6 +21,7 @@ from bfre_sat.part import Part, Point
 # Slices double from the first to the last amount of work, which is roughly in nanoseconds.
 FIRST_SLICE, LAST_SLICE = 300_000, 10_000_000
 FIRST_WALK_PER_SQUARED_VARIABLE, LONGEST_FIRST_WALK = 200, 150_000_000
+SEPARABLE_STEPS = 20
 # The local search's share of the work starts here, and fades while it finds nothing.
 WALK_SHARE, LEAST_WALK_SHARE = 0.2, 0.02
 # Open nodes deeper than this many are handed over as their common ancestor.
@@ -90,7 +91,9 @@ class Searcher:
 
     def first_walk(self, control: Control) -> None:
         n = self.part.n
-        work = min(FIRST_WALK_PER_SQUARED_VARIABLE * n * n, LONGEST_FIRST_WALK)
+        # A separable part's relaxation soon finds better points than a long walk would.
+        steps = min(n, SEPARABLE_STEPS) if self.part.is_separable else n
+        work = min(FIRST_WALK_PER_SQUARED_VARIABLE * n * steps, LONGEST_FIRST_WALK)
         seconds_worth = int(min(control.remaining, 1) * 3e8)
         wander(self._walk, np.zeros(n), min(work, seconds_worth))
 

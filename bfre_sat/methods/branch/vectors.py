@@ -4,6 +4,7 @@ Each t_a is a short vector, so that t_a·t_b becomes an inner product. Lane 0 is
 the number 1, and holds t_a's mean; the other lanes hold its spread.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,10 +26,15 @@ class Vectors(Struct):
     noise: Array
 
 
-def new_vectors(n: int) -> Vectors:
+@lru_cache(maxsize=16)
+def _noise(n: int) -> Array:
     noise = aligned((n, LANES), np.float32)
     noise[:] = np.random.default_rng(0).standard_normal((n, LANES)) / np.sqrt(LANES)
-    saved = aligned((LEVELS * n, LANES), np.float32)
+    return noise
+
+
+def new_vectors(n: int) -> Vectors:
+    noise, saved = _noise(n), aligned((LEVELS * n, LANES), np.float32)
     saved[(LEVELS - 1) * n :] = noise
     return Vectors(
         cost=aligned((n + 1, padded(n + 1)), np.float32),

@@ -17,6 +17,8 @@ from bfre_sat.methods.branch.node import Node
 # Temperatures and weights are in units of the mean cost.
 HOTTEST, COLDEST = 0.4, 0.1
 RAISE, FADE = 0.05, 4e-4
+# A run ends with sweeps that are cold and strict, since a large formula is seldom met by chance.
+QUENCH_SWEEPS, QUENCH_RAISE = 20, 0.5
 FIRST_RUN, LONGEST_RUN = 50, 12_800
 # The share of the work starts here, and halves with each longest run that finds nothing.
 SHARE, LEAST_SHARE = 0.4, 0.04
@@ -98,11 +100,17 @@ def _restart(run: Annealing, booleans: Booleans, mean_cost: float) -> None:
 
 
 @kernel
+def _is_quenching(run: Annealing) -> bool:
+    return run.sweeps > run.length - QUENCH_SWEEPS
+
+
+@kernel
 def _sweep(run: Annealing, booleans: Booleans) -> None:
     """A Metropolis step for each Boolean."""
     zero, one = spread(run.truth, 0.0), spread(run.truth, 1.0)
     start, clauses, support = run.occurrence_start, run.occurrences, run.support
     temperature = HOTTEST * (COLDEST / HOTTEST) ** (run.sweeps / run.length)
+    temperature *= 0.01 if _is_quenching(run) else 1.0
     value, seed = zero, run.seed
     for b in range(len(booleans.weight)):
         truth, cost = load(run.truth, b, 0), booleans.weight[b] / run.scale
@@ -132,9 +140,10 @@ def _sweep(run: Annealing, booleans: Booleans) -> None:
 def _reweigh(run: Annealing) -> None:
     zero, one = spread(run.truth, 0.0), spread(run.truth, 1.0)
     kept, broken = 1 - FADE * (1 - run.sweeps / run.length), zero
+    raised = QUENCH_RAISE if _is_quenching(run) else RAISE
     for clause in range(len(run.weight)):
         is_broken = larger(one - load(run.support, clause, 0), zero)
-        store(run.weight, clause, 0, load(run.weight, clause, 0) * kept + is_broken * RAISE)
+        store(run.weight, clause, 0, load(run.weight, clause, 0) * kept + is_broken * raised)
         broken = broken + is_broken
     store(run.totals, 1, 0, broken)
 
