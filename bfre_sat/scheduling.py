@@ -39,7 +39,11 @@ class Schedule:
         self._allowances = [min(options.gap, 1) * part.size / 2 for part in parts]
         self.outcomes = [termwise_outcome(part, reduced.project(witness, part)) for part in parts]
         if options.checkpoint is not None:
-            self.outcomes = options.checkpoint.restore(parts, self.outcomes)
+            # An outside solver's tolerances excuse no other method from closing the gap.
+            self.outcomes = [
+                saved if saved.method == options.method else replace(saved, tolerance=0.0)
+                for saved in options.checkpoint.restore(parts, self.outcomes)
+            ]
         # Each part's value, bound and nodes, for a reader in another thread.
         self._standing = [self._standing_of(k) for k in range(len(parts))]
 
@@ -47,8 +51,7 @@ class Schedule:
         """Small parts go first. Each has a fair share of the time, and then any that is left."""
         parts = self._reduced.parts
         waiting = sorted(range(len(parts)), key=lambda k: parts[k].n)
-        if self._options.presolve:
-            waiting = list(filter(self._is_open, waiting))
+        waiting = list(filter(self._needs_turn, waiting))
         for is_shared in (True, False):
             cut_short = []
             for done, k in enumerate(waiting):
@@ -92,6 +95,11 @@ class Schedule:
 
     def _is_open(self, k: int) -> bool:
         return not self._closes(k, self.outcomes[k].bound)
+
+    def _needs_turn(self, k: int) -> bool:
+        """Without presolve a method runs even where the termwise bound would do."""
+        is_unsearched = self.outcomes[k].method == "presolve"
+        return self._is_open(k) or (is_unsearched and not self._options.presolve)
 
     def _take_turn(self, k: int, control: Control) -> None:
         options, part, earlier = self._options, self._reduced.parts[k], self.outcomes[k]

@@ -47,7 +47,7 @@ def solve(
         time_limit: seconds for the whole call. At the limit the result has the best point so far
             and a valid bound.
         gap: "optimal" means that no solution is better by more than this times the objective's
-            size. Values below 1e-11 count as 1e-11.
+            size. Values below 1e-11 count as 1e-11. What SCIP proves may have a wider `Result.gap`.
         presolve: whether to apply the reductions and split the problem into parts.
         workers: threads for "branch" and "cpsat". With one, the answer is repeatable.
         executor: runs the subproblems of "branch", for instance on a Dask cluster.

@@ -60,6 +60,19 @@ def test_a_wider_gap_is_not_taken_for_a_proof(tmp_path):
     assert result.gap <= 1e-9
 
 
+def test_scips_tolerance_is_not_taken_for_a_proof(tmp_path):
+    path, problem = tmp_path / "search.json", family("convex", 10)
+    assert solve(problem, checkpoint=path, method="miqp").gap > 1e-9
+    result = solve(problem, checkpoint=path, method="branch")
+    assert (result.status, result.gap <= 1e-9) == ("optimal", True)
+
+
+def test_a_finished_search_is_not_repeated_without_presolve(tmp_path):
+    options = {"checkpoint": tmp_path / "search.json", "presolve": False}
+    first, second = (solve(family("convex", 30), **options) for _ in range(2))
+    assert second.statistics["nodes"] == first.statistics["nodes"] > 0
+
+
 def test_other_options_lose_nothing(tmp_path):
     """Presolve splits this problem in two, so the runs have no part in common."""
     path, problem = tmp_path / "search.json", Problem([], None, [], [-1, -1], [[4, 0], [0, 4]])

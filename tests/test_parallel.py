@@ -78,6 +78,11 @@ def test_failed_tasks_are_searched_again(every):
     assert executor.count >= 3
 
 
+def test_tasks_cancelled_in_the_queue_are_searched_again():
+    with Unreliable(lambda count, future: future.cancel()) as executor:
+        assert_optimal(solve(family(*KEY), executor=executor, time_limit=60))
+
+
 def test_a_lost_subproblem_never_yields_optimal():
     with Unreliable(lambda count, future: count == 2) as executor:
         result = solve(family(*KEY), executor=executor, time_limit=3)
@@ -156,11 +161,11 @@ class TestOnDask:
             def submit(self, function, *arguments):
                 future = inner.submit(function, *arguments)
                 self.count += 1
-                if self.count == 6:
+                if self.count == 2:
                     psutil.Process(victim).kill()
                 return future
 
         executor = Killing()
         assert_optimal(solve(family(*KEY), executor=executor))
-        assert executor.count > 6
+        assert executor.count > 2
         assert eventually(lambda: not psutil.pid_exists(victim))

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import Floats, Ints
+from bfre_encoders.arrays import Bools, Floats, Ints
 from bfre_sat.certify.linear_systems import Rows, flat_directions, solve_exactly
 from bfre_sat.control import Control
 from bfre_sat.exact.ratios import ZERO, Ratios
@@ -17,6 +17,8 @@ from bfre_sat.objective import Quadratic
 from bfre_sat.presolve.components import components
 
 GRID = 10**15
+# A variable this near to a breakpoint starts on it, and is released if its gradient says so.
+NEAR, MOST_RELEASES = 1e-13, 5
 # An exact solve cannot be interrupted. Up to this size it is instant.
 ALWAYS_SOLVED = 60
 # A cautious rate, in (variables)³·⁵ per second, for deciding whether a larger one fits the time.
@@ -33,18 +35,46 @@ def exact_point(
     if not len(inside):
         return lower, quadratic.value(lower)
     rounded = _clamped(Ratios(np.rint(x * GRID).astype(np.int64), np.array([GRID])), lower, upper)
-    point = rounded
-    while len(inside):
-        free = _stationary(quadratic, point, inside, (lower.floats, upper.floats), control)
-        point = _clamped(free, lower, upper)
-        stayed = point.compare(free)[inside] == 0
+    # A method may leave a variable at the end of its interval, where it need not be stationary.
+    point = rounded.where(x > lower.floats + NEAR, lower).where(x < upper.floats - NEAR, upper)
+    # A stationary point of a Hessian that is not positive definite may be worse than the guide.
+    best = rounded, quadratic.value(rounded)
+    free = inside[_is_interior(point, lower, upper)[inside]]
+    for _ in range(MOST_RELEASES):
+        point = _on_a_face(quadratic, point, free, (lower, upper), control)
+        if (value := quadratic.value(point)) <= best[1]:
+            best = point, value
+        is_interior = _is_interior(point, lower, upper)[inside]
+        released = _pulled_inwards(quadratic, point, inside[~is_interior], lower)
+        if not len(released):
+            break
+        free = np.union1d(inside[is_interior], released)
+    return best
+
+
+def _is_interior(x: Ratios, lower: Ratios, upper: Ratios) -> Bools:
+    return np.asarray((x.compare(lower) > 0) & (x.compare(upper) < 0))
+
+
+def _pulled_inwards(quadratic: Quadratic, x: Ratios, held: Ints, lower: Ratios) -> Ints:
+    if not len(held):
+        return held
+    slope = (quadratic.linear[held] + quadratic.hessian_times(x, held)).compare(ZERO)
+    return np.asarray(held[np.where(x[held].compare(lower[held]) == 0, slope < 0, slope > 0)])
+
+
+def _on_a_face(
+    quadratic: Quadratic, x: Ratios, free: Ints, box: tuple[Ratios, Ratios], control: Control
+) -> Ratios:
+    """Make these variables stationary, holding each that this would push out of the box."""
+    while len(free):
+        unclamped = _stationary(quadratic, x, free, (box[0].floats, box[1].floats), control)
+        x = _clamped(unclamped, *box)
+        stayed = x.compare(unclamped)[free] == 0
         if stayed.all():
             break
-        inside = inside[stayed]
-    value = quadratic.value(point)
-    # A stationary point of a Hessian that is not positive definite may be the worse of the two.
-    rounded_value = quadratic.value(rounded)
-    return (point, value) if value <= rounded_value else (rounded, rounded_value)
+        free = free[stayed]
+    return x
 
 
 def _clamped(x: Ratios, lower: Ratios, upper: Ratios) -> Ratios:

@@ -82,7 +82,7 @@ class Struct:
 def _address_of(array: Array) -> int:
     if array.size and array.flags.writeable:
         # Twice as fast as the general way, and a solve needs over a hundred.
-        return addressof(c_char.from_buffer(array))
+        return addressof(c_char.from_buffer(array))  # type: ignore[arg-type]
     return array.ctypes.data
 
 

@@ -35,3 +35,15 @@ def test_a_flat_valley_has_its_exact_floor(n):
 
 def test_a_stationary_maximum_is_not_taken():
     assert rebuilt([1], [[-2]], [0.25])[1] <= Fraction(3, 16)
+
+
+@pytest.mark.parametrize("first", [0, 1e-9])
+def test_a_variable_at_its_bound_does_not_drag_another_out(first):
+    """Solved together both are negative, but with x1 held at 0 the best x2 is 1/18."""
+    x, _ = rebuilt([Fraction(17, 3), Fraction(-5, 3)], [[35, -14], [-14, 30]], [first, 1 / 18])
+    assert x == (0, Fraction(1, 18))
+
+
+def test_a_variable_just_off_its_bound_is_released():
+    x, _ = rebuilt([Fraction(-1, 10**14)], [[3]], [0])
+    assert x == (Fraction(1, 3 * 10**14),)

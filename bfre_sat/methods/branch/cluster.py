@@ -100,8 +100,9 @@ class Cluster:
     def work(self, control: Control) -> None:
         while not self.is_done and not control.expired:
             self._hand_out()
-            finished, _ = wait(self._running, POLL_SECONDS, FIRST_COMPLETED)
-            for future in finished:
+            wait(self._running, POLL_SECONDS, FIRST_COMPLETED)
+            # `wait` does not report a future that was cancelled in its queue.
+            for future in [future for future in self._running if future.done()]:
                 self._collect(future)
 
     def withdraw(self) -> None:

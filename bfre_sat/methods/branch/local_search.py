@@ -86,6 +86,10 @@ def wander(walk: Walk, start: Floats, work: int) -> None:
     _restart(walk, start)
     record = math.inf
     row_work = 10 + len(model.q_value) // model.n // 3
+    # A step looks at every state of the variables in its window, and at one variable's clauses.
+    step_work = (
+        100 + (6 * min(model.n, WINDOW) * len(model.points) + len(model.literals)) // model.n
+    )
     while work > 0:
         walk.steps += 1
         j, state, s = _best_move(walk)
@@ -93,7 +97,7 @@ def wander(walk: Walk, start: Floats, work: int) -> None:
             _change_state(walk, j, state)
             _move(walk, j, s)
             walk.free_at[j] = walk.steps + 2 + _random(walk, 6 + min(model.n, WINDOW) // 40)
-        work -= 100 + 12 * min(model.n, WINDOW) + row_work * _settle_inner(walk)
+        work -= step_work + row_work * _settle_inner(walk)
         if walk.n_broken == 0 and walk.value < min(record, walk.best.value) - 1e-12:
             record = walk.value
             for k in range(model.n):

@@ -9,7 +9,7 @@ from bfre_sat.compiled.jit import is_ready
 from bfre_sat.control import Control
 from bfre_sat.methods.branch.choice import new_relaxation, relaxation_name
 from bfre_sat.methods.branch.granularity import value_step
-from bfre_sat.methods.branch.incumbent import new_incumbent
+from bfre_sat.methods.branch.incumbent import adopt, new_incumbent
 from bfre_sat.methods.branch.local_search import new_walk, wander
 from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import new_node
@@ -34,9 +34,9 @@ class Searcher:
     ) -> None:
         self.part, self.allowance = part, allowance
         self._scaled = scaled = Scaled.of(part)
-        margin = max(allowance, value_step(part, allowance)) / scaled.unit
-        value = scaled.from_part(part.value(start.x))
-        self._best = new_incumbent(start.state, scaled.position(start), value, margin)
+        step = max(allowance, value_step(part, allowance))
+        self._best = new_incumbent(part.n, allowance / scaled.unit, step / scaled.unit)
+        self.accept(start, part.value(start.x))
         self._node = new_node(scaled.model, self._best, part.cornered)
         self._tree = new_tree(self._node)
         self._relaxation = new_relaxation(relaxation or relaxation_name(part), scaled)
@@ -83,11 +83,9 @@ class Searcher:
 
     def accept(self, point: Point, value: float) -> None:
         """Take a solution that was found elsewhere, if it is better."""
-        best = self._best
         if value < self.value:
-            best.state[:], best.position[:] = point.state, self._scaled.position(point)
-            best.value = self._scaled.from_part(value)
-            best.cutoff = best.value - best.margin
+            scaled = self._scaled
+            adopt(self._best, point.state, scaled.position(point), scaled.from_part(value))
 
     def first_walk(self, control: Control) -> None:
         n = self.part.n

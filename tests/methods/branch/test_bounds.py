@@ -10,10 +10,12 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from bfre_sat import Problem
 from bfre_sat.methods.branch.choice import RELAXATIONS
 from bfre_sat.methods.branch.granularity import value_step
 from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.outcome import WHOLE, Subproblem
+from bfre_sat.part import Point
 from tests.support.parts import brute_force, whole_part
 from tests.support.random_problems import HESSIANS, as_problem, random_objective, random_system
 
@@ -137,3 +139,23 @@ def test_the_step_between_values_divides_every_term(c, coupling, step):
 def test_a_variable_that_may_rest_inside_the_box_leaves_no_step():
     part, _ = whole_part(as_problem({"a_plus": [], "b": [], "c": [-2], "Q": [[4]]}))
     assert value_step(part, 1e-9) == 0
+
+
+@pytest.mark.parametrize("is_given", [False, True])
+def test_a_point_between_the_steps_hides_no_optimum(is_given):
+    """Corners have whole values here, but the sparse relaxation also finds inner points."""
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        half, c = np.triu(rng.integers(-1, 2, (6, 6)), 1), rng.integers(-1, 2, 6)
+        part, start = whole_part(Problem([], None, [], c, half + half.T))
+        if not value_step(part, 1e-9):
+            continue
+        searcher = new_searcher(part, start, "sparse")
+        if is_given:
+            inner = Point(2 * part.clauses.first + 1, rng.random(part.n))
+            searcher.accept(inner, part.value(inner.x))
+        searcher.plant(WHOLE)
+        while searcher.n_open:
+            searcher.search_one_node()
+        optimum = brute_force(part, part.clauses.first, part.clauses.last)
+        assert min(searcher.value, searcher.unclosed) <= optimum + 1e-7, seed

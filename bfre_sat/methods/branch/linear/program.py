@@ -104,7 +104,7 @@ def build(program: Program, booleans: Booleans, node: Node) -> bool:
             program.clause[count], program.need[count] = clause, need
             count += 1
             program.start[count] = end
-    program.n_rows, program.sweep_work = count, program.size + 2 * np.int64(program.start[count])
+    program.n_rows, program.sweep_work = count, program.size + 2 * int(program.start[count])
     node.work += 3 * len(booleans.literals)
     return True
 
