@@ -52,7 +52,7 @@ def solve(
         workers: threads for "branch" and "cpsat". With one, the answer is repeatable.
         executor: runs the subproblems of "branch", for instance on a Dask cluster.
         checkpoint: a file that the search is saved to, and resumed from if it exists.
-        progress: called a few times a second, in the calling thread.
+        progress: called up to five times a second, in the calling thread.
 
     Raises:
         InputError: for an option that is not valid. An inconsistent system is a result.

@@ -11,7 +11,8 @@ from bfre_sat.methods.termwise import ROUNDING
 
 logger = logging.getLogger("bfre_sat")
 
-# Between rounds the search reports, and can be saved.
+# Between rounds the search reports, and can be saved. Threads wait for each other there, so rounds
+# grow with the time spent, up to four times this.
 ROUND_SECONDS = 0.25
 # Most parts are done before other threads or an executor could help.
 ALONE_SECONDS = 0.02
@@ -29,7 +30,7 @@ def solve_by_branching(task: Task) -> Outcome:
     search = _spread(Team([searcher], frontier.subproblems), task)
     try:
         while not search.is_done and not control.expired:
-            search.work(control.within(ROUND_SECONDS))
+            search.work(control.within(ROUND_SECONDS * min(max(control.elapsed, 1), 4)))
             bound = min(search.open_bound, _floor(search, frontier, task))
             task.report(search.value, bound, search.nodes)
             task.keep(lambda: _outcome(search, frontier, task))

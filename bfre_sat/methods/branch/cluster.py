@@ -23,8 +23,9 @@ from bfre_sat.part import Part, Point
 logger = logging.getLogger("bfre_sat")
 
 # Slices are short while there are too few subproblems to go round.
-SHORT_SLICE, LONG_SLICE = 0.05, 0.5
+SHORT_SLICE, LONG_SLICE = 0.03, 0.25
 SUBPROBLEMS_PER_TASK = 64
+LEAST_WINDOW = 4
 MOST_FAILURES_IN_A_ROW = 5
 
 _this_worker = threading.local()
@@ -83,8 +84,10 @@ class Cluster:
         self._running: dict[Future[Reply], list[Subproblem]] = {}
         self._search = uuid.uuid4().hex
         self._failures = 0
-        # The number of workers at work, from the seconds that they report for each one passed.
-        self._busy, self._busy_at = float(task.workers), time.perf_counter()
+        # How many tasks may be out. An executor does not say how many workers it has.
+        self._window = max(LEAST_WINDOW, task.workers)
+        self._sent: dict[Future[Reply], tuple[float, float]] = {}
+        self._latency = math.inf
 
     @property
     def is_done(self) -> bool:
@@ -111,8 +114,7 @@ class Cluster:
             future.cancel()
 
     def _hand_out(self) -> None:
-        # A full queue would search with stale values, so it is kept at about a task a worker.
-        window = 2 * math.ceil(self._busy) + 2
+        window = self._window
         while self._waiting and len(self._running) < window:
             is_scarce = len(self._waiting) < 2 * window
             stride = max(window - len(self._running), len(self._waiting) // SUBPROBLEMS_PER_TASK)
@@ -124,7 +126,8 @@ class Cluster:
             order = Order(
                 self._search, self.tasks, task.part, task.allowance, self.point, batch, seconds
             )
-            self._running[self._submit(order)] = batch
+            future = self._submit(order)
+            self._running[future], self._sent[future] = batch, (time.perf_counter(), seconds)
             if self._failures >= MOST_FAILURES_IN_A_ROW:
                 break
 
@@ -140,7 +143,7 @@ class Cluster:
             return future
 
     def _collect(self, future: Future[Reply]) -> None:
-        batch = self._running.pop(future)
+        batch, (sent, seconds) = self._running.pop(future), self._sent.pop(future)
         if future.cancelled() or future.exception() is not None:
             self._waiting += batch
             self._failures += 1
@@ -155,6 +158,12 @@ class Cluster:
         self.nodes, self.unclosed = self.nodes + reply.nodes, min(self.unclosed, reply.unclosed)
         if (value := self._task.part.value(reply.point.x)) < self.value:
             self.point, self.value = reply.point, value
-        now = time.perf_counter()
-        self._busy = self._busy * math.exp(self._busy_at - now) + reply.seconds
-        self._busy_at = now
+        self._adapt_window(time.perf_counter() - sent - reply.seconds, seconds)
+
+    def _adapt_window(self, delay: float, slice_seconds: float) -> None:
+        """Tasks that wait in a queue go stale, and hold subproblems that others could take."""
+        self._latency = min(self._latency, max(delay, 0))
+        if delay - self._latency > slice_seconds / 2:
+            self._window = max(self._window - 1, LEAST_WINDOW)
+        elif self._window <= 2 * len(self._running) + 2:
+            self._window += 1
