@@ -1,7 +1,7 @@
 """Threads that search one tree, share the best point, and keep each other busy.
 
-A thread with nothing to do waits, and any other then gives away its shallowest open node. With one
-thread nothing depends on timing, so the search is repeatable.
+A thread gives away its shallowest open node whenever too few are waiting for idle threads. With
+one thread nothing depends on timing, so the search is repeatable.
 """
 
 import math
@@ -65,7 +65,9 @@ class Team:
             if searcher.value < self.value:
                 self.point, self.value = searcher.point, searcher.value
             searcher.accept(self.point, self.value)
-            while self._idle > len(self._waiting) and searcher.n_open > 1:
+            # With one to spare, the next thread to run dry need not wait for another's slice.
+            spare = len(self.searchers) > 1
+            while self._idle + spare > len(self._waiting) and searcher.n_open > 1:
                 self._waiting.append(searcher.give_away())
                 self._changed.notify()
             self._idle += 1
