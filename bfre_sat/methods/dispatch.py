@@ -39,9 +39,11 @@ def _automatic(part: Part, wants_tree: bool) -> tuple[str, str]:
     points = np.diff(part.clauses.point_start)
     if np.log(np.where(part.cornered, points, 2 * points - 1)).sum() <= math.log(TINY + 0.5):
         return "enumeration", "solve_tiny"
-    if part.is_separable:
-        booleans, clauses = len(Choices.of(part).weights), part.clauses.n_clauses
-        is_hard_formula = clauses > MOST_CLAUSES_PER_BOOLEAN * booleans
-        if not fits_linear_relaxation(part) or (is_hard_formula and not wants_tree):
-            return HOMES["cpsat"]
-    return HOMES["branch"]
+    wants_cpsat = part.is_separable and (
+        not fits_linear_relaxation(part) or (not wants_tree and _is_hard_formula(part))
+    )
+    return HOMES["cpsat" if wants_cpsat else "branch"]
+
+
+def _is_hard_formula(part: Part) -> bool:
+    return part.clauses.n_clauses > MOST_CLAUSES_PER_BOOLEAN * len(Choices.of(part).weights)

@@ -81,12 +81,11 @@ class Cluster:
         self.tasks = 0
         self._task, self._executor = task, executor
         self._waiting = team.open_subproblems()
-        self._running: dict[Future[Reply], list[Subproblem]] = {}
+        self._running: dict[Future[Reply], tuple[Order, float]] = {}  # with the time it was sent
         self._search = uuid.uuid4().hex
         self._failures = 0
         # How many tasks may be out. An executor does not say how many workers it has.
         self._window = max(LEAST_WINDOW, task.workers)
-        self._sent: dict[Future[Reply], tuple[float, float]] = {}
         self._latency = math.inf
 
     @property
@@ -98,7 +97,8 @@ class Cluster:
         return min((subproblem.bound for subproblem in self.open_subproblems()), default=math.inf)
 
     def open_subproblems(self) -> list[Subproblem]:
-        return self._waiting + [node for held in self._running.values() for node in held]
+        held = (node for order, _ in self._running.values() for node in order.subproblems)
+        return [*self._waiting, *held]
 
     def work(self, control: Control) -> None:
         while not self.is_done and not control.expired:
@@ -127,7 +127,7 @@ class Cluster:
                 self._search, self.tasks, task.part, task.allowance, self.point, batch, seconds
             )
             future = self._submit(order)
-            self._running[future], self._sent[future] = batch, (time.perf_counter(), seconds)
+            self._running[future] = order, time.perf_counter()
             if self._failures >= MOST_FAILURES_IN_A_ROW:
                 break
 
@@ -143,9 +143,9 @@ class Cluster:
             return future
 
     def _collect(self, future: Future[Reply]) -> None:
-        batch, (sent, seconds) = self._running.pop(future), self._sent.pop(future)
+        order, sent = self._running.pop(future)
         if future.cancelled() or future.exception() is not None:
-            self._waiting += batch
+            self._waiting += order.subproblems
             self._failures += 1
             if self._failures == MOST_FAILURES_IN_A_ROW:
                 cause = "cancelled" if future.cancelled() else repr(future.exception())
@@ -158,7 +158,7 @@ class Cluster:
         self.nodes, self.unclosed = self.nodes + reply.nodes, min(self.unclosed, reply.unclosed)
         if (value := self._task.part.value(reply.point.x)) < self.value:
             self.point, self.value = reply.point, value
-        self._adapt_window(time.perf_counter() - sent - reply.seconds, seconds)
+        self._adapt_window(time.perf_counter() - sent - reply.seconds, order.seconds)
 
     def _adapt_window(self, delay: float, slice_seconds: float) -> None:
         """Tasks that wait in a queue go stale, and hold subproblems that others could take."""

@@ -4,7 +4,7 @@ import math
 
 from bfre_sat.compiled.jit import kernel
 from bfre_sat.methods.branch.cholesky import dot, factor, rounding_share, solve
-from bfre_sat.methods.branch.frame import Frame
+from bfre_sat.methods.branch.frame import Frame, build_frame
 from bfre_sat.methods.branch.incumbent import offer
 from bfre_sat.methods.branch.model import parabola_argmin, state_at
 from bfre_sat.methods.branch.node import Node
@@ -16,7 +16,14 @@ MOST_ROUNDS = 500
 
 
 @kernel
-def inner_states_are_convex(frame: Frame, node: Node) -> bool:
+def frame_and_bound(frame: Frame, node: Node) -> float:
+    """Build the node's frame, and return the bound that convexity alone gives."""
+    build_frame(frame, node)
+    return _convex_box_bound(frame, node) if _inner_states_are_convex(frame, node) else math.inf
+
+
+@kernel
+def _inner_states_are_convex(frame: Frame, node: Node) -> bool:
     """False if the variables held between breakpoints surely have no definite Hessian."""
     count = 0
     for a in range(frame.size):
@@ -27,7 +34,7 @@ def inner_states_are_convex(frame: Frame, node: Node) -> bool:
 
 
 @kernel
-def convex_box_bound(frame: Frame, node: Node) -> float:
+def _convex_box_bound(frame: Frame, node: Node) -> float:
     """The minimum over the node's box if this is the moment for it, and otherwise −infinity."""
     size, p = frame.size, frame.p
     for k in range(node.open_start[node.n_open]):

@@ -16,8 +16,8 @@ from bfre_sat.compiled.lanes import first, load, store, total, with_first
 from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch import certificate, vectors
 from bfre_sat.methods.branch.cholesky import EPSILON
-from bfre_sat.methods.branch.convex_box import convex_box_bound, inner_states_are_convex
-from bfre_sat.methods.branch.frame import Frame, build_frame, new_frame
+from bfre_sat.methods.branch.convex_box import frame_and_bound
+from bfre_sat.methods.branch.frame import Frame, new_frame
 from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import MOST_WORK, Node, is_binary
 from bfre_sat.methods.branch.perspective import mixture
@@ -49,10 +49,7 @@ def new_relaxation(scaled: Scaled) -> Perspective:
 @implements(assess, Perspective)
 def _assess(relaxation: Perspective, node: Node) -> float:
     frame = relaxation.frame
-    build_frame(frame, node)
-    if not inner_states_are_convex(frame, node):
-        return math.inf
-    bound = convex_box_bound(frame, node)
+    bound = frame_and_bound(frame, node)
     if bound >= node.best.cutoff:
         return bound
     _prepare(relaxation, node)

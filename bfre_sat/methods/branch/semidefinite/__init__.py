@@ -13,8 +13,8 @@ from bfre_sat.compiled.jit import implements, kernel
 from bfre_sat.compiled.lanes import first, load, total
 from bfre_sat.compiled.structs import Struct, aligned
 from bfre_sat.methods.branch import certificate, vectors
-from bfre_sat.methods.branch.convex_box import convex_box_bound, inner_states_are_convex
-from bfre_sat.methods.branch.frame import Frame, build_frame, new_frame
+from bfre_sat.methods.branch.convex_box import frame_and_bound
+from bfre_sat.methods.branch.frame import Frame, new_frame
 from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import LEVELS, MOST_WORK, Node, advise_split, level
 from bfre_sat.methods.branch.semidefinite import cuts, long_clauses, mixing, multipliers, separation
@@ -67,10 +67,7 @@ def new_relaxation(scaled: Scaled) -> Semidefinite:
 @implements(assess, Semidefinite)
 def _assess(sdp: Semidefinite, node: Node) -> float:
     frame = sdp.frame
-    build_frame(frame, node)
-    if not inner_states_are_convex(frame, node):
-        return math.inf
-    bound = convex_box_bound(frame, node)
+    bound = frame_and_bound(frame, node)
     if bound >= node.best.cutoff:
         return bound
     _prepare(sdp, node)
