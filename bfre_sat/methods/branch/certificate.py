@@ -15,7 +15,7 @@ from bfre_sat.compiled.jit import kernel
 from bfre_sat.methods.branch.cholesky import EPSILON, dot, factor, rounding_share, solve
 from bfre_sat.methods.branch.frame import Frame, local_position
 from bfre_sat.methods.branch.model import parabola_argmin
-from bfre_sat.methods.branch.node import Node
+from bfre_sat.methods.branch.node import Node, restrict
 
 
 @kernel
@@ -85,3 +85,19 @@ def lagrangian_bound(
     node.work += size * (size + 40)
     bound -= (size + 8) * EPSILON * (spread * spread + magnitude)
     return bound if bound < math.inf else -math.inf
+
+
+@kernel
+def drop_costly_states(frame: Frame, node: Node, cost: Floats, room: float) -> None:
+    """Reduced-cost fixing. Each variable has a state of cost 0, and `room` is positive."""
+    for a in range(frame.size):
+        j = frame.variables[a]
+        low, high, stride = node.low[j], node.high[j], 1 + node.cornered[j]
+        while low < high and cost[low] >= room:
+            low += stride
+        while low < high and cost[high] >= room:
+            high -= stride
+        cornered = low < high
+        for state in range(low | 1, high + 1, 2):
+            cornered &= cost[state] >= room
+        restrict(node, j, low, high, node.cornered[j] | cornered)

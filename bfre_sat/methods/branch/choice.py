@@ -9,7 +9,7 @@ from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.separable import fits_linear_relaxation
 from bfre_sat.part import Part
 
-RELAXATIONS = ("semidefinite", "perspective", "linear", "sparse")
+RELAXATIONS = ("semidefinite", "perspective", "active_set", "linear", "sparse")
 # Past this size one dense factorisation outlasts the patience for Ctrl-C.
 MOST_DENSE_VARIABLES = 1200
 # With Q's diagonal scaled to 1, the perspective bound is the better down to this eigenvalue.

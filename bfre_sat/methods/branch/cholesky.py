@@ -67,6 +67,20 @@ def solve(upper: Floats, size: int, vector: Floats) -> None:
 
 
 @kernel
+def invert_factor(upper: Floats, size: int, lower: Floats) -> None:
+    """Solve upperᵀ·lower = I, so that the factored matrix's inverse is lowerᵀ·lower."""
+    for j in range(size):
+        for column in range(0, size, LANES):
+            store(lower, j, column, spread(lower, 0.0))
+        lower[j, j] = 1
+        for column in range(0, j + 1, LANES):
+            rest = load(lower, j, column)
+            for i in range(column, j):
+                rest = rest - load(lower, i, column) * upper[i, j]
+            store(lower, j, column, rest * (1 / upper[j, j]))
+
+
+@kernel
 def dot(left: Floats, right: Floats) -> float:
     """Over the length of `left`."""
     product = 0.0

@@ -29,6 +29,7 @@ class Frame(Struct):
     proposal: Floats  # a diagonal with which the matrix is nearly semidefinite
     shifted: Floats  # one with which it is definite
     shift: float  # about the least that has lately made the proposal definite
+    ridged: Floats  # room for the diagonal of a block that is factored
     p: Floats
     step: Floats
     inside: Ints
@@ -36,7 +37,7 @@ class Frame(Struct):
 
 def new_frame(n: int) -> Frame:
     shape = (n + 1, padded(n + 1))
-    vectors = ("diagonal", "norm", "proposal", "shifted", "p", "step")
+    vectors = ("diagonal", "norm", "proposal", "shifted", "ridged", "p", "step")
     return Frame(
         size=0,
         constant=0.0,

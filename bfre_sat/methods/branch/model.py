@@ -105,6 +105,14 @@ def meets(literal: int, state: int) -> bool:
 
 
 @kernel
+def is_met(model: Model, clause: int, state: Ints) -> bool:
+    met = False
+    for k in range(model.clause_start[clause], model.clause_start[clause + 1]):
+        met |= meets(model.literals[k], state[model.owner[model.literals[k] >> 1]])
+    return met
+
+
+@kernel
 def row_times(model: Model, j: int, vector: Floats) -> float:
     """Row j of Q, without its diagonal, times the vector."""
     begin, end = model.q_start[j], model.q_start[j + 1]

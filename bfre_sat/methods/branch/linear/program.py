@@ -6,7 +6,7 @@ from bfre_encoders.arrays import Array, Floats, Ints
 from bfre_sat.compiled.jit import kernel
 from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.incumbent import offer
-from bfre_sat.methods.branch.model import Scaled, meets
+from bfre_sat.methods.branch.model import Scaled, is_met
 from bfre_sat.methods.branch.node import Node, restrict
 from bfre_sat.methods.separable import Choices
 
@@ -89,16 +89,16 @@ def build(program: Program, booleans: Booleans, node: Node) -> bool:
     _build_columns(program, booleans, node)
     count = 0
     for clause in range(len(booleans.clause_start) - 1):
-        end, need, is_met = np.int64(program.start[count]), 1.0, False
+        end, need, holds = np.int64(program.start[count]), 1.0, False
         for k in range(booleans.clause_start[clause], booleans.clause_start[clause + 1]):
             literal = booleans.literals[k]
             a = program.local[abs(literal) - 1]
-            is_met |= a == (TRUE if literal > 0 else FALSE)
+            holds |= a == (TRUE if literal > 0 else FALSE)
             if a >= 0:
                 program.column[end], program.sign[end] = a, 1.0 if literal > 0 else -1.0
                 need -= literal < 0
                 end += 1
-        if not is_met:
+        if not holds:
             if end == program.start[count]:
                 return False
             program.clause[count], program.need[count] = clause, need
@@ -145,9 +145,6 @@ def offer_truth(booleans: Booleans, truth: Floats, node: Node) -> None:
             j = booleans.variable[b]
             node.state[j], node.guess[j] = booleans.above[b], booleans.position[b]
     for clause in range(len(model.clause_start) - 1):
-        is_met = False
-        for k in range(model.clause_start[clause], model.clause_start[clause + 1]):
-            is_met |= meets(model.literals[k], node.state[model.owner[model.literals[k] >> 1]])
-        if not is_met:
+        if not is_met(model, clause, node.state):
             return
     offer(node.best, model, node.state, node.guess)

@@ -21,7 +21,7 @@ from bfre_sat.methods.branch.frame import Frame, new_frame
 from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import MOST_WORK, Node, is_binary
 from bfre_sat.methods.branch.perspective import mixture
-from bfre_sat.methods.branch.perspective.branching import choose_literal, drop_costly_states
+from bfre_sat.methods.branch.perspective.branching import choose_literal
 from bfre_sat.methods.branch.tree import assess
 
 ROUNDS, SWEEPS = 15, 4
@@ -58,7 +58,8 @@ def _assess(relaxation: Perspective, node: Node) -> float:
         vectors.save_vectors(relaxation.vectors, frame, node)
         mixture.save_mixture(relaxation.mixture, node)
         if latest > -math.inf:
-            drop_costly_states(frame, node, relaxation.state_cost, node.best.cutoff - latest)
+            room = node.best.cutoff - latest
+            certificate.drop_costly_states(frame, node, relaxation.state_cost, room)
         choose_literal(relaxation.mixture, frame, node)
     return max(bound, latest)
 

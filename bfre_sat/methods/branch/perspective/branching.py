@@ -1,28 +1,11 @@
-"""What the perspective relaxation says about states: which to drop, and which to split off."""
+"""Where the perspective relaxation splits a node."""
 
 import math
 
-from bfre_encoders.arrays import Floats
 from bfre_sat.compiled.jit import kernel
 from bfre_sat.methods.branch.frame import Frame
-from bfre_sat.methods.branch.node import NO_VARIABLE, Node, advise_split, restrict
+from bfre_sat.methods.branch.node import NO_VARIABLE, Node, advise_split
 from bfre_sat.methods.branch.perspective.mixture import CLAUSE, FIRST_STATE, LAST_STATE, Mixture
-
-
-@kernel
-def drop_costly_states(frame: Frame, node: Node, cost: Floats, room: float) -> None:
-    """Reduced-cost fixing. Each variable has a state of cost 0, and `room` is positive."""
-    for a in range(frame.size):
-        j = frame.variables[a]
-        low, high, stride = node.low[j], node.high[j], 1 + node.cornered[j]
-        while low < high and cost[low] >= room:
-            low += stride
-        while low < high and cost[high] >= room:
-            high -= stride
-        cornered = low < high
-        for state in range(low | 1, high + 1, 2):
-            cornered &= cost[state] >= room
-        restrict(node, j, low, high, node.cornered[j] | cornered)
 
 
 @kernel
