@@ -10,8 +10,8 @@ from pysat.solvers import Cadical195
 from bfre_encoders.program import Program, Triplets
 from bfre_encoders.thresholds import Cnf
 from bfre_sat import Problem, solve
-from bfre_sat.certify.linear_systems import solve_exactly
 from bfre_sat.control import Control
+from bfre_sat.exact.linear_algebra import solve_exactly
 from bfre_sat.methods import gscip
 from bfre_sat.sat import Sat
 
@@ -62,7 +62,7 @@ def test_cpsat_tells_apart_costs_that_are_close_and_not_whole():
         assert (result.status, result.x[cheaper], sum(result.x)) == ("optimal", 1, 1)
 
 
-def test_sympy_solves_exactly_where_floats_cannot_and_reports_a_singular_matrix():
+def test_flint_solves_exactly_where_floats_cannot_and_reports_a_singular_matrix():
     hilbert = {i: {j: Fraction(1, i + j + 1) for j in range(20)} for i in range(20)}
     sums = [sum(row.values()) for row in hilbert.values()]
     assert solve_exactly(hilbert, sums) == dict.fromkeys(hilbert, 1)

@@ -11,12 +11,12 @@ from itertools import product
 import numpy as np
 
 from bfre_sat.all_optima.groups import Group, split
-from bfre_sat.all_optima.linear_algebra import dot
 from bfre_sat.all_optima.pieces import Piece
 from bfre_sat.all_optima.search import optimal_pieces
 from bfre_sat.certify import checked_residual
 from bfre_sat.control import Control
 from bfre_sat.errors import CertificationError
+from bfre_sat.exact.linear_algebra import dot
 from bfre_sat.exact.ratios import Ratios
 from bfre_sat.formula import build_formula
 from bfre_sat.listing import Listing, Search

@@ -8,9 +8,9 @@ describes them all from any one (Mangasarian, 1988).
 from dataclasses import dataclass
 from fractions import Fraction
 
-from bfre_sat.all_optima.linear_algebra import Row, dot, echelon, is_positive_semidefinite
 from bfre_sat.all_optima.pieces import Piece, Vector, tightened
 from bfre_sat.control import Control
+from bfre_sat.exact.linear_algebra import Row, dot, echelon, is_positive_semidefinite
 from bfre_sat.listing import Pausable
 from bfre_sat.objective import Quadratic
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from bfre_sat.all_optima.linear_algebra import Row, dot, echelon
 from bfre_sat.control import Control
+from bfre_sat.exact.linear_algebra import Row, dot, echelon
 from bfre_sat.listing import Pausable
 
 Vector = list[Fraction]

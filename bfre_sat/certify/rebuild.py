@@ -10,11 +10,14 @@ from fractions import Fraction
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints
-from bfre_sat.certify.linear_systems import Rows, flat_directions, solve_exactly
 from bfre_sat.control import Control
+from bfre_sat.exact.linear_algebra import Row, solve_exactly
 from bfre_sat.exact.ratios import ZERO, Ratios
 from bfre_sat.objective import Quadratic
 from bfre_sat.presolve.components import components
+
+# A square matrix: each row under its name, which is also its column's.
+Rows = dict[int, Row]
 
 GRID = 10**15
 # A variable this near to a breakpoint starts on it, and is released if its gradient says so.
@@ -125,7 +128,7 @@ def _walls_of_valley(rows: Rows, least: Floats, most: Floats) -> dict[int, Fract
 
     `least` and `most` limit each variable's move.
     """
-    names, flat = list(rows), flat_directions(rows)
+    names, flat = list(rows), _flat_directions(rows)
     walls, move = {}, np.zeros(len(names))
     while len(flat):
         direction = flat[0] / np.abs(flat[0]).max()
@@ -137,3 +140,12 @@ def _walls_of_valley(rows: Rows, least: Floats, most: Floats) -> dict[int, Fract
         pivot = np.argmax(np.abs(flat[:, k]))
         flat = np.delete(flat - np.outer(flat[:, k], flat[pivot] / flat[pivot, k]), pivot, axis=0)
     return walls
+
+
+def _flat_directions(rows: Rows) -> Floats:
+    """Rows that span a singular matrix's null space, in floats."""
+    matrix = np.array([[float(row.get(j, 0)) for j in rows] for row in rows.values()])
+    scale = 1 / np.sqrt(np.abs(matrix).max(axis=1))
+    values, vectors = np.linalg.eigh(matrix * scale * scale[:, None])
+    values = np.abs(values)
+    return np.asarray(vectors.T[values <= max(values.min(), 1e-13 * values.max())] * scale)
