@@ -7,7 +7,7 @@ keep one optimum and not all. Floats decide them, except within rounding of zero
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Ints, sums_by
+from bfre_encoders.arrays import Bools, Floats, Ints
 from bfre_sat.exact.ratios import Ratios
 from bfre_sat.objective import Quadratic
 from bfre_sat.presolve.workspace import Monotone, Workspace
@@ -36,11 +36,14 @@ def _keeps_sign(
     quadratic: Quadratic, sign: int, candidates: Bools, lower: Ratios, upper: Ratios
 ) -> Bools:
     """The candidates with sign · ∂Z/∂x_k ≥ 0 throughout the box."""
-    n, col = len(candidates), quadratic.col
-    linear, hessian = sign * quadratic.linear.floats, sign * quadratic.hessian.floats
-    terms = hessian * np.where(hessian > 0, lower.floats[col], upper.floats[col])
-    least = linear + sums_by(quadratic.row, terms, n)
-    doubt = DOUBT * (np.abs(linear) + sums_by(quadratic.row, np.abs(hessian), n))
+    linear, low, high = sign * quadratic.linear.floats, lower.floats, upper.floats
+
+    def least_term(value: Floats, col: Ints) -> Floats:
+        signed = sign * value
+        return np.minimum(signed * low[col], signed * high[col])
+
+    least = linear + quadratic.row_sums(least_term)
+    doubt = DOUBT * (np.abs(linear) + quadratic.row_magnitudes)
     keeps = candidates & (least >= doubt)
     if len(doubtful := np.flatnonzero(candidates & ~keeps & (least >= -doubt))):
         keeps[doubtful] = sign * _extreme(quadratic, sign, doubtful, lower, upper).num >= 0
