@@ -26,7 +26,8 @@ def problem(kind: str, n: int, seed: int) -> Data:
     rng = np.random.default_rng([seed, n, *kind.encode()])
     hidden = _decimals(rng.integers(0, 101, n), 2)
     rows = (_clause_rows if rng.random() < 0.25 else _threshold_rows)(rng, hidden)
-    objective = {"constant": 0, "Q": np.zeros((n, n), dtype=object)} | KINDS[kind](rng, hidden)
+    objective: Data = {"constant": 0, "Q": np.zeros((n, n), dtype=object)}
+    objective |= KINDS[kind](rng, hidden)
     if rng.random() < 0.2:
         objective = {name: -value for name, value in objective.items()} | {"sense": "max"}
     return {name: np.asarray(value).tolist() for name, value in (rows | objective).items()}

@@ -25,6 +25,8 @@ from bfre_sat.writing import replacing
 logger = logging.getLogger("bfre_sat")
 
 FORMAT, VERSION = "bfre-sat checkpoint", 1
+# These states are numbered otherwise, so they have a key that earlier releases pass over.
+SUBDIVIDED = "subdivided_search"
 # Saves come this often, unless they would take more than this share of the time.
 INTERVAL_SECONDS, LARGEST_SHARE = 2.0, 0.02
 
@@ -44,15 +46,20 @@ class Checkpoint:
     def is_due(self) -> bool:
         return time.perf_counter() >= self._due
 
-    def restore(self, parts: Sequence[Part], fresh: Sequence[Outcome]) -> list[Outcome]:
-        """Each part's saved outcome, or its fresh one. Also proves that the file can be written."""
-        self._names = [part_fingerprint(part) for part in parts]
+    def restore(
+        self, parts: Sequence[Part], fresh: Sequence[Outcome], share: float | None
+    ) -> list[Outcome]:
+        """Each part's saved outcome, or its fresh one. Also proves that the file can be written.
+
+        `share` is what a later pass may leave open, and None in the first.
+        """
+        self._names = [part_fingerprint(part, share) for part in parts]
         try:
             outcomes = [
                 _outcome(self._parts[name], part) if name in self._parts else outcome
                 for name, part, outcome in zip(self._names, parts, fresh, strict=True)
             ]
-        except (KeyError, TypeError, ValueError, OverflowError):
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
             raise self._refusal("it is damaged: its search does not fit the problem") from None
         self._write(outcomes)
         return outcomes
@@ -125,12 +132,14 @@ def problem_fingerprint(problem: Problem) -> str:
     return _digest(" ".join(words).encode(), *map(_bytes, arrays))
 
 
-def part_fingerprint(part: Part) -> str:
+def part_fingerprint(part: Part, share: float | None) -> str:
+    """The first pass has the problem's own Q. A later one may have any, and is kept apart."""
     clauses = part.clauses
-    arrays = (part.variables, part.points, part.cornered, part.c)
-    return _digest(
-        *map(_bytes, (*arrays, clauses.point_start, clauses.clause_start, clauses.literals))
-    )
+    arrays: list[Array] = [part.variables, part.points, part.cornered, part.c]
+    arrays += [clauses.point_start, clauses.clause_start, clauses.literals]
+    if share is not None:
+        arrays += [part.q_row, part.q_col, part.q_value, np.array([share])]
+    return _digest(*map(_bytes, arrays))
 
 
 def _bytes(array: Array) -> bytes:
@@ -154,12 +163,11 @@ def _plain(outcome: Outcome) -> dict[str, Any]:
     def finite(bound: float) -> float | None:
         return bound if bound > -math.inf else None
 
-    search = None
-    if outcome.frontier is not None:
-        subproblems = [
-            [ranges.tolist(), finite(bound)] for ranges, bound in outcome.frontier.subproblems
-        ]
-        search = {"open": subproblems, "floor": finite(outcome.frontier.floor)}
+    searches: dict[str, Any] = {"search": None}
+    if (frontier := outcome.frontier) is not None:
+        subproblems = [[ranges.tolist(), finite(bound)] for ranges, bound in frontier.subproblems]
+        key = SUBDIVIDED if frontier.is_subdivided else "search"
+        searches[key] = {"open": subproblems, "floor": finite(frontier.floor)}
     return {
         "method": outcome.method,
         "state": outcome.point.state.tolist(),
@@ -167,7 +175,7 @@ def _plain(outcome: Outcome) -> dict[str, Any]:
         "bound": finite(outcome.bound),
         "tolerance": outcome.tolerance,
         "statistics": {name: int(count) for name, count in outcome.statistics.items()},
-        "search": search,
+        **searches,
     }
 
 
@@ -189,8 +197,9 @@ def _outcome(saved: dict[str, Any], part: Part) -> Outcome:
     if not (in_range.all() and np.isfinite(point.x).all() and part.is_solution(point)):
         raise ValueError
     frontier = None
-    if (search := saved["search"]) is not None:
-        frontier = Frontier([subproblem(*pair) for pair in search["open"]], bound(search["floor"]))
+    if (search := saved.get(SUBDIVIDED, saved["search"])) is not None:
+        subproblems = [subproblem(*pair) for pair in search["open"]]
+        frontier = Frontier(subproblems, bound(search["floor"]), SUBDIVIDED in saved)
     counts = {str(name): int(count) for name, count in dict(saved["statistics"]).items()}
     tolerance = float(saved["tolerance"])
     return Outcome(str(saved["method"]), point, bound(saved["bound"]), counts, tolerance, frontier)

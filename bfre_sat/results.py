@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
+from bfre_sat.optimality import relative_gap
+
 if TYPE_CHECKING:
     from bfre_sat.reporting.setting import Setting
 
@@ -49,6 +51,8 @@ class Result(_Shown):
         bound: no solution has a better value.
         gap: the distance from `objective` to `bound`, divided by the objective's size: the sum of
             its terms' largest magnitudes over the box.
+        relative_gap: the same distance, divided by |objective|. It is infinite if only the value
+            is 0.
         residual: the most by which the point misses a row's allowed range. It is 0 unless the
             data was computed in floating point, and then at most 1e-12.
         method: the methods that did the work, joined by "+", or "presolve" or "sat" if none was
@@ -64,11 +68,19 @@ class Result(_Shown):
     exact_objective: Fraction | None = None
     bound: float | None = None
     gap: float | None = None
+    relative_gap: float | None = None
     residual: float | None = None
     method: str
     seconds: float
     statistics: Mapping[str, int]
     cause: str | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases' pickles have no `relative_gap`."""
+        vars(self).update(state)
+        if "relative_gap" not in state and self.objective is not None and self.bound is not None:
+            distance = abs(self.objective - self.bound)
+            vars(self)["relative_gap"] = relative_gap(self.objective, distance)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,16 +6,16 @@ from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bfre_encoders.arrays import Ints
+import numpy as np
+
 from bfre_sat.control import Control
 from bfre_sat.methods.dispatch import method_for
 from bfre_sat.methods.outcome import Outcome, Task
-from bfre_sat.methods.termwise import termwise_outcome
-from bfre_sat.presolve import Reduced
-from bfre_sat.problem import Problem
-from bfre_sat.progress import Progress
+from bfre_sat.methods.termwise import ROUNDING, termwise_outcome
+from bfre_sat.presolve import Placement, Reduced
 
 if TYPE_CHECKING:
     from bfre_sat.checkpoints import Checkpoint
@@ -32,22 +32,26 @@ class Options:
 
 
 class Schedule:
-    def __init__(self, reduced: Reduced, witness: Ints, options: Options) -> None:
+    def __init__(
+        self, reduced: Reduced, start: Placement, share: float, options: Options, is_first: bool
+    ) -> None:
+        """A part is done once its bound is within `share` of its size from its value."""
         self._reduced, self._options = reduced, options
         parts = reduced.parts
-        # Half of the gap is kept for rounding.
-        self._allowances = [min(options.gap, 1) * part.size / 2 for part in parts]
-        self.outcomes = [termwise_outcome(part, reduced.project(witness, part)) for part in parts]
+        self._allowances = [share * part.size for part in parts]
+        self.outcomes = [termwise_outcome(part, reduced.project(start, part)) for part in parts]
         if options.checkpoint is not None:
             # An outside solver's tolerances excuse no other method from closing the gap.
             self.outcomes = [
                 saved if saved.method == options.method else replace(saved, tolerance=0.0)
-                for saved in options.checkpoint.restore(parts, self.outcomes)
+                for saved in options.checkpoint.restore(
+                    parts, self.outcomes, None if is_first else share
+                )
             ]
         # Each part's value, bound and nodes, for a reader in another thread.
         self._standing = [self._standing_of(k) for k in range(len(parts))]
 
-    def run(self, control: Control) -> None:
+    def run(self, control: Control) -> list[Outcome]:
         """Small parts go first. Each has a fair share of the time, and then any that is left."""
         parts = self._reduced.parts
         waiting = sorted(range(len(parts)), key=lambda k: parts[k].n)
@@ -66,23 +70,22 @@ class Schedule:
             waiting = cut_short
         if self._options.checkpoint is not None:
             self._options.checkpoint.save(self.outcomes)
+        return self.outcomes
 
-    def progress(self, problem: Problem, seconds: float) -> Progress:
-        objective, reduced, outcomes = problem.objective, self._reduced, list(self.outcomes)
-        quadratic, standing = objective.minimised, list(self._standing)
-        x = reduced.restore([outcome.point for outcome in outcomes])[2]
-        products = quadratic.hessian.floats * x[quadratic.row] * x[quadratic.col]
-        value = float((quadratic.linear.floats * x).sum() + products.sum() / 2)
-        for part, outcome, (best, _, _) in zip(reduced.parts, outcomes, standing, strict=True):
-            value += best - part.value(outcome.point.x)
+    def standing(self) -> tuple[float, float, int]:
+        """The whole quadratic's best value, its bound and the nodes so far, in floats."""
+        standing = list(self._standing)
+        value = self._fixed_value + sum(best for best, _, _ in standing)
         excess = sum(max(best - bound, 0) for best, bound, _ in standing)
-        return Progress(
-            objective=float(objective.constant) + objective.sign * value,
-            bound=float(objective.constant) + objective.sign * (value - excess),
-            gap=excess / quadratic.size(reduced.formula.upper.floats) if excess else 0.0,
-            nodes=sum(nodes for _, _, nodes in standing),
-            seconds=seconds,
-        )
+        return value, value - excess, sum(nodes for _, _, nodes in standing)
+
+    @cached_property
+    def _fixed_value(self) -> float:
+        """Of the terms that are in no part."""
+        reduced, quadratic = self._reduced, self._reduced.quadratic
+        x = np.where(reduced.low == reduced.high, reduced.formula.points.floats[reduced.low], 0)
+        pull = quadratic.row_sums(lambda value, col: value * x[col])
+        return float(((quadratic.linear.floats + pull / 2) * x).sum())
 
     def _standing_of(self, k: int) -> tuple[float, float, int]:
         outcome = self.outcomes[k]
@@ -90,7 +93,8 @@ class Schedule:
         return value, outcome.bound, outcome.statistics.get("nodes", 0)
 
     def _closes(self, k: int, bound: float) -> bool:
-        slack = 1.5 * self._allowances[k] + self.outcomes[k].tolerance
+        rounding = 2 * ROUNDING * self._reduced.parts[k].size
+        slack = 1.5 * self._allowances[k] + rounding + self.outcomes[k].tolerance
         return self._standing[k][0] - bound <= slack
 
     def _is_open(self, k: int) -> bool:

@@ -15,15 +15,15 @@ from bfre_sat.errors import InputError, Interrupted, quoted
 from bfre_sat.formula import build_formula
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_applicable
+from bfre_sat.optimality import SMALLEST_GAP
 from bfre_sat.presolve import Reduced, reduce
 from bfre_sat.problem import Problem, choice, require_problem
 from bfre_sat.progress import Progress
+from bfre_sat.refinement import Refinement
 from bfre_sat.results import Result
 from bfre_sat.sat import decide
-from bfre_sat.scheduling import Options, Schedule
+from bfre_sat.scheduling import Options
 
-# Bounds in floats cannot prove less.
-SMALLEST_GAP = 1e-11
 MOST_WORKERS = 1024
 PROGRESS_SECONDS = 0.2
 
@@ -47,7 +47,8 @@ def solve(
         time_limit: seconds for the whole call. At the limit the result has the best point so far
             and a valid bound.
         gap: "optimal" means that no solution is better by more than this times the objective's
-            size. Values below 1e-11 count as 1e-11. What SCIP proves may have a wider `Result.gap`.
+            size, nor by more than max(gap, 1e-6) times |value|, as far as rounding allows. Values
+            below 1e-11 count as 1e-11. What SCIP proves may have a wider `Result.gap`.
         presolve: whether to apply the reductions and split the problem into parts.
         workers: threads for "branch" and "cpsat". With one, the answer is repeatable.
         executor: runs the subproblems of "branch", for instance on a Dask cluster.
@@ -102,7 +103,7 @@ class _Run:
 
     def __init__(self, problem: Problem, options: Options, control: Control) -> None:
         self._problem, self._options, self._control = problem, options, control
-        self._schedule: Schedule | None = None
+        self._refinement: Refinement | None = None
         self._next_news = PROGRESS_SECONDS
 
     def solve(self) -> Result:
@@ -112,20 +113,20 @@ class _Run:
         if witness is None:
             return result_without_point(problem, formula, consistent, control)
         if problem.objective.minimised.is_zero:
-            reduced = Reduced(formula, witness, witness, parts=[], steps=[])
+            reduced = Reduced(
+                formula, problem.objective.minimised, witness, witness, parts=[], steps=[]
+            )
         else:
             reduced = reduce(problem, formula, control, options.presolve)
-        self._schedule = schedule = Schedule(reduced, witness, options)
+        self._refinement = refinement = Refinement(problem, formula, options, control)
         with one_blas_thread():
-            schedule.run(control)
-            return certified_result(problem, reduced, schedule.outcomes, options.gap, control)
+            findings = refinement.run(reduced, witness)
+        return certified_result(problem, formula, findings, options.gap, control)
 
     def tell(self, listener: Callable[[Progress], object]) -> None:
-        seconds, schedule = self._control.elapsed, self._schedule
+        seconds, refinement = self._control.elapsed, self._refinement
         if seconds >= self._next_news:
-            listener(
-                schedule.progress(self._problem, seconds) if schedule else Progress(seconds=seconds)
-            )
+            listener(refinement.progress(seconds) if refinement else Progress(seconds=seconds))
             # On a huge problem the sums above take a while, and must not crowd out the search.
             self._next_news = seconds + max(
                 PROGRESS_SECONDS, 10 * (self._control.elapsed - seconds)

@@ -3,7 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from bfre_sat.causes import plain_cause
 from bfre_sat.certify.rebuild import exact_point
@@ -13,6 +15,8 @@ from bfre_sat.errors import CertificationError
 from bfre_sat.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.methods.outcome import Outcome
+from bfre_sat.objective import Quadratic
+from bfre_sat.optimality import promised_distance, relative_gap
 from bfre_sat.presolve import Reduced
 from bfre_sat.problem import Problem
 from bfre_sat.reporting.setting import Setting
@@ -57,38 +61,68 @@ def result_without_point(
     )
 
 
-def certified_result(
-    problem: Problem, reduced: Reduced, outcomes: Sequence[Outcome], gap: float, control: Control
-) -> Result:
-    """`outcomes` answer `reduced.parts`, in order."""
-    objective, formula = problem.objective, reduced.formula
-    below, above, guide = reduced.restore([outcome.point for outcome in outcomes])
-    lower, upper = formula.points[below], formula.points[above]
-    x, value = exact_point(objective.minimised, lower, upper, guide, control)
+class Solution(NamedTuple):
+    x: Ratios
+    value: Fraction  # of the minimised objective, without its constant
 
-    excess, tolerated, size = 0.0, 0.0, objective.minimised.size(formula.upper.floats)
+
+@dataclass
+class Findings:
+    """What the passes of a solve have shown."""
+
+    best: Solution
+    bound: Fraction  # on the same scale as its value
+    size: float  # the objective's, over the whole box
+    tolerance: float = 0.0  # what an outside solver's tolerances account for
+    rounding_floor: float = 0.0  # the distance that floats were found unable to close
+    methods: set[str] = field(default_factory=set)
+    statistics: Counter[str] = field(default_factory=Counter)
+
+
+def exact_solution(
+    quadratic: Quadratic, reduced: Reduced, outcomes: Sequence[Outcome], control: Control
+) -> Solution:
+    """`outcomes` answer `reduced.parts`, in order."""
+    below, above, guide = reduced.restore([outcome.point for outcome in outcomes])
+    lower, upper = reduced.formula.points[below], reduced.formula.points[above]
+    return Solution(*exact_point(quadratic, lower, upper, guide, control))
+
+
+def proved_bound(
+    reduced: Reduced, outcomes: Sequence[Outcome], x: Ratios, value: Fraction
+) -> Fraction:
+    """The exact value at a solution x, less the distance from each part's value to its bound."""
+    excess = 0.0
     for part, outcome in zip(reduced.parts, outcomes, strict=True):
         distance = part.value(x.floats[part.variables]) - outcome.bound
-        if not distance >= -2 * ROUNDING * size:
+        if not distance >= -2 * ROUNDING * part.size:
             raise CertificationError(f"{outcome.method} gave a bound above a solution's value")
         excess += max(distance, 0) + ROUNDING * part.size
-        tolerated += outcome.tolerance
+    return value - Fraction(excess)
+
+
+def certified_result(
+    problem: Problem, formula: Formula, findings: Findings, gap: float, control: Control
+) -> Result:
+    objective, (x, value) = problem.objective, findings.best
+    distance, size = value - findings.bound, findings.size
+    if distance < 0:
+        raise CertificationError("a bound is above a solution's value")
     exact_objective = objective.constant + objective.sign * value
-    counts = Counter({"nodes": 0, "parts": len(outcomes), "fixed_by_presolve": reduced.n_fixed})
-    for outcome in outcomes:
-        counts.update(outcome.statistics)
-    methods = "+".join(sorted({outcome.method for outcome in outcomes} - {"presolve"}))
+    promised = promised_distance(gap, size, float(exact_objective), findings.tolerance)
+    methods = "+".join(sorted(findings.methods - {"presolve"}))
     return Result(
-        status="optimal" if excess <= gap * size + tolerated else "feasible",
+        status="optimal" if distance <= max(promised, findings.rounding_floor) else "feasible",
         residual=checked_residual(problem.system, x),
         x=tuple(x.floats.tolist()),
         objective=float(exact_objective),
         exact_x=x.fractions(),
         exact_objective=exact_objective,
-        bound=_outward(problem, value - Fraction(excess)) if excess else float(exact_objective),
-        gap=excess / size if excess else 0.0,
+        bound=_outward(problem, findings.bound) if distance else float(exact_objective),
+        gap=float(distance) / size if distance else 0.0,
+        relative_gap=relative_gap(exact_objective, distance),
         method=methods or ("sat" if objective.minimised.is_zero else "presolve"),
-        statistics=Statistics(counts),
+        statistics=Statistics(findings.statistics),
         seconds=control.elapsed,
     )._shown_in(Setting.of(formula))
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
+from bfre_sat.optimality import percentage
 from bfre_sat.progress import Progress
 
 T = TypeVar("T")
@@ -64,7 +65,7 @@ def progress_text(activity: str, seconds: float, progress: Progress | None) -> s
     figures = (
         ("best", progress.objective, ".8g"),
         ("bound", progress.bound, ".8g"),
-        ("gap", progress.gap, ".2g"),
+        ("gap", None if progress.relative_gap is None else percentage(progress.relative_gap), ""),
         ("nodes", progress.nodes, ","),
     )
     shown = (f"{name} {value:{form}}" for name, value, form in figures if value is not None)

@@ -27,7 +27,10 @@ def add_search(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("the search")
     group.add_argument("--method", choices=METHODS, default="auto", help="(default: auto)")
     group.add_argument(
-        "--gap", type=float, default=1e-9, help="relative to the objective's size (default: 1e-9)"
+        "--gap",
+        type=float,
+        default=1e-9,
+        help="how far from the best a point may be: 0.01 is within 1%% (default: 1e-9)",
     )
     group.add_argument(
         "--no-presolve", dest="presolve", action="store_false", help="skip the reductions"

@@ -25,7 +25,16 @@ _compilations: dict[Any, tuple[Future[Any], threading.Event]] = {}
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
 INNER = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 # Modules of the search that no kernel reads, so that a change to them keeps the cache.
-UNCOMPILED = ("__init__", "ahead", "choice", "cluster", "granularity", "searcher", "team")
+UNCOMPILED = (
+    "__init__",
+    "ahead",
+    "choice",
+    "cluster",
+    "granularity",
+    "searcher",
+    "subdivision",
+    "team",
+)
 
 
 def _source_digest() -> str:

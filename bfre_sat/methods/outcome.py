@@ -26,6 +26,7 @@ class Frontier(NamedTuple):
 
     subproblems: list[Subproblem]
     floor: float
+    is_subdivided: bool = False  # whether the states are those of `branch/subdivision.py`
 
 
 @dataclass(frozen=True)

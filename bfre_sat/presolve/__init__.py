@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
 from bfre_sat.control import Control
+from bfre_sat.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.objective import Quadratic
 from bfre_sat.part import Part, Point
@@ -19,9 +22,38 @@ from bfre_sat.presolve.workspace import Cornered, Step, Workspace
 from bfre_sat.problem import Problem
 
 
+class Region(NamedTuple):
+    """Each variable's range of the formula's points."""
+
+    low: Ints
+    high: Ints
+
+
+class Placement(NamedTuple):
+    """A point: the formula's points at or around each variable, and its value in floats."""
+
+    below: Ints
+    above: Ints
+    x: Floats
+
+    @staticmethod
+    def on_points(formula: Formula, points: Ints) -> "Placement":
+        return Placement(points, points, formula.points.floats[points])
+
+    @staticmethod
+    def of(formula: Formula, x: Ratios) -> "Placement":
+        """Between the nearest points."""
+        clauses = formula.clauses
+        side = formula.points.compare(x[clauses.owner])
+        below = clauses.last - np.bincount(clauses.owner[side > 0], minlength=len(x))
+        above = clauses.first + np.bincount(clauses.owner[side < 0], minlength=len(x))
+        return Placement(below, above, x.floats)
+
+
 @dataclass(frozen=True)
 class Reduced:
     formula: Formula
+    quadratic: Quadratic
     low: Ints  # each variable's range of points; one that is in no part has low = high
     high: Ints
     parts: Sequence[Part]
@@ -31,38 +63,68 @@ class Reduced:
     def n_fixed(self) -> int:
         return int((self.low == self.high).sum())
 
-    def project(self, witness: Ints, part: Part) -> Point:
+    @property
+    def region(self) -> Region:
+        return Region(self.low, self.high)
+
+    @property
+    def box(self) -> tuple[Ratios, Ratios]:
+        return self.formula.points[self.low], self.formula.points[self.high]
+
+    @cached_property
+    def size(self) -> float:
+        """What is left of the objective's size."""
+        return sum(part.size for part in self.parts)
+
+    @property
+    def cornered(self) -> Bools:
+        cornered = self.low == self.high
+        for part in self.parts:
+            cornered[part.variables] = part.cornered
+        return np.asarray(cornered)
+
+    def project(self, solution: Placement, part: Part) -> Point:
         """A solution of the part, from a solution of the whole system.
 
-        Every reduction moves solutions to solutions, so clipping the witness is enough.
+        No point of the formula may lie between its `below` and `above`. Every reduction moves
+        solutions to solutions, so clipping is enough.
         """
-        clipped = np.clip(
-            witness[part.variables], self.low[part.variables], self.high[part.variables]
-        )
-        return part.on_points(np.searchsorted(part.sources, clipped))
+        low, high = self.low[part.variables], self.high[part.variables]
+        below, above = (np.clip(end[part.variables], low, high) for end in solution[:2])
+        points = np.searchsorted(part.sources, above)
+        is_between = below < part.sources[points]
+        x = np.where(is_between, solution.x[part.variables], part.points[points])
+        return Point(2 * points - is_between, x)
 
-    def restore(self, answers: Sequence[Point]) -> tuple[Ints, Ints, Floats]:
-        """The whole point: the breakpoints at or around each variable, and its value in floats."""
+    def restore(self, answers: Sequence[Point]) -> Placement:
         below, above = self.low.copy(), self.low.copy()
         x = self.formula.points.floats[below]
         for part, point in zip(self.parts, answers, strict=True):
             below[part.variables] = part.sources[point.state >> 1]
             above[part.variables] = part.sources[(point.state + 1) >> 1]
             x[part.variables] = point.x
-        return below, above, x
+        return Placement(below, above, x)
 
 
 def reduce(problem: Problem, formula: Formula, control: Control, presolve: bool = True) -> Reduced:
     """The system must be consistent. Without `presolve` only what the box decides is dropped."""
-    quadratic = problem.objective.minimised
+    whole = Region(formula.clauses.first, formula.clauses.last)
+    return reduce_within(problem.objective.minimised, formula, whole, control, presolve)
+
+
+def reduce_within(
+    quadratic: Quadratic, formula: Formula, region: Region, control: Control, presolve: bool
+) -> Reduced:
+    """The region must hold a solution."""
     work = Workspace(formula, control)
-    drop_settled(work, problem.n_rows)
+    work.low[:], work.high[:] = region
+    drop_settled(work, formula.system.n_rows)
     while presolve and work.is_free.any() and work.may_continue(len(quadratic.row)):
         find_monotone(work, quadratic)
         if not _apply_one_rule(work):
             break
     parts = split(work, quadratic, _cornered(work, quadratic), apart=presolve)
-    return Reduced(formula, work.low, work.high, parts, work.steps)
+    return Reduced(formula, quadratic, work.low, work.high, parts, work.steps)
 
 
 def _apply_one_rule(work: Workspace) -> bool:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -24,5 +25,11 @@ def _plain(value: Any) -> Any:
 
 
 def fields_of(value: Any) -> dict[str, Any]:
+    """JSON has no infinity, which a relative gap can be."""
     public = (field.name for field in dataclasses.fields(value) if not field.name.startswith("_"))
-    return {name: getattr(value, name) for name in public}
+    fields = {name: getattr(value, name) for name in public}
+    return {name: None if _is_infinite(item) else item for name, item in fields.items()}
+
+
+def _is_infinite(value: object) -> bool:
+    return isinstance(value, float) and math.isinf(value)

@@ -1,6 +1,7 @@
 """An answer as CSV or as a workbook. Names stay text: a spreadsheet never evaluates one."""
 
 import csv
+import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -139,4 +140,6 @@ def _summary(problem: Problem, answer: Answer) -> Iterator[tuple[str, Cell]]:
         facts = {"status": words[answer.consistent]}
     facts |= {"cause": answer.cause, "tolerance": problem.system.tolerance}
     facts |= {"residual": answer.residual, "seconds": answer.seconds}
+    if isinstance(answer, Result) and answer.relative_gap != math.inf:
+        facts["relative_gap"] = answer.relative_gap
     return ((name, value) for name, value in facts.items() if value is not None)

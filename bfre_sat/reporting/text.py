@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from bfre_sat.labels import Labels, number_text
+from bfre_sat.optimality import SMALLEST_RELATIVE_GAP, percentage
 from bfre_sat.reporting.document import Block, Items
 from bfre_sat.reporting.plain_styles import as_text, padded, printable
 from bfre_sat.reporting.point_tables import MOST_VARIABLES_SHOWN
@@ -26,14 +27,25 @@ def result_facts(result: Result) -> Facts:
     facts = {"status": HEADLINES[result.status], "cause": result.cause}
     if result.exact_objective is not None:
         facts["objective"] = number_text(result.exact_objective)
-    if result.bound is not None and (result.status != "optimal" or (result.gap or 0) > 1e-9):
-        gap = "" if result.gap is None else f" (gap {result.gap:.2g})"
-        facts["bound"] = f"{result.bound:.11g}{gap}"
+    facts["bound"] = _bound_text(result)
     if result.residual:
         facts["residual"] = f"{result.residual:.2g}"
     nodes = f", {result.statistics['nodes']:,} nodes" if result.statistics["nodes"] else ""
     facts["method"] = f"{result.method}{nodes}, {result.seconds:.3f} s"
     return facts
+
+
+def _bound_text(result: Result) -> str | None:
+    """None where the proof reaches the value, to the digits that people read."""
+    if result.bound is None or result.objective is None or result.relative_gap is None:
+        return None if result.bound is None else f"{result.bound:.11g}"
+    is_short = result.relative_gap > SMALLEST_RELATIVE_GAP or (result.gap or 0) > 1e-9
+    if result.status == "optimal" and not is_short:
+        return None
+    if result.status != "optimal" or result.relative_gap < 1:
+        return f"{result.bound:.11g} (gap {percentage(result.relative_gap)})"
+    distance = abs(result.objective - result.bound)
+    return f"{result.bound:.11g} (proved to within {distance:.2g} of the value)"
 
 
 def verdict_facts(verdict: Verdict) -> Facts:

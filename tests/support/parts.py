@@ -7,7 +7,7 @@ import numpy as np
 
 from bfre_sat.control import Control
 from bfre_sat.formula import build_formula
-from bfre_sat.presolve import reduce
+from bfre_sat.presolve import Placement, reduce
 from bfre_sat.sat import decide
 
 
@@ -20,7 +20,9 @@ def whole_part(problem):
     reduced = reduce(problem, formula, control, presolve=False)
     if not reduced.parts:
         return None
-    return reduced.parts[0], reduced.project(witness, reduced.parts[0])
+    return reduced.parts[0], reduced.project(
+        Placement.on_points(formula, witness), reduced.parts[0]
+    )
 
 
 def brute_force(part, low, high):

@@ -2,9 +2,13 @@
 
 import logging
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
+from bfre_sat.methods.branch.choice import is_convex, relaxation_name
 from bfre_sat.methods.branch.cluster import Cluster
 from bfre_sat.methods.branch.searcher import Searcher
+from bfre_sat.methods.branch.subdivision import Subdivision
 from bfre_sat.methods.branch.team import Team
 from bfre_sat.methods.outcome import WHOLE, Frontier, Outcome, Task
 from bfre_sat.methods.termwise import ROUNDING
@@ -19,7 +23,24 @@ ALONE_SECONDS = 0.02
 
 
 def solve_by_branching(task: Task) -> Outcome:
-    control, searcher = task.control, Searcher(task.part, task.start, task.allowance)
+    part, relaxation = task.part, relaxation_name(task.part)
+    wants_subdivision = relaxation == "active_set" and not is_convex(part)
+    if not (task.frontier.is_subdivided if task.frontier else wants_subdivision):
+        return _search(task, relaxation)
+
+    subdivision = Subdivision.of(part)
+
+    def keep(outcome: Callable[[], Outcome]) -> None:
+        task.keep(lambda: subdivision.original_outcome(outcome()))
+
+    start = subdivision.finer_point(task.start)
+    finer = replace(task, part=subdivision.part, start=start, keep=keep)
+    return subdivision.original_outcome(_search(finer, relaxation))
+
+
+def _search(task: Task, relaxation: str) -> Outcome:
+    control = task.control
+    searcher = Searcher(task.part, task.start, task.allowance, relaxation=relaxation)
     frontier = task.frontier or Frontier([WHOLE], math.inf)
     if searcher.can_walk(control):
         searcher.first_walk(control)

@@ -156,7 +156,7 @@ def _make_definite(relaxation: ActiveSet, node: Node) -> None:
 
 @kernel
 def _slope(frame: Frame, a: int) -> float:
-    return dot(frame.matrix[a, : frame.size + 1], frame.p) + frame.diagonal[a] * frame.p[a]
+    return float(dot(frame.matrix[a, : frame.size + 1], frame.p) + frame.diagonal[a] * frame.p[a])
 
 
 @kernel

@@ -9,8 +9,8 @@ from bfre_sat.methods.branch.frame import Frame, local_position
 from bfre_sat.methods.branch.model import is_met
 from bfre_sat.methods.branch.node import NO_VARIABLE, Node, advise_split
 
-import os
-CLAUSE_WEIGHT = float(os.environ.get("CW", 3))
+# A missed clause goes first unless a shift gives away this many times its price.
+CLAUSE_WEIGHT = 3.0
 
 
 @kernel
