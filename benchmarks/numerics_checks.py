@@ -22,7 +22,8 @@ from bfre_sat.part import Part, Point
 from bfre_sat.presolve import Placement, reduce
 
 # A search that is still open after this many nodes need only have kept a valid bound.
-MOST_NODES = 300
+MOST_NODES = 100
+NODES_PER_PROBLEM = 6
 
 # The same problem in another form, and the factor on its values.
 Variant = tuple[Data, Fraction]
@@ -40,7 +41,7 @@ def _with(data: Data, *arrays: Array) -> Data:
 def _size(data: Data) -> Fraction:
     """Over the whole cube, and so at least the objective's size."""
     _, _, c, q = _arrays(data)
-    return Fraction(np.abs(c).sum() + Fraction(np.abs(q).sum()) / 2)
+    return Fraction(np.abs(c.astype(float)).sum() + np.abs(q.astype(float)).sum() / 2)
 
 
 def permuted(data: Data, rng: Generator) -> Variant:
@@ -93,13 +94,15 @@ def invariance_faults(
 ) -> Iterator[str]:
     """Each form must keep the promise, and no form's bound may pass another's value."""
     sign = -1 if data.get("sense") == "max" else 1
-    answers = {"original": (result, Fraction(1))}
+    answers, size = {"original": (result, Fraction(1))}, _size(data)
     for variant in VARIANTS:
         other, factor = variant(data, rng)
         answers[variant.__name__] = solve(Problem(**other), time_limit=time_limit), factor
+        if variant is flipped:
+            size = max(size, _size(other))
     best = min(sign * _value(answer) / factor for answer, factor in answers.values())
     # The prohibitive variable must not add to the size that rounding is measured by.
-    floor = _size(data) / 10**12
+    floor = size / 10**12
     for name, (answer, factor) in answers.items():
         assert answer.bound is not None
         value = sign * _value(answer) / factor
@@ -118,7 +121,7 @@ def _value(result: Result) -> Fraction:
 
 
 def bound_faults(problem: Problem, result: Result, rng: Generator) -> Iterator[str]:
-    """Search a random node that holds the result's point, with no local search to hide a wrong
+    """Search random nodes that hold the result's point, with no local search to hide a wrong
     bound, and a cutoff so close above the point that the least overstatement loses it."""
     assert result.exact_x is not None
     formula, control = build_formula(problem.system), Control.starting_now(None)
@@ -140,16 +143,20 @@ def bound_faults(problem: Problem, result: Result, rng: Generator) -> Iterator[s
 
 def _overstatement(part: Part, point: Point, relaxation: str, rng: Generator) -> float:
     optimum, allowance = part.value(point.x), 2e-13 * part.size
-    searcher = Searcher(part, point, allowance, relaxation=relaxation)
-    # The searcher is told of a slightly worse solution in place of this one.
-    searcher._best.value = searcher._best.cutoff = math.inf
-    searcher.accept(point, optimum + value_step(part, allowance) + 1e-10 * part.size)
-    narrowed = rng.permutation(part.n)[: rng.integers(0, part.n)]
-    low = rng.integers(part.clauses.first, (point.state >> 1) + 1)
-    high = rng.integers((point.state + 1) >> 1, part.clauses.last + 1)
-    ranges = np.column_stack([narrowed, 2 * low[narrowed], 2 * high[narrowed]])
-    searcher.plant(Subproblem(ranges, -math.inf))
-    while searcher.n_open and searcher.nodes < MOST_NODES:
-        searcher.search_one_node()
-    claimed = min(searcher.open_bound, searcher.unclosed, searcher.value - allowance)
+    believed = optimum + value_step(part, allowance) + 1e-10 * part.size
+    searcher, claimed = Searcher(part, point, allowance, relaxation=relaxation), -math.inf
+    for _ in range(NODES_PER_PROBLEM):
+        # The searcher forgets the optimum, and is told of a slightly worse solution.
+        searcher._best.value = searcher._best.cutoff = math.inf
+        searcher.accept(point, believed)
+        narrowed = rng.permutation(part.n)[: rng.integers(0, part.n)]
+        low = rng.integers(part.clauses.first, (point.state >> 1) + 1)
+        high = rng.integers((point.state + 1) >> 1, part.clauses.last + 1)
+        ranges = np.column_stack([narrowed, 2 * low[narrowed], 2 * high[narrowed]])
+        searcher.plant(Subproblem(ranges, -math.inf))
+        limit = searcher.nodes + MOST_NODES
+        while searcher.n_open and searcher.nodes < limit:
+            searcher.search_one_node()
+        bound = min(searcher.open_bound, searcher.unclosed, searcher.value - allowance)
+        claimed = max(claimed, bound)
     return (claimed - optimum) / (part.size or 1) - 1e-13

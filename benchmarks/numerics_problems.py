@@ -1,7 +1,7 @@
 """Seeded problems that strain floating point: singular, badly scaled or heavily penalised.
 
-Each is a problem file's content in exact numbers. The rows are built around a solution, with any
-composition, relation and tolerance.
+Each is a problem file's content in exact numbers, where a float means its shortest decimal. The
+rows are built around a solution, with any composition, relation and tolerance.
 """
 
 from collections.abc import Callable
@@ -50,8 +50,8 @@ def _threshold_rows(rng: Generator, hidden: Array) -> Data:
     level = np.maximum(t_norm(plus, hidden), t_norm(minus, 1 - hidden)).max(axis=1)
     relation = rng.choice([["="], ["="], [">="], ["=", "<=", ">="]][rng.integers(4)], m)
     return {
-        "a_plus": plus,
-        "a_minus": minus,
+        "a_plus": plus.astype(float),
+        "a_minus": minus.astype(float),
         "b": np.where(relation == ">=", level * _decimals(rng.integers(70, 101, m), 2), level),
         "composition": composition,
         "relation": relation,

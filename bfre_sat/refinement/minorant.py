@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Floats, Ints, sums_by
+from bfre_encoders.arrays import Bools, Floats, Ints, any_by, sums_by
 from bfre_sat.certify import Solution
 from bfre_sat.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.objective import Quadratic
@@ -79,13 +79,14 @@ def _with_products_capped(
 
 def _with_squares_capped(local: Quadratic, inwards: Ints, cap: float) -> Quadratic:
     """Takes away squares (v·δ)². Floats choose each v, and a square is never negative."""
-    n, row, col, h = len(inwards), local.row, local.col, local.hessian.floats
-    is_stiff = diagonal_of(local).floats > 2 * cap
-    is_coupled = sums_by(row, np.abs(h) * (row != col), n) > cap
-    alone = np.flatnonzero(is_stiff & ~is_coupled)
-    if len(alone):
-        local = _less(local, local.linear, alone, alone, diagonal_of(local)[alone] - _exactly(cap))
+    row, col, diagonal = local.row, local.col, diagonal_of(local)
+    is_stiff = diagonal.floats > 2 * cap
+    is_coupled = any_by(row, row != col, len(inwards))
     block = np.unique(col[(is_stiff & is_coupled)[row]])
+    # v is a unit vector for a variable on its own, and for all where dense squares would not fit.
+    alone = np.flatnonzero(is_stiff & (~is_coupled | (len(block) > MOST_STIFF_VARIABLES)))
+    if len(alone):
+        local = _less(local, local.linear, alone, alone, diagonal[alone] - _exactly(cap))
     if not 0 < len(block) <= MOST_STIFF_VARIABLES:
         return local
     within = np.isin(local.row, block) & np.isin(local.col, block)

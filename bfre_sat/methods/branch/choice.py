@@ -15,11 +15,12 @@ RELAXATIONS = ("semidefinite", "perspective", "active_set", "linear", "sparse")
 MOST_DENSE_VARIABLES = 1200
 # Each node of the active-set relaxation takes several.
 MOST_ACTIVE_SET_VARIABLES = 400
-# With Q's diagonal scaled to 1: its least eigenvalue is above minus this if it is nearly convex,
-# and above this if it is well conditioned.
-SMALL_EIGENVALUE = 0.05
-# Coordinate descent stalls if the curvatures of directions, or of variables, differ by this much.
-STIFF_DIRECTION, STIFF_VARIABLE = 100, 1000
+# Of Q with its diagonal scaled to 1. Its least eigenvalue is above −0.05 if Q is nearly convex,
+# above 0.05 if it is well conditioned, and above 0.2 if much of it is separable.
+SMALL_EIGENVALUE, AMPLE_EIGENVALUE = 0.05, 0.2
+# Coordinate descent stalls if one direction curves this many times as much as the usual one, or
+# if two variables' scales differ by the second.
+STIFF, UNLIKE_SCALES = 50, 1000
 # From here on the clauses' multipliers and the SDP's cuts outweigh poor conditioning.
 MANY_VARIABLES, MANY_CLAUSES_PER_VARIABLE = 50, 1.5
 
@@ -31,7 +32,7 @@ def relaxation_name(part: Part) -> str:
         return "sparse"
     q = _coupled_hessian(part)
     least = _least_scaled_eigenvalue(q)
-    if part.n <= MOST_ACTIVE_SET_VARIABLES and _is_ill_conditioned(part, q, least):
+    if part.n <= MOST_ACTIVE_SET_VARIABLES and _suits_active_set(part, q, least):
         return "active_set"
     return "perspective" if part.clauses.n_clauses and least > -SMALL_EIGENVALUE else "semidefinite"
 
@@ -64,20 +65,22 @@ def _least_scaled_eigenvalue(q: Floats) -> float:
     return float(np.linalg.eigvalsh(q / root / root[:, None]).min(initial=1))
 
 
-def _is_ill_conditioned(part: Part, q: Floats, least_scaled: float) -> bool:
+def _suits_active_set(part: Part, q: Floats, least_scaled: float) -> bool:
     if part.cornered.all() or not len(q):
         return False
-    scales = np.abs(q).max(axis=1)
-    has_unlike_scales = scales.max() > STIFF_VARIABLE * scales.min()
-    is_small = part.n < MANY_VARIABLES
-    if least_scaled > SMALL_EIGENVALUE:
-        return bool(has_unlike_scales)
-    curvatures = np.linalg.eigvalsh(q)
+    scales, is_small = np.abs(q).max(axis=1), part.n < MANY_VARIABLES
     if least_scaled <= -SMALL_EIGENVALUE:
-        is_dwarfed = curvatures[-1] > -STIFF_DIRECTION * curvatures[0]
-        return bool(is_dwarfed or (has_unlike_scales and is_small))
-    is_stiff = curvatures[-1] > STIFF_DIRECTION * curvatures[3 * (len(q) - 1) // 4]
-    # The perspective bound is at its best where the clauses ask for the ends of the box.
-    has_many_clauses = part.clauses.n_clauses >= MANY_CLAUSES_PER_VARIABLE * part.n
-    suits_perspective = not is_small and has_many_clauses and len(part.points) == 2 * part.n
-    return bool(is_stiff or has_unlike_scales or not suits_perspective)
+        curvatures = np.linalg.eigvalsh(q)
+        has_stiff_variable = is_small and scales.max() > STIFF * np.median(scales)
+        return bool(has_stiff_variable or curvatures[-1] > -STIFF * curvatures[0])
+    if scales.max() > UNLIKE_SCALES * scales.min():
+        return True
+    # The perspective bound gains most where clauses ask for the ends of the box.
+    if len(part.points) > 2 * part.n:
+        return least_scaled < AMPLE_EIGENVALUE
+    if least_scaled > SMALL_EIGENVALUE:
+        return False
+    if is_small or part.clauses.n_clauses < MANY_CLAUSES_PER_VARIABLE * part.n:
+        return True
+    curvatures = np.linalg.eigvalsh(q)
+    return bool(curvatures[-1] > STIFF * np.quantile(curvatures, 0.75))

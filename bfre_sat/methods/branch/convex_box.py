@@ -38,7 +38,10 @@ def inner_states_are_convex(frame: Frame, node: Node) -> bool:
 def _convex_box_bound(frame: Frame, node: Node) -> float:
     """The minimum over the node's box if this is the moment for it, and otherwise −infinity."""
     size = frame.size
-    for k in range(node.open_start[node.n_open]):
+    # Where all thresholds are ends of the box, its minimum seldom meets the open clauses.
+    for k in range(
+        node.open_start[node.n_open] if len(node.model.points) == 2 * node.model.n else 0
+    ):
         if frame.norm[frame.local[node.model.owner[node.open_literals[k] >> 1]]] > 0:
             return -math.inf
     for a in range(size):

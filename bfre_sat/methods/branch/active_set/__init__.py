@@ -12,10 +12,16 @@ import numpy as np
 
 from bfre_encoders.arrays import Floats
 from bfre_sat.compiled.jit import implements, kernel
-from bfre_sat.compiled.structs import Struct, aligned
+from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch import certificate, convex_box
-from bfre_sat.methods.branch.active_set import branching, penalties
+from bfre_sat.methods.branch.active_set import branching
 from bfre_sat.methods.branch.active_set.barrier import Barrier, improve_shift, new_barrier
+from bfre_sat.methods.branch.active_set.penalties import (
+    Penalties,
+    new_penalties,
+    pay_for_clauses,
+    price_states,
+)
 from bfre_sat.methods.branch.cholesky import dot, rounding_share
 from bfre_sat.methods.branch.frame import Frame, build_frame, new_frame
 from bfre_sat.methods.branch.model import Scaled
@@ -26,7 +32,7 @@ from bfre_sat.methods.branch.tree import assess
 class ActiveSet(Struct):
     frame: Frame
     barrier: Barrier
-    inverse_factor: Floats
+    penalties: Penalties
     shift: Floats  # D, by the frame's indices
     saved_shift: Floats  # in the model's units, by level and variable
     saved_guess: Floats
@@ -39,7 +45,7 @@ def new_relaxation(scaled: Scaled) -> ActiveSet:
     return ActiveSet(
         frame=frame,
         barrier=new_barrier(frame),
-        inverse_factor=aligned(frame.matrix.shape, np.float64),
+        penalties=new_penalties(frame, scaled.model),
         shift=np.zeros(n + 1),
         **{name: np.zeros((LEVELS, n)) for name in ("saved_shift", "saved_guess")},
         **{name: np.zeros(2 * len(scaled.model.points)) for name in ("no_credit", "state_cost")},
@@ -62,14 +68,18 @@ def _assess(relaxation: ActiveSet, node: Node) -> float:
     if bound >= node.best.cutoff:
         return bound
     _save(relaxation, node)
-    cost = relaxation.state_cost
-    if latest > -math.inf:
-        penalties.add_curvature(frame, node, relaxation.inverse_factor, cost)
-    if not is_solution or not _is_tight(frame, latest):
-        branching.choose_split(frame, node, relaxation.shift, cost)
-    if latest > -math.inf:
-        certificate.drop_costly_states(frame, node, cost, node.best.cutoff - latest)
-    return bound
+    if not latest > -math.inf:
+        branching.choose_split(frame, node, relaxation.shift, relaxation.no_credit)
+        return bound
+    prices, room = relaxation.penalties, node.best.cutoff - latest
+    price_states(prices, frame, node, relaxation.state_cost)
+    paid = pay_for_clauses(prices, node)
+    if latest + paid < node.best.cutoff:
+        if not is_solution or not _is_tight(frame, latest):
+            branching.choose_split(frame, node, relaxation.shift, prices.alone)
+        certificate.drop_costly_states(frame, node, prices.alone, room)
+        certificate.drop_costly_states(frame, node, prices.additive, room - paid)
+    return max(bound, latest + paid)
 
 
 @kernel
@@ -148,7 +158,7 @@ def _local_minimum_bound(relaxation: ActiveSet, node: Node) -> float:
 def _make_definite(relaxation: ActiveSet, node: Node) -> None:
     """This ends, at the latest when the diagonal dominates."""
     frame, share = relaxation.frame, 1e-14
-    while not _is_definite(relaxation, node) and share < 1e6:
+    while not _is_definite(relaxation, node) and share < math.inf:
         for a in range(frame.size):
             relaxation.shift[a] += share * frame.norm[a]
         share *= 4
