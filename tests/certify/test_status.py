@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bfre_sat import Problem
-from bfre_sat.certify import certified_result
+from bfre_sat.certify import Findings, certified_result, exact_solution, proved_bound
 from bfre_sat.control import Control
 from bfre_sat.errors import CertificationError
 from bfre_sat.formula import build_formula
@@ -18,7 +18,9 @@ def certified(x, bound):
     reduced = reduce(problem, build_formula(problem.system), control, presolve=False)
     (part,) = reduced.parts
     outcome = Outcome("test", part.on_points(part.clauses.first + np.array(x)), bound)
-    return certified_result(problem, reduced, [outcome], 1e-9, control)
+    best = exact_solution(reduced.quadratic, reduced, [outcome], control)
+    findings = Findings(best, proved_bound(reduced, [outcome], *best), size=3)
+    return certified_result(problem, reduced.formula, findings, 1e-9, control)
 
 
 def test_a_point_is_optimal_only_if_the_bound_reaches_it():

@@ -11,6 +11,9 @@ from bfre_sat.methods import gscip
 from bfre_sat.methods.enumeration.box_qp import BoxQp, is_positive_definite
 from bfre_sat.methods.outcome import Task
 
+# SCIP can branch for minutes on a nearly convex box of this size, whose faces take a moment.
+FEW_FREE_VARIABLES = 6
+
 
 class Finished(NamedTuple):
     x: Floats
@@ -25,6 +28,8 @@ Finisher = Callable[[BoxQp, Floats, float, Task], Finished]
 def with_or_tools(box: BoxQp, x: Floats, cutoff: float, task: Task) -> Finished:
     """GSCIP on the free variables, each scaled to [0, 1]. The cornered ones are binaries."""
     free = np.flatnonzero(box.is_free)
+    if len(free) <= FEW_FREE_VARIABLES:
+        return by_faces(box, x, cutoff, task)
     width = (box.upper - box.lower)[free]
     q = box.q[np.ix_(free, free)] * width * width[:, None]
     c = (box.c + box.q @ box.lower)[free] * width
@@ -32,7 +37,8 @@ def with_or_tools(box: BoxQp, x: Floats, cutoff: float, task: Task) -> Finished:
     unit = np.ones(len(free))
     program = Program(0 * unit, unit, np.diagonal(q) <= 0, c, Triplets(row, col, q[row, col]))
     size = float(np.abs(c).sum() + np.abs(q).sum() / 2)
-    answer = gscip.solve_program(program, size, task.allowance, task.control)
+    allowance = max(task.allowance, gscip.TOLERANCE * size)
+    answer = gscip.solve_program(program, size, allowance, task.control)
     if answer.x is not None:
         found = box.lower.copy()
         found[free] += answer.x * width
