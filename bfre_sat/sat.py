@@ -6,6 +6,7 @@ not run in the main thread, where Ctrl-C would leave it broken: see `Control.sup
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Sequence
 from types import TracebackType
@@ -62,16 +63,17 @@ class Sat:
         booleans = np.arange(1, len(truth) + 1)
         self._solver.set_phases(np.where(truth, booleans, -booleans).tolist())
 
-    def solve(self, assumptions: Sequence[int] = ()) -> bool | None:
-        """None when the time ran out."""
-        while self._load():
-            began = time.perf_counter()
-            self._solver.conf_budget(self._conflicts)
+    def solve(self, assumptions: Sequence[int] = (), conflicts: float = math.inf) -> bool | None:
+        """None when the time ran out, or so many conflicts did."""
+        while conflicts > 0 and self._load():
+            began, budget = time.perf_counter(), int(min(self._conflicts, conflicts))
+            self._solver.conf_budget(budget)
             answer = self._solver.solve_limited(assumptions=list(assumptions))
             if answer is not None:
                 return bool(answer)
             pace = SLICE_SECONDS / max(time.perf_counter() - began, 1e-6)
-            self._conflicts = max(1, round(self._conflicts * min(pace, 4)))
+            self._conflicts = max(1, round(budget * min(pace, 4)))
+            conflicts -= budget
         return None
 
     def answer(self, assumptions: Sequence[int] = ()) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from pysat.examples.rc2 import RC2
@@ -72,19 +73,37 @@ def _greedy(cnf: Cnf, selectors: Ints, control: Control) -> Bools:
 
 
 def _optimal(cnf: Cnf, selectors: Ints, control: Control) -> Bools:
-    class SlicedRC2(RC2):  # type: ignore[misc]
-        def _call_oracle(self, assumptions: Sequence[int] = (), **_: bool) -> bool:
-            return sat.answer(assumptions)
-
     soft = WCNF()
     soft.nv, soft.wght = cnf.n_booleans, [1] * len(selectors)
     soft.soft = selectors[:, None].tolist()
     with (
-        SlicedRC2(soft, solver="cadical195", exhaust=True, minz=True) as maxsat,
+        RC2(soft, solver="cadical195", exhaust=True, minz=True) as maxsat,
         Sat(cnf, control, maxsat.oracle) as sat,
     ):
+        maxsat.oracle = _Oracle(maxsat.oracle, sat, control)
         maxsat.compute()
         return sat.model()
+
+
+class _Oracle:
+    """RC2's solver under our deadline. RC2's own `interrupt` needs one that CaDiCaL lacks."""
+
+    def __init__(self, solver: Any, sat: Sat, control: Control) -> None:
+        self._solver, self._sat, self._control = solver, sat, control
+        self._budget = math.inf
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._solver, name)
+
+    def conf_budget(self, budget: int = -1) -> None:
+        """RC2 sets one while it shrinks a core, which is not worth a long search."""
+        self._budget = budget if budget > 0 else math.inf
+
+    def solve_limited(self, assumptions: Sequence[int] = (), **_: bool) -> bool | None:
+        answer = self._sat.solve(assumptions, self._budget)
+        if answer is None and self._control.expired:
+            raise TimeoutError(TIME_ENDED)
+        return answer
 
 
 def _certified(system: System, x: Ratios, dropped: Bools, fewest: bool) -> Repair:

@@ -1,10 +1,13 @@
 import itertools
 
 import pytest
+from pysat.solvers import Cadical195
 
 from bfre_sat import Problem, repair
 from bfre_sat.control import Control
-from bfre_sat.diagnosis.dropping import repair_of
+from bfre_sat.diagnosis.dropping import _Oracle, repair_of
+from bfre_sat.formula.rowwise import RowwiseFormula
+from bfre_sat.sat import Sat
 from tests.support.instances import pigeonhole
 from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem
@@ -50,3 +53,18 @@ def test_the_maxsat_search_obeys_the_stop_signal():
     control = Control.starting_now(None)
     control.stop.set()
     assert not repair_of(as_problem(pigeonhole(5)), control).fewest
+
+
+def test_the_budget_that_rc2_sets_ends_a_search_that_would_take_hours():
+    data = pigeonhole(14)
+    cnf, selectors = RowwiseFormula.of(as_problem(data).system).guarded()
+    control = Control.starting_now(None)
+
+    def ask():
+        solver = Cadical195()
+        with Sat(cnf, control, solver) as sat:
+            oracle = _Oracle(solver, sat, control)
+            oracle.conf_budget(300)
+            return oracle.solve_limited(assumptions=selectors.tolist()), oracle.get_status()
+
+    assert control.supervise(ask) == (None, None)
