@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 import contextlib
-import os
-import pickle
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from typing import Any
 
+from bfre_sat.child_process import DEATHS, Child
 from bfre_sat.comparing import worker
 from bfre_sat.comparing.running import why_inapplicable
 from bfre_sat.comparing.runs import Entrant, Rules, Run
@@ -48,14 +44,15 @@ class Lane:
 
     def __init__(self, rules: Rules, is_abandoned: Callable[[], bool] = _never) -> None:
         self._rules, self._is_abandoned = rules, is_abandoned
-        self._child: _Child | None = None
+        self._child: Child | None = None
 
     def run(self, problem: Problem, entrant: Entrant, time_limit: float | None = None) -> Run:
         """The child gets its own copy of the problem each time, so no run inherits a cache."""
         if reason := why_inapplicable(entrant, problem):
             return Run("skipped", note=reason)
         limit = self._rules.time_limit if time_limit is None else time_limit
-        self._child = child = self._child or _Child(self._rules.threads)
+        settings = dict.fromkeys(THREAD_SETTINGS, str(self._rules.threads))
+        self._child = child = self._child or Child(CHILD, settings)
         request = (problem, entrant, Rules(limit, self._rules.gap, self._rules.threads))
         try:
             reply = _within(SET_UP_SECONDS, lambda: child.ask(request), self._is_abandoned)
@@ -63,7 +60,7 @@ class Lane:
                 reply = _within(1.1 * limit + GRACE_SECONDS, child.receive, self._is_abandoned)
         except TimeoutError as error:
             reply = Run("failed", note=str(error))
-        except (EOFError, OSError, pickle.UnpicklingError):
+        except DEATHS:
             reply = Run("failed", note=child.cause_of_death())
         run: Run = reply
         if run.status == "failed":
@@ -72,48 +69,8 @@ class Lane:
 
     def close(self) -> None:
         if self._child is not None:
-            self._child.end()
+            self._child.close()
             self._child = None
-
-
-class _Child:
-    def __init__(self, threads: int) -> None:
-        environment = os.environ | dict.fromkeys(THREAD_SETTINGS, str(threads))
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        # In a session of its own, the terminal's Ctrl-C reaches only us, and we end the child.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", CHILD],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._log,
-            env=environment,
-            start_new_session=True,
-        )
-        assert self._process.stdin is not None and self._process.stdout is not None
-        self._requests, self._replies = self._process.stdin, self._process.stdout
-
-    def ask(self, request: object) -> Any:
-        pickle.dump(request, self._requests)
-        self._requests.flush()
-        return self.receive()
-
-    def receive(self) -> Any:
-        return pickle.load(self._replies)
-
-    def cause_of_death(self) -> str:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(1)
-        self._log.seek(0)
-        last_words = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
-        return ": ".join([f"its process ended with status {self._process.returncode}", *last_words])
-
-    def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        for stream in (self._requests, self._replies, self._log):
-            with contextlib.suppress(OSError):
-                stream.close()
 
 
 def _within(seconds: float, work: Callable[[], Any], is_abandoned: Callable[[], bool]) -> Any:

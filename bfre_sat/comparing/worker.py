@@ -1,17 +1,11 @@
-"""The child's side of `isolation`. The pickles pass between our own two processes only."""
+"""The child's side of `isolation`."""
 
 import contextlib
-import os
-import pickle
-import queue
 import re
-import signal
-import sys
-import threading
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+from bfre_sat.child_process import Parent
 from bfre_sat.comparing.running import run_here, warm_up, warm_up_family
 from bfre_sat.comparing.runs import Run
 
@@ -20,37 +14,19 @@ STARTED = "started"
 
 def serve() -> None:
     """Answers each request with STARTED, when its clock starts, and then with its Run."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # Solvers print.
-
-    def reply(message: object) -> None:
-        pickle.dump(message, replies)
-        replies.flush()
-
-    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(requests,), daemon=True).start()
+    parent = Parent()
     warmed = set()
     while True:
-        problem, entrant, rules = requests.get()
+        problem, entrant, rules = parent.requests.get()
         try:
             if (kind := (entrant, warm_up_family(problem))) not in warmed:
                 warm_up(*kind)
                 warmed.add(kind)
             _forget_peak_memory()
-            run = run_here(problem, entrant, rules, lambda: reply(STARTED))
+            run = run_here(problem, entrant, rules, lambda: parent.reply(STARTED))
         except Exception as error:
             run = Run("failed", note=" ".join(f"{type(error).__name__}: {error}".split()))
-        reply(replace(run, megabytes=_peak_megabytes()))
-
-
-def _receive(requests: queue.SimpleQueue[Any]) -> None:
-    """Ends this process, even in mid-run, once the parent has gone."""
-    try:
-        while True:
-            requests.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
+        parent.reply(replace(run, megabytes=_peak_megabytes()))
 
 
 def _forget_peak_memory() -> None:

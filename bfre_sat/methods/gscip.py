@@ -9,13 +9,10 @@ import contextlib
 import datetime
 import math
 import os
-import pickle
 import signal
-import subprocess
-import sys
-import threading
 import time
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -23,6 +20,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_encoders.program import Program, mathopt_model
 from bfre_encoders.squares import with_squares
+from bfre_sat.child_process import DEATHS, Child, Parent
 from bfre_sat.control import POLL_SECONDS, Control, in_thread
 
 # Of the objective's size: how far SCIP's bound is lowered for its own tolerances.
@@ -50,7 +48,7 @@ def solve_program(program: Program, size: float, allowance: float, control: Cont
     program, gap = with_squares(program.scaled(scale)), allowance * scale
     answers = [Answer()]
     if len(program.q.value) + len(program.a.value) <= FIRST_TRY_ENTRIES and not control.expired:
-        answers.append(_solve(program, gap, min(FIRST_TRY_SECONDS, control.remaining), False))
+        answers.append(_solve(program, gap, min(FIRST_TRY_SECONDS, control.remaining)))
     if not answers[-1].finished and not control.expired:
         answers.append(_solve_in_child(program, gap, control))
     points = [answer.x for answer in answers if answer.x is not None]
@@ -67,7 +65,7 @@ def _value(program: Program, x: Floats) -> float:
     return float((program.c * x).sum() + (value * x[row] * x[col]).sum() / 2)
 
 
-def _solve(program: Program, gap: float, seconds: float, catch_sigint: bool) -> Answer:
+def _solve(program: Program, gap: float, seconds: float, in_child: bool = False) -> Answer:
     from ortools.math_opt.python import mathopt
 
     model = mathopt_model(program)
@@ -77,8 +75,13 @@ def _solve(program: Program, gap: float, seconds: float, catch_sigint: bool) -> 
         absolute_gap_tolerance=gap,
         relative_gap_tolerance=0,
     )
-    parameters.gscip.bool_params["misc/catchctrlc"] = catch_sigint
+    parameters.gscip.bool_params["misc/catchctrlc"] = in_child
     parameters.gscip.real_params["numerics/feastol"] = 1e-7
+    if not in_child:
+        # These two would take an LP's tolerances below 1e-7. In trouble SCIP divides them by 1000,
+        # and below 1e-10 SoPlex complains on standard error, whatever the settings for output.
+        parameters.gscip.real_params["propagating/obbt/dualfeastol"] = 1e-7
+        parameters.gscip.bool_params["constraints/nonlinear/tightenlpfeastol"] = False
     if len(program.q.value):
         # Otherwise SCIP multiplies the squares out, and branches where a tangent would do. Leave
         # presolving/donotaggr alone: with it, SCIP 10 was seen to drop a constraint.
@@ -104,52 +107,28 @@ def _answer(result: Any, model: Any, reasons: Any) -> Answer:
 
 
 def _solve_in_child(program: Program, gap: float, control: Control) -> Answer:
-    """The child stops when its standard input closes, as it also does if this process dies."""
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    pipe = subprocess.PIPE
-    with subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, bufsize=0
-    ) as child:
-        requests, replies = child.stdin, child.stdout
-        assert requests is not None and replies is not None
-
-        def exchange() -> bytes:
-            with contextlib.suppress(OSError, ValueError):
-                unsent = memoryview(pickle.dumps((program, gap)))
-                while unsent:
-                    unsent = unsent[requests.write(unsent) :]
-            return replies.read()
-
-        reply, done = in_thread(exchange)
+    with contextlib.closing(Child(f"from {__name__} import serve; serve()")) as child:
+        reply, done = in_thread(lambda: child.ask((program, gap)))
         while not done.wait(POLL_SECONDS) and not control.expired:
             pass
-        requests.close()
-        finished = done.wait(GRACE_SECONDS)
-        child.kill()
-        done.wait()
-    if finished and reply.result():
-        answer: Answer = pickle.loads(reply.result())
-        return answer
-    if control.expired:
-        return Answer()
-    raise RuntimeError(f"SCIP's process ended with the status {child.returncode} and no answer")
+        child.hang_up()
+        with contextlib.suppress(TimeoutError, *DEATHS):
+            answer: Answer = reply.result(GRACE_SECONDS)
+            return answer
+        if control.expired:
+            return Answer()
+        raise RuntimeError(f"SCIP gave no answer: {child.cause_of_death()}")
 
 
 def serve() -> None:
-    """The child's side. The pickles pass between our own two processes, never through a file."""
-    signal.signal(signal.SIGINT, lambda number, frame: None)
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # SCIP prints when it is interrupted.
-    program, gap = pickle.load(sys.stdin.buffer)
+    """The child's side."""
+    import_module("ortools.math_opt.python.mathopt")
 
-    def stop_when_abandoned() -> None:
-        os.read(0, 1)
+    def interrupt() -> None:
         signal.raise_signal(signal.SIGINT)
         time.sleep(2 * GRACE_SECONDS)
-        os._exit(1)
 
-    threading.Thread(target=stop_when_abandoned, daemon=True).start()
-    pickle.dump(_solve(program, gap, math.inf, True), replies)
-    replies.close()
+    parent = Parent(last_act=interrupt)
+    program, gap = parent.requests.get()
+    parent.reply(_solve(program, gap, math.inf, in_child=True))
     os._exit(0)

@@ -1,0 +1,98 @@
+"""A Python process of our own, for native code that may hang, crash or print.
+
+Messages are pickles. They pass between our own two processes only, never through a file.
+"""
+
+import contextlib
+import io
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any, cast
+
+# What `Child.receive` raises once the child has died.
+DEATHS = (EOFError, OSError, pickle.UnpicklingError)
+
+
+class Child:
+    """The parent's side. `source` is Python that makes a `Parent`."""
+
+    def __init__(self, source: str, settings: Mapping[str, str] | None = None) -> None:
+        path = os.pathsep.join(filter(None, sys.path))
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        # In a session of its own, the terminal's Ctrl-C reaches only us, and we end the child.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", source],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            env={**os.environ, **(settings or {}), "PYTHONPATH": path},
+            start_new_session=True,
+            bufsize=0,  # A buffer's lock would keep `hang_up` waiting for `ask`.
+        )
+        assert self._process.stdin is not None and self._process.stdout is not None
+        self._requests = self._process.stdin
+        self._replies = io.BufferedReader(cast(io.RawIOBase, self._process.stdout))
+
+    def ask(self, request: object) -> Any:
+        unsent = memoryview(pickle.dumps(request))
+        # If the pipe is closed, the reply that never comes says so.
+        with contextlib.suppress(OSError, ValueError):
+            while unsent:
+                unsent = unsent[self._requests.write(unsent) :]
+        return self.receive()
+
+    def receive(self) -> Any:
+        return pickle.load(self._replies)
+
+    def hang_up(self) -> None:
+        """The child sees the same if this process dies."""
+        self._requests.close()
+
+    def cause_of_death(self) -> str:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        self._log.seek(0)
+        last_words = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
+        return ": ".join([f"its process ended with status {self._process.returncode}", *last_words])
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for stream in (self._requests, self._replies, self._log):
+            stream.close()
+
+
+class Parent:
+    """The child's side. When the parent hangs up, `last_act` runs and the process ends.
+
+    On Windows, loading OpenBLAS hangs while a thread waits on standard input. So make this after
+    the imports; for those that come later still, the requests are moved off standard input.
+    """
+
+    def __init__(self, last_act: Callable[[], None] = lambda: None) -> None:
+        signal.signal(signal.SIGINT, lambda number, frame: None)
+        requests, self._replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        os.dup2(2, 1)  # Solvers print.
+        self.requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+        def listen() -> None:
+            try:
+                while True:
+                    self.requests.put(pickle.load(requests))
+            finally:
+                last_act()
+                os._exit(0)
+
+        threading.Thread(target=listen, daemon=True).start()
+
+    def reply(self, message: object) -> None:
+        pickle.dump(message, self._replies)
+        self._replies.flush()
