@@ -8,3 +8,4 @@ HOMES = {
     "miqp": ("miqp", "solve_as_miqp"),
 }
 METHODS = ("auto", *HOMES)
+ON_OR_TOOLS = ("enumerate", "cpsat", "miqp")

@@ -5,8 +5,9 @@ from importlib import import_module
 
 import numpy as np
 
+from bfre_sat import or_tools
 from bfre_sat.errors import InputError
-from bfre_sat.methods import HOMES
+from bfre_sat.methods import HOMES, ON_OR_TOOLS
 from bfre_sat.methods.outcome import Method
 from bfre_sat.methods.separable import Choices, fits_linear_relaxation
 from bfre_sat.part import Part
@@ -26,6 +27,8 @@ def require_applicable(name: str, problem: Problem) -> None:
             f"the method 'cpsat' needs a diagonal Q, but Q[{i}][{j}] + Q[{j}][{i}] is not 0; "
             "use 'auto'"
         )
+    if name in ON_OR_TOOLS:
+        or_tools.require_no_clash(f"the method {name!r}")
 
 
 def method_for(name: str, part: Part, wants_tree: bool = False) -> Method:
@@ -42,7 +45,7 @@ def _automatic(part: Part, wants_tree: bool) -> tuple[str, str]:
     wants_cpsat = part.is_separable and (
         not fits_linear_relaxation(part) or (not wants_tree and _is_hard_formula(part))
     )
-    return HOMES["cpsat" if wants_cpsat else "branch"]
+    return HOMES["cpsat" if wants_cpsat and or_tools.loads() else "branch"]
 
 
 def _is_hard_formula(part: Part) -> bool:
