@@ -46,6 +46,13 @@ class Control:
         """The same stop signal, with a deadline at most so far away."""
         return replace(self, deadline=min(self.deadline, time.perf_counter() + seconds))
 
+    def waits_for(self, done: threading.Event) -> bool:
+        """Whether `done` is set before the time ends."""
+        while not self.expired:
+            if done.wait(POLL_SECONDS):
+                return True
+        return False
+
     def supervise(self, work: Callable[[], T], on_poll: Callable[[], None] | None = None) -> T:
         """Run `work` in a thread, and turn Ctrl-C into the stop signal.
 

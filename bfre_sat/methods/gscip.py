@@ -21,7 +21,7 @@ from bfre_encoders.arrays import Floats
 from bfre_encoders.program import Program, mathopt_model
 from bfre_encoders.squares import with_squares
 from bfre_sat.child_process import DEATHS, Child, Parent
-from bfre_sat.control import POLL_SECONDS, Control, in_thread
+from bfre_sat.control import Control, in_thread
 
 # Of the objective's size: how far SCIP's bound is lowered for its own tolerances.
 TOLERANCE = 1e-7
@@ -78,8 +78,9 @@ def _solve(program: Program, gap: float, seconds: float, in_child: bool = False)
     parameters.gscip.bool_params["misc/catchctrlc"] = in_child
     parameters.gscip.real_params["numerics/feastol"] = 1e-7
     if not in_child:
-        # These two would take an LP's tolerances below 1e-7. In trouble SCIP divides them by 1000,
-        # and below 1e-10 SoPlex complains on standard error, whatever the settings for output.
+        # SoPlex complains on standard error, whatever the settings for output, when its presolve
+        # loses accuracy, and of tolerances below 1e-10. In trouble SCIP divides those by 1000.
+        parameters.gscip.bool_params["lp/presolving"] = False
         parameters.gscip.real_params["propagating/obbt/dualfeastol"] = 1e-7
         parameters.gscip.bool_params["constraints/nonlinear/tightenlpfeastol"] = False
     if len(program.q.value):
@@ -109,8 +110,7 @@ def _answer(result: Any, model: Any, reasons: Any) -> Answer:
 def _solve_in_child(program: Program, gap: float, control: Control) -> Answer:
     with contextlib.closing(Child(f"from {__name__} import serve; serve()")) as child:
         reply, done = in_thread(lambda: child.ask((program, gap)))
-        while not done.wait(POLL_SECONDS) and not control.expired:
-            pass
+        control.waits_for(done)
         child.hang_up()
         with contextlib.suppress(TimeoutError, *DEATHS):
             answer: Answer = reply.result(GRACE_SECONDS)
