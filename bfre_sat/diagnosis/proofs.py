@@ -5,18 +5,19 @@ Bounds are clauses of the CNF like any other, so the checker verifies a plain ca
 
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from pathlib import Path
-
-from pysat.solvers import Cadical195
 
 from bfre_encoders.thresholds import Cnf
 from bfre_sat.checking import supervised
-from bfre_sat.control import Control
+from bfre_sat.child_process import DEATHS, Child
+from bfre_sat.control import Control, in_thread
+from bfre_sat.diagnosis import prover
 from bfre_sat.errors import InputError, quoted
 from bfre_sat.formula.rowwise import RowwiseFormula
 from bfre_sat.labels import Labels, fraction_text
 from bfre_sat.problem import Problem
-from bfre_sat.sat import Sat
+from bfre_sat.sat import TIME_ENDED
 from bfre_sat.system import System
 
 CNF_NAME, PROOF_NAME = "system.cnf", "system.drat"
@@ -52,16 +53,31 @@ def proof_folder(folder: object) -> Path:
 def proof_of(system: System, folder: Path, control: Control) -> tuple[Path, Path] | None:
     formula = RowwiseFormula.of(system)
     cnf = formula.clauses.order_encoding()
-    solver = Cadical195(with_proof=True)
-    with Sat(cnf, control, solver) as sat:
-        if sat.answer():
-            return None
-        steps = solver.get_proof()
+    if (steps := _refutation(cnf, control)) is None:
+        return None
     # CaDiCaL leaves out the empty clause when unit propagation alone gives it.
     if "0" not in steps:
         steps.append("0")
     _write(folder, {CNF_NAME: _dimacs(formula, cnf, system.labels), PROOF_NAME: steps})
     return folder / CNF_NAME, folder / PROOF_NAME
+
+
+def _refutation(cnf: Cnf, control: Control) -> list[str] | None:
+    with closing(Child(f"from {prover.__name__} import serve; serve()")) as child:
+
+        def exchange() -> list[str] | None:
+            for clauses in cnf.batches():
+                child.ask(clauses)
+            steps: list[str] | None = child.ask(None)
+            return steps
+
+        reply, done = in_thread(exchange)
+        if not control.waits_for(done):
+            raise TimeoutError(TIME_ENDED)
+        try:
+            return reply.result()
+        except DEATHS:
+            raise RuntimeError(f"CaDiCaL gave no answer: {child.cause_of_death()}") from None
 
 
 def _dimacs(formula: RowwiseFormula, cnf: Cnf, labels: Labels) -> Iterator[str]:

@@ -1,8 +1,11 @@
+import subprocess
+import sys
+
 import pytest
 from dratify import check_proof, parse_dimacs
 
 from bfre_sat import InputError, Problem, load, write_proof
-from tests.support.cases import EXAMPLES
+from tests.support.cases import EXAMPLES, ROOT
 from tests.support.instances import pigeonhole
 from tests.support.random_problems import as_problem
 from tests.support.small_systems import is_consistent, noisy_systems
@@ -44,3 +47,17 @@ def test_a_file_in_the_way_is_named_and_kept(tmp_path):
     with pytest.raises(InputError, match="taken is not a folder"):
         write_proof(load(EXAMPLES / "example_5_1.json"), tmp_path / "taken" / "proof")
     assert (tmp_path / "taken").read_text() == "mine"
+
+
+def test_no_part_of_a_proof_ends_up_in_a_file_that_is_opened_later(tmp_path):
+    script = """
+import contextlib, os, sys
+from bfre_sat import write_proof
+from tests.support.instances import pigeonhole
+from tests.support.random_problems import as_problem
+with contextlib.suppress(TimeoutError):
+    write_proof(as_problem(pigeonhole(12)), sys.argv[1], time_limit=0.2)
+os.open(os.path.join(sys.argv[1], "mine"), os.O_WRONLY | os.O_CREAT)
+"""
+    subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT, check=True)
+    assert (tmp_path / "mine").read_bytes() == b""
