@@ -19,7 +19,7 @@ HALF = Ratios.of([Fraction(1, 2)])
 # Smaller terms may vanish in floats, so a size counts as at least this, and bounds allow for it.
 LEAST_SIZE = 1e-300
 # With this many entries, and this share of all, H is quicker in limbs than in Python integers.
-MANY_ENTRIES, DENSE_SHARE = 10_000, 1 / 32
+MANY_ENTRIES, DENSE_SHARE = 80_000, 1 / 32
 LONG_BLOCK = 1 << 19
 
 

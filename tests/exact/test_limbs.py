@@ -4,12 +4,17 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from bfre_sat import Problem, solve
+from bfre_sat import Problem, objective, solve
 from bfre_sat.exact.limbs import LongRatios
 from bfre_sat.exact.ratios import Ratios
 from bfre_sat.exact.shortest import shortest_decimals
 
-N = 125
+N = 100
+
+
+@pytest.fixture(autouse=True)
+def limbs_at_a_size_that_fractions_can_check(monkeypatch):
+    monkeypatch.setattr(objective, "MANY_ENTRIES", N * N // 2)
 
 
 def any_bits(random, count):
