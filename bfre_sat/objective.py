@@ -84,10 +84,21 @@ class Quadratic:
             sums[row[opens]] += np.add.reduceat(term(floats[block], self.col[block]), opens)
         return sums
 
+    def gradient(self, x: Ratios) -> Ratios:
+        return self.linear + self.hessian_times(x, np.arange(len(x)))
+
+    def diagonal(self) -> Ratios:
+        on = np.flatnonzero(self.row == self.col)
+        return self.hessian[on].sums_by(self.row[on], len(self.linear))
+
+    def variable_sizes(self, upper: Floats) -> Floats:
+        """Each variable's share of the size."""
+        reach = self.row_sums(lambda value, col: np.abs(value) * upper[col])
+        return np.asarray((np.abs(self.linear.floats) + reach / 2) * upper)
+
     def size(self, upper: Floats) -> float:
         """The sum of the terms' largest magnitudes for 0 ≤ x ≤ upper. Gaps are relative to it."""
-        reach = self.row_sums(lambda value, col: np.abs(value) * upper[col])
-        size = float(((np.abs(self.linear.floats) + reach / 2) * upper).sum())
+        size = float(self.variable_sizes(upper).sum())
         return size if self.is_zero else max(size, LEAST_SIZE)
 
 

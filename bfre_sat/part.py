@@ -56,12 +56,6 @@ class Part:
     def is_separable(self) -> bool:
         return bool((self.q_row == self.q_col).all())
 
-    @property
-    def variable_sizes(self) -> Floats:
-        """Each variable's share of the terms' largest magnitudes."""
-        reach = sums_by(self.q_row, np.abs(self.q_value) * self.upper[self.q_col], self.n)
-        return np.asarray(self.upper * (np.abs(self.c) + reach / 2))
-
     def dense_q(self) -> Floats:
         q = np.zeros((self.n, self.n))
         q[self.q_row, self.q_col] = self.q_value

@@ -54,7 +54,7 @@ def test_ctrl_c_saves_the_open_subproblems(tmp_path):
 
 def test_a_wider_gap_is_not_taken_for_a_proof(tmp_path):
     path = tmp_path / "search.json"
-    assert solve(family(*KEY), checkpoint=path, gap=0.02).gap > 1e-3
+    assert solve(family(*KEY), checkpoint=path, gap=0.02).relative_gap > 1e-3
     result = solve(family(*KEY), checkpoint=path)
     assert_optimal(result)
     assert result.gap <= 1e-9

@@ -109,16 +109,18 @@ def certified_result(
     if distance < 0:
         raise CertificationError("a bound is above a solution's value")
     exact_objective = objective.constant + objective.sign * value
-    promised = promised_distance(gap, size, float(exact_objective), findings.tolerance)
+    rounded = float(exact_objective)
+    underflows = bool(exact_objective) and not rounded
+    promised = promised_distance(gap, size, rounded, findings.tolerance)
     methods = "+".join(sorted(findings.methods - {"presolve"}))
     return Result(
         status="optimal" if distance <= max(promised, findings.rounding_floor) else "feasible",
         residual=checked_residual(problem.system, x),
         x=tuple(x.floats.tolist()),
-        objective=float(exact_objective),
+        objective=rounded,
         exact_x=x.fractions(),
         exact_objective=exact_objective,
-        bound=_outward(problem, findings.bound) if distance else float(exact_objective),
+        bound=_outward(problem, findings.bound) if distance or underflows else rounded,
         gap=float(distance) / size if distance else 0.0,
         relative_gap=relative_gap(exact_objective, distance),
         method=methods or ("sat" if objective.minimised.is_zero else "presolve"),

@@ -7,6 +7,7 @@ that no clause and no entry of Q ties together.
 import numpy as np
 
 from bfre_encoders.arrays import Floats
+from bfre_sat.exact.ratios import BLOCK
 from bfre_sat.methods.outcome import Outcome
 from bfre_sat.part import Part, Point
 
@@ -26,12 +27,11 @@ def parabola_minimum(
 
 def termwise_outcome(part: Part, start: Point) -> Outcome:
     x, least = parabola_minimum(part.c, part.diagonal, part.lower, part.upper)
-    mixed = part.q_row != part.q_col
-    row, col, value = part.q_row[mixed], part.q_col[mixed], part.q_value[mixed]
-    product = np.where(
-        value > 0, part.lower[row] * part.lower[col], part.upper[row] * part.upper[col]
-    )
-    bound = float(least.sum() + (value * product).sum() / 2) - ROUNDING * part.size
+    bound = float(least.sum()) - ROUNDING * part.size
+    for block in (slice(k, k + BLOCK) for k in range(0, len(part.q_row), BLOCK)):
+        row, col, value = part.q_row[block], part.q_col[block], part.q_value[block]
+        low, high = (value * end[row] * end[col] for end in (part.lower, part.upper))
+        bound += float(np.minimum(low, high)[row != col].sum()) / 2
     if not part.clauses.n_clauses and part.is_separable:
         start = Point(2 * part.clauses.first + (x > part.lower) + (x >= part.upper), x)
     return Outcome("presolve", start, bound)

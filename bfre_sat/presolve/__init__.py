@@ -141,7 +141,7 @@ def _apply_one_rule(work: Workspace) -> bool:
 
 def _cornered(work: Workspace, quadratic: Quadratic) -> Bools:
     """Theorem 3.8, corrected: a monotone variable goes to a breakpoint, not always to a bound."""
-    curves_up = (quadratic.row == quadratic.col) & (quadratic.hessian.num > 0)
+    curves_up = (quadratic.row == quadratic.col) & (quadratic.hessian.floats > 0)
     concave = ~any_by(quadratic.row, curves_up, len(work.low))
     monotone = work.increasing | work.decreasing
     for rule, shown in (("Theorem 3.8", monotone), ("concavity", concave & ~monotone)):

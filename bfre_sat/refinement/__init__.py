@@ -14,15 +14,16 @@ What is left after that is rounding, and is reported as the gap.
 from __future__ import annotations
 
 import math
-import sys
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from bfre_encoders.arrays import Ints
-from bfre_sat.certify import Findings
+from bfre_encoders.arrays import Floats, Ints
+from bfre_sat.certify import Findings, Solution
 from bfre_sat.control import Control
 from bfre_sat.formula import Formula
+from bfre_sat.objective import LEAST_SIZE
 from bfre_sat.optimality import SMALLEST_GAP, SMALLEST_RELATIVE_GAP, promised_distance, relative_gap
 from bfre_sat.presolve import Placement, Reduced, Region
 from bfre_sat.problem import Problem
@@ -37,8 +38,8 @@ from bfre_sat.scheduling import Options
 DOMINANCE = 1e3
 # A minorant's terms are first cut to this many times the value, or the dominated terms' size.
 CAP_PER_VALUE, CAP_PER_DOMINATED_SIZE = 1e3, 10
-# Of the whole size. Without it, a value of 0 would draw the cap down for ever.
-LEAST_CAP = 1e-20
+# Of the smallest coefficient. Without it, a value of 0 would draw the cap down for ever.
+LEAST_CAP = 1e-3
 CAP_GROWTH = 100
 # A minorant is worth a pass if its size is smaller by this factor.
 LEAST_SHRINKAGE = 30
@@ -57,10 +58,10 @@ class Refinement:
         self._sign = objective.sign
         self._formula, self._gap, self._control = formula, options.gap, control
         self._passes = Passes(self._quadratic, formula, options, control)
-        self._dominated_size = self._work_limit = math.inf
+        self._dominated_size = _dominated_size(self._quadratic.variable_sizes(formula.upper.floats))
+        self._work_limit = math.inf
 
     def run(self, reduced: Reduced, witness: Ints) -> Findings:
-        self._dominated_size = _dominated_size(reduced)
         self._search(reduced, Placement.on_points(self._formula, witness), is_whole=True)
         return self._passes.findings
 
@@ -96,14 +97,22 @@ class Refinement:
         return self._best - bound > wanted and not self._control.expired
 
     def _search(self, reduced: Reduced, start: Placement, is_whole: bool = False) -> Fraction:
-        """A bound over the reduced box."""
+        """A bound over the reduced box. `is_whole` says that no region has been split off it."""
         # Half of a gap is kept for rounding.
         allowance = min(self._gap, 1) * reduced.size / 2
         if reduced.size > DOMINANCE * self._dominated_size:
             # Dominated terms are slow to search beside the others, and get a pass of their own.
             allowance = max(allowance, self._dominated_size)
         point, bound = self._passes.run(reduced, start, allowance, is_whole)
-        least_cap, may_split = LEAST_CAP * self._passes.size + sys.float_info.min, True
+        if not self._is_open(bound):
+            return bound
+        return self._refine(reduced, point, bound, is_whole)
+
+    def _refine(
+        self, reduced: Reduced, point: Solution, bound: Fraction, is_whole: bool
+    ) -> Fraction:
+        """From the box's best point and bound so far."""
+        least_cap, may_split = LEAST_CAP * self._smallest_coefficient, True
         while self._is_open(bound):
             if is_box_minimum(self._quadratic, point.x, reduced, self._control):
                 self._passes.raise_bound(point.value, is_whole)
@@ -116,19 +125,16 @@ class Refinement:
             if LEAST_ALLOWANCE * reduced.size > allowance:
                 minorant = minorant_at(self._quadratic, point, reduced, cap)
                 smaller = self._passes.reduce(minorant.quadratic, reduced.region)
-                if LEAST_SHRINKAGE * smaller.size < reduced.size:
+                if LEAST_SHRINKAGE * smaller.size < reduced.size and cap < reduced.size:
                     searched, offset = smaller, minorant.offset
                 if may_split and self._is_too_coarse(searched, largest):
-                    split, may_split = (
-                        split_at_paid_terms(reduced, point, minorant.slope, cap),
-                        False,
-                    )
-                    bound = Fraction(max(bound, self._search_split(split)))
+                    split = split_at_paid_terms(reduced, point, minorant.slope, cap)
+                    bound, may_split = Fraction(max(bound, self._search_split(split))), False
                     self._passes.raise_bound(bound, is_whole)
                     continue
             distance = self._best - bound
             if distance <= 4 * LEAST_ALLOWANCE * searched.size:
-                return self._settle(bound, searched)
+                return self._settle(bound, searched, is_whole)
             allowance = min(allowance, self._gap * searched.size / 2)
             start = Placement.of(self._formula, point.x)
             found, proved = self._passes.run(searched, start, allowance, is_whole, offset)
@@ -136,9 +142,15 @@ class Refinement:
             point, bound = found if found.value < point.value else point, max(bound, proved)
             if not is_better and 2 * (self._best - bound) > distance:
                 if searched is reduced:
-                    return self._settle(bound, searched)
+                    return self._settle(bound, searched, is_whole)
+                # The cap was too low to keep the minorant's minimum at the point.
                 least_cap = CAP_GROWTH * cap
         return bound
+
+    @cached_property
+    def _smallest_coefficient(self) -> float:
+        floats = np.abs(np.append(self._quadratic.linear.floats, self._quadratic.hessian.floats))
+        return max(float(floats[floats > 0].min(initial=1)), LEAST_SIZE)
 
     def _is_too_coarse(self, reduced: Reduced, value: float) -> bool:
         """Whether rounding would hide a part of the value, or of the dominated terms."""
@@ -168,16 +180,15 @@ class Refinement:
             return math.inf
         return self._search(self._passes.reduce(self._quadratic, region), start)
 
-    def _settle(self, bound: Fraction, reduced: Reduced) -> Fraction:
+    def _settle(self, bound: Fraction, searched: Reduced, is_whole: bool) -> Fraction:
         """Floats can do no more here."""
-        if not self._control.expired:
-            findings = self._passes.findings
-            findings.rounding_floor = max(findings.rounding_floor, SMALLEST_GAP * reduced.size)
+        if is_whole and not self._control.expired:
+            self._passes.findings.rounding_floor = SMALLEST_GAP * searched.size
         return bound
 
 
-def _dominated_size(reduced: Reduced) -> float:
+def _dominated_size(variable_sizes: Floats) -> float:
     """The size of the terms of the variables that others dominate; infinity if there are none."""
-    sizes = np.sort(np.concatenate([np.zeros(0), *(part.variable_sizes for part in reduced.parts)]))
+    sizes = np.sort(variable_sizes)
     smaller = np.cumsum(sizes[:-1])
     return float(smaller[(smaller > 0) & (sizes[1:] > DOMINANCE * smaller)].min(initial=math.inf))

@@ -12,7 +12,6 @@ from bfre_sat.exact.linear_algebra import Row, is_positive_semidefinite
 from bfre_sat.exact.ratios import ZERO, Ratios
 from bfre_sat.objective import Quadratic
 from bfre_sat.presolve import Reduced
-from bfre_sat.refinement.derivatives import diagonal_of, gradient_of
 
 # The test of a singular matrix cannot be interrupted. Up to this order it takes under a second.
 MOST_COUPLED_VARIABLES = 100
@@ -21,13 +20,13 @@ MOST_COUPLED_VARIABLES = 100
 def is_box_minimum(quadratic: Quadratic, x: Ratios, reduced: Reduced, control: Control) -> bool:
     lower, upper = reduced.box
     free = np.flatnonzero(reduced.low < reduced.high)
-    gradient = gradient_of(quadratic, x)
+    gradient = quadratic.gradient(x)
     sign, wall = gradient.compare(ZERO), lower.where(np.asarray(gradient.num > 0), upper)
     if ((sign != 0) & (x.compare(wall) != 0))[free].any():
         return False
     width = (upper - lower).where(reduced.low < reduced.high, Ratios.whole(1))
     hold = (gradient + gradient).where(sign > 0, -(gradient + gradient)) / width
-    diagonal = diagonal_of(quadratic) + hold
+    diagonal = quadratic.diagonal() + hold
     if (diagonal.num[free] < 0).any():
         return False
 

@@ -19,7 +19,6 @@ from bfre_sat.certify import Solution
 from bfre_sat.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.objective import Quadratic
 from bfre_sat.presolve import Reduced
-from bfre_sat.refinement.derivatives import diagonal_of, gradient_of
 
 # The squares are dense, and are multiplied out in Python integers.
 MOST_STIFF_VARIABLES, MOST_PRODUCTS = 500, 5_000_000
@@ -41,13 +40,13 @@ def minorant_at(quadratic: Quadratic, point: Solution, reduced: Reduced, cap: fl
     cap = 2.0 ** math.ceil(math.log2(cap))
     inwards = (x.compare(lower) == 0).astype(np.int64) - (x.compare(upper) == 0)
     kept = np.flatnonzero(is_free[quadratic.row] & is_free[quadratic.col])
-    gradient = gradient_of(quadratic, x).where(is_free, ZERO)
+    gradient = quadratic.gradient(x).where(is_free, ZERO)
     # This is a function of δ.
     local = Quadratic(gradient, quadratic.row[kept], quadratic.col[kept], quadratic.hessian[kept])
     local = _with_products_capped(local, inwards, x - lower, x - upper, cap)
     local = _with_squares_capped(local, inwards, cap)
     local = _with_slopes_capped(local, inwards, cap)
-    linear = gradient_of(local, -x).reduced()
+    linear = local.gradient(-x).reduced()
     smaller = Quadratic(linear, local.row, local.col, local.hessian)
     return Minorant(smaller, point.value - smaller.value(x), local.linear.floats)
 
@@ -60,7 +59,7 @@ def _with_products_capped(
     Each factor keeps one sign on the box (McCormick). A product that belongs to a square is left.
     """
     row, col, h = local.row, local.col, local.hessian.floats
-    root = np.sqrt(np.maximum(diagonal_of(local).floats, 0))
+    root = np.sqrt(np.maximum(local.diagonal().floats, 0))
     # Of two variables on walls, the one that its slope holds the harder is x_i.
     hold = np.where(inwards != 0, inwards * local.linear.floats, -np.inf)
     leads = (hold[row] > hold[col]) | ((hold[row] == hold[col]) & (row <= col))
@@ -79,7 +78,7 @@ def _with_products_capped(
 
 def _with_squares_capped(local: Quadratic, inwards: Ints, cap: float) -> Quadratic:
     """Takes away squares (v·δ)². Floats choose each v, and a square is never negative."""
-    row, col, diagonal = local.row, local.col, diagonal_of(local)
+    row, col, diagonal = local.row, local.col, local.diagonal()
     is_stiff = diagonal.floats > 2 * cap
     is_coupled = any_by(row, row != col, len(inwards))
     block = np.unique(col[(is_stiff & is_coupled)[row]])

@@ -58,8 +58,8 @@ def test_a_terminal_shows_the_search_and_is_left_blank(open_terminal, monkeypatc
     from bfre_sat.solving import solve
 
     def slow_solve(problem, *, progress, **options):
-        progress(Progress(objective=-1.5, bound=-2.25, gap=0.125, nodes=12345))
-        assert terminal.comes_to_show("best -1.5  bound -2.25  gap 0.12  nodes 12,345")
+        progress(Progress(objective=-1.5, bound=-2.25, gap=0.125, relative_gap=0.5, nodes=12345))
+        assert terminal.comes_to_show("best -1.5  bound -2.25  gap 50%  nodes 12,345")
         return solve(problem, **options)
 
     terminal = open_terminal()

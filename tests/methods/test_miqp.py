@@ -51,7 +51,8 @@ def test_a_point_that_misses_a_row_is_not_taken(scip_answers):
     problem = Problem([[1, 1]], None, [1], [1, 2])
     scip_answers([0, 0, 0, 0, 0, 0], 0)
     result = miqp(problem)
-    assert (result.status, max(result.exact_x)) == ("feasible", 1)
+    # What SCIP leaves open goes to another method.
+    assert (result.exact_x, result.method) == ((1, 0), "enumerate+miqp")
 
 
 def test_a_bound_that_a_solution_refutes_proves_nothing(scip_answers):

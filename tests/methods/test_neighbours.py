@@ -1,7 +1,6 @@
 """Sharing a process with the user's program: its standard error, and its other libraries."""
 
 import sys
-from pathlib import Path
 from types import ModuleType
 
 import pytest
@@ -12,7 +11,7 @@ from bfre_sat.methods import dispatch, gscip
 
 @pytest.mark.parametrize("method", ["miqp", "enumerate"])
 def test_scip_prints_nothing_when_its_lps_are_in_trouble(method, capfd):
-    problem = load(Path(__file__).with_name("scip_writes_to_stderr.json"))
+    problem = load(ROOT / "tests/cases/numerics/scip_writes_to_stderr.json")
     control = {"method": method, "time_limit": 2 * gscip.FIRST_TRY_SECONDS}
     assert solve(problem, **control).x is not None
     assert capfd.readouterr() == ("", "")

@@ -13,7 +13,7 @@ import numpy as np
 from bfre_sat import Problem
 from bfre_sat.control import Control
 from bfre_sat.formula import build_formula
-from bfre_sat.presolve import reduce
+from bfre_sat.presolve import Placement, reduce
 from bfre_sat.sat import decide
 
 N = 5
@@ -58,7 +58,8 @@ def rules_that_kept_the_optimum(seed):
     kept = ((tenths[reduced.low] <= x) & (x <= tenths[reduced.high])).all(axis=1)
     values = 20 * x @ c + ((x @ q) * x).sum(axis=1)
     assert values[kept].min() == values.min(), seed
-    starts = [reduced.project(witness, part) for part in reduced.parts]
+    start = Placement.on_points(formula, witness)
+    starts = [reduced.project(start, part) for part in reduced.parts]
     assert (x == np.rint(10 * reduced.restore(starts)[2])).all(axis=1).any(), seed
     return {step.rule for step in reduced.steps}
 

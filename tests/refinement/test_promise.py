@@ -1,6 +1,9 @@
 """What "optimal" promises, where one term dwarfs the rest or large terms cancel."""
 
+import dataclasses
+import itertools
 import json
+import math
 import random
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -11,12 +14,13 @@ import numpy as np
 import pytest
 
 from benchmarks import families, numerics_problems
-from bfre_sat import Problem, load, solve
+from bfre_sat import Problem, load, solve, write_answer
 from bfre_sat.methods import METHODS
 from tests.support.cases import ROOT
 from tests.support.instances import LISTED, OPTIMA, family
 from tests.support.judging import Judged, assert_sound
 from tests.support.random_problems import as_problem, random_objective, random_system
+from tests.support.stopping import stopped_early
 
 FOLDER = ROOT / "tests/cases/numerics"
 # The best values that Gurobi or a tighter gap found, to ten digits.
@@ -66,10 +70,14 @@ def test_large_costs_give_the_oracles_answer(method, presolve):
         case.assert_solved_by(solve(case.problem, method=method, presolve=presolve))
 
 
+def has_few_states(case):
+    return math.prod(len(case.reference.breakpoints(j)) + 1 for j in range(case.reference.n)) < 700
+
+
 @pytest.mark.parametrize("kind", numerics_problems.KINDS)
 def test_each_kind_against_the_oracle(kind):
-    for seed in range(6):
-        case = Judged(numerics_problems.problem(kind, 4, seed))
+    cases = (Judged(numerics_problems.problem(kind, 4, seed)) for seed in itertools.count())
+    for case in itertools.islice(filter(has_few_states, cases), 8):
         for method in ("auto", "branch", "enumerate"):
             result = solve(case.problem, method=method)
             assert result.status == "optimal"
@@ -145,9 +153,39 @@ def test_a_value_of_zero_is_proved_exactly_where_the_box_alone_shows_it():
 
 
 def test_a_proof_that_rounding_leaves_short_says_how_far_it_reaches():
-    """The optimum is at (0.5, 0), where the row and not the box holds x1."""
-    result = solve(Problem([[1, 1]], None, [0.5], objective="x1 + x2 - x1*x2 - 0.5", relation=">="))
+    """The optimum is at (0.5, 0.1), where the row and not the box holds x1."""
+    objective = "(x1 - 0.1)^2 + (x2 - 0.1)^2 - 0.16"
+    result = solve(Problem([[1, 1]], None, [0.5], objective=objective, relation=">="))
     assert (result.status, result.exact_objective) == ("optimal", 0)
     assert -1e-12 * 3 < result.bound < 0
     assert result.relative_gap == float("inf")
     assert f"proved to within {-result.bound:.2g} of the value" in str(result)
+
+
+def test_json_has_the_relative_gap_and_no_infinity(tmp_path):
+    problem, path = family("convex", 12), tmp_path / "answer.json"
+    result = solve(problem, gap=0.1)
+    for gap, written in [(result.relative_gap, result.relative_gap), (math.inf, None)]:
+        write_answer(problem, dataclasses.replace(result, relative_gap=gap), path)
+        assert json.loads(path.read_text())["relative_gap"] == written
+
+
+def test_progress_has_the_gap_relative_to_the_value():
+    news = []
+    result = solve(family("indefinite", 200), time_limit=1, progress=news.append)
+    for figures in [*(one for one in news if one.objective is not None), result]:
+        assert figures.relative_gap == pytest.approx(distance(figures) / abs(figures.objective))
+    assert f"(gap {100 * result.relative_gap:.0f}%)" in str(result)
+
+
+def test_a_subdivided_search_is_saved_and_carried_on(tmp_path, monkeypatch):
+    problem = Problem(**numerics_problems.problem("slightly_indefinite", 27, 214))
+    path, whole = tmp_path / "search.json", solve(problem)
+    monkeypatch.setattr("bfre_sat.solving.PROGRESS_SECONDS", 0)
+    monkeypatch.setattr("bfre_sat.methods.branch.ROUND_SECONDS", 0.01)
+    stopped_early(problem, checkpoint=path)
+    (saved,) = json.loads(path.read_text())["parts"].values()
+    assert (saved["search"], bool(saved["subdivided_search"]["open"])) == (None, True)
+    result = solve(problem, checkpoint=path, workers=2)
+    assert result.status == "optimal"
+    assert result.bound <= whole.objective and whole.bound <= result.objective

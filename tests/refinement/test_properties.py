@@ -35,7 +35,7 @@ def test_a_node_that_holds_the_optimum_gives_it_up(kind):
 
 
 def test_the_sample_has_every_composition_relation_and_sense():
-    sampled = [numerics_problems.problem(kind, 8, seed) for kind in KINDS for seed in range(8)]
+    sampled = [numerics_problems.problem(kind, 8, seed) for kind in KINDS for seed in range(30)]
     rows = {
         (data.get("composition"), relation, bool(data.get("tolerance")))
         for data in sampled

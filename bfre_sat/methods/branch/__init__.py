@@ -20,9 +20,13 @@ logger = logging.getLogger("bfre_sat")
 ROUND_SECONDS = 0.25
 # Most parts are done before other threads or an executor could help.
 ALONE_SECONDS = 0.02
+# Setting up cannot be interrupted, so it is not begun unless it would end in time.
+SET_UP_SECONDS_PER_ENTRY = 7e-8
 
 
 def solve_by_branching(task: Task) -> Outcome:
+    if task.control.remaining <= SET_UP_SECONDS_PER_ENTRY * len(task.part.q_row):
+        return Outcome("branch", task.start, -math.inf, frontier=task.frontier)
     part, relaxation = task.part, relaxation_name(task.part)
     wants_subdivision = relaxation == "active_set" and not is_convex(part)
     if not (task.frontier.is_subdivided if task.frontier else wants_subdivision):
