@@ -7,6 +7,7 @@ import pytest
 
 from bfre_sat import InputError, Problem, load, or_tools, solve
 from bfre_sat.methods import dispatch, gscip
+from tests.support.cases import ROOT
 
 
 @pytest.mark.parametrize("method", ["miqp", "enumerate"])
