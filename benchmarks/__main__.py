@@ -11,8 +11,8 @@ from benchmarks.instances import SUITES, instances, whole_numbers
 from benchmarks.journal import Journal
 from benchmarks.race import race
 from bfre_sat import InputError
-from bfre_sat.comparing.runs import Rules, installed_peers
-from bfre_sat.control import non_negative
+from bfre_sat.base.deadline import non_negative
+from bfre_sat.comparison.records import Rules, installed_peers
 
 FAULT, BAD_INPUT, INTERRUPTED = 1, 2, 130
 PICTURES = (".png", ".svg", ".pdf")

@@ -6,7 +6,7 @@ python -m benchmarks.families FAMILY N SEED > problem.json
 import json
 import sys
 
-from bfre_sat.generating import family_data as problem
+from bfre_sat.model.generators import family_data as problem
 
 __all__ = ["problem"]
 

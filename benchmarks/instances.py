@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import published
 from bfre_sat import InputError, Problem
-from bfre_sat.generating import FAMILIES, generate
+from bfre_sat.model.generators import FAMILIES, generate
 
 SUITES = {
     "small": "concave:30 indefinite:30 convex:30",

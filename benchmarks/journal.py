@@ -11,7 +11,7 @@ from typing import Any
 import bfre_encoders
 import bfre_sat
 from bfre_sat import InputError
-from bfre_sat.comparing.runs import PEERS, Rules, Run, installed_peers
+from bfre_sat.comparison.records import PEERS, Rules, Run, installed_peers
 
 
 class Journal:

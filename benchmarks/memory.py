@@ -108,7 +108,7 @@ def growth(name: str, most_calls: int, seconds: float) -> list[str]:
 
 
 def _load_kernels() -> None:
-    from bfre_sat.methods.branch.ahead import compile_all
+    from bfre_sat.methods.branch.precompile import compile_all
 
     compile_all()
 

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks import numerics_problems
 from benchmarks.numerics_checks import bound_faults, invariance_faults
 from bfre_sat import Problem, solve
-from bfre_sat.methods.branch.ahead import compile_all
+from bfre_sat.methods.branch.precompile import compile_all
 
 KINDS = list(numerics_problems.KINDS)
 SIZES = range(8, 31)

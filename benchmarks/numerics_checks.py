@@ -10,16 +10,16 @@ from numpy.random import Generator
 from benchmarks.numerics_problems import Data
 from bfre_encoders.arrays import Array
 from bfre_sat import Problem, Result, solve
-from bfre_sat.control import Control
-from bfre_sat.exact.ratios import Ratios
+from bfre_sat.base.deadline import Control
+from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import build_formula
-from bfre_sat.methods.branch.choice import relaxation_name
-from bfre_sat.methods.branch.granularity import value_step
+from bfre_sat.methods.branch.objective_step import value_step
 from bfre_sat.methods.branch.searcher import Searcher
+from bfre_sat.methods.branch.select_relaxation import relaxation_name
 from bfre_sat.methods.branch.subdivision import Subdivision
-from bfre_sat.methods.outcome import Subproblem
-from bfre_sat.part import Part, Point
+from bfre_sat.methods.interface import Subproblem
 from bfre_sat.presolve import Placement, reduce
+from bfre_sat.presolve.part import Part, Point
 
 # A search that is still open after this many nodes need only have kept a valid bound.
 MOST_NODES = 100

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from benchmarks.instances import Instance
 from benchmarks.journal import Journal
 from benchmarks.timing import Timer
-from bfre_sat.comparing.agreement import disagreements
-from bfre_sat.comparing.runs import Rules, Run
+from bfre_sat.comparison.agreement import disagreements
+from bfre_sat.comparison.records import Rules, Run
 
 # Known optima are printed to six decimals or to nine digits.
 KNOWN_DECIMALS, KNOWN_DIGITS = 1e-6, 1e-8

@@ -15,7 +15,7 @@ from typing import Any
 from unittest.mock import patch
 
 from bfre_sat import Problem, Result, solve
-from bfre_sat.methods.branch import cluster
+from bfre_sat.methods.branch import distributed as cluster
 
 # Assumed, for a task's way out and back.
 LATENCY_SECONDS = 0.01

@@ -26,10 +26,10 @@ from pysat.solvers import Cadical195
 from scipy import sparse
 
 from bfre_sat import Problem, boxes, check
-from bfre_sat.certify import certified_verdict
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
-from bfre_sat.generating import ROWS_PER_VARIABLE, family_data
+from bfre_sat.model.generators import ROWS_PER_VARIABLE, family_data
+from bfre_sat.solver.certify import certified_verdict
 
 DENSE_SHAPE = (4000, 2000)
 PAIRS = 50

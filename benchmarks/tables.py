@@ -11,7 +11,7 @@ from statistics import median
 
 from benchmarks.journal import build_of
 from benchmarks.race import Heat
-from bfre_sat.comparing.runs import Rules, Run
+from bfre_sat.comparison.records import Rules, Run
 
 LIBRARIES = ("numba", "numpy", "ortools", "python-sat")
 

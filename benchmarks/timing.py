@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from bfre_sat import Problem
-from bfre_sat.comparing.isolation import Lane
-from bfre_sat.comparing.runs import Entrant, Rules, Run, entrants_named
+from bfre_sat.comparison.parent import Lane
+from bfre_sat.comparison.records import Entrant, Rules, Run, entrants_named
 
 # A quick run is repeated until the repeats fill this time, and the median counts.
 ENOUGH_SECONDS = 0.5

@@ -11,7 +11,7 @@ from benchmarks.instances import instances, whole_numbers
 from benchmarks.simulation import simulated
 from benchmarks.tables import table
 from bfre_sat import Problem, Result, solve
-from bfre_sat.methods.branch.ahead import compile_all
+from bfre_sat.methods.branch.precompile import compile_all
 
 ESTIMATED = (2, 16, 64)
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}

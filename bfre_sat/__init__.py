@@ -16,68 +16,68 @@ __version__ = "0.1.0"
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
 if TYPE_CHECKING:
-    from bfre_sat.all_optima import optima
-    from bfre_sat.checking import check
-    from bfre_sat.diagnosis.conflicts import conflict
-    from bfre_sat.diagnosis.dropping import repair
-    from bfre_sat.diagnosis.proofs import write_proof
-    from bfre_sat.diagnosis.tolerance import min_tolerance
-    from bfre_sat.errors import InputError, Interrupted
-    from bfre_sat.exporting import decode, export
-    from bfre_sat.generating import generate
-    from bfre_sat.plotting import plot
-    from bfre_sat.problem import Problem
-    from bfre_sat.progress import Progress
-    from bfre_sat.reading import load
-    from bfre_sat.reporting.saving import write_answer
-    from bfre_sat.reporting.tabulating import tables
+    from bfre_sat.analysis.all_optima import optima
+    from bfre_sat.analysis.diagnosis.conflict import conflict
+    from bfre_sat.analysis.diagnosis.drat import write_proof
+    from bfre_sat.analysis.diagnosis.repair import repair
+    from bfre_sat.analysis.diagnosis.tolerance import min_tolerance
+    from bfre_sat.analysis.solution_set.cover import boxes
+    from bfre_sat.analysis.solution_set.extremes import maximal_solutions, minimal_solutions
+    from bfre_sat.analysis.solution_set.ranges import variable_ranges
+    from bfre_sat.base.errors import InputError, Interrupted
+    from bfre_sat.io.answers.tables import tables
+    from bfre_sat.io.answers.write import write_answer
+    from bfre_sat.io.export import decode, export
+    from bfre_sat.io.plot import plot
+    from bfre_sat.io.read import load
+    from bfre_sat.model.generators import generate
+    from bfre_sat.model.mean_variance import mean_variance
+    from bfre_sat.model.problem import Problem
     from bfre_sat.results import Box, Conflict, Equation, Optimum, Repair, Result, Verdict
-    from bfre_sat.solution_set.cover import boxes
-    from bfre_sat.solution_set.extremes import maximal_solutions, minimal_solutions
-    from bfre_sat.solution_set.ranges import variable_ranges
-    from bfre_sat.solving import solve
-    from bfre_sat.utility import mean_variance
+    from bfre_sat.results.progress import Progress
+    from bfre_sat.solver.check import check
+    from bfre_sat.solver.solve import solve
 
 # Each name is imported on first use, so that the command's --help need not wait for NumPy.
 _HOMES = {
     # State a problem
-    "Problem": "problem",
-    "load": "reading",
-    "mean_variance": "utility",
-    "generate": "generating",
+    "Problem": "model.problem",
+    "load": "io.read",
+    "mean_variance": "model.mean_variance",
+    "generate": "model.generators",
     # Optimise
-    "solve": "solving",
+    "solve": "solver.solve",
     "Result": "results",
-    "Progress": "progress",
-    "optima": "all_optima",
+    "Progress": "results.progress",
+    "optima": "analysis.all_optima",
     "Optimum": "results",
     "Equation": "results",
     # Decide consistency
-    "check": "checking",
+    "check": "solver.check",
     "Verdict": "results",
     # Explain and repair an inconsistent system
-    "conflict": "diagnosis.conflicts",
+    "conflict": "analysis.diagnosis.conflict",
     "Conflict": "results",
-    "write_proof": "diagnosis.proofs",
-    "min_tolerance": "diagnosis.tolerance",
-    "repair": "diagnosis.dropping",
+    "write_proof": "analysis.diagnosis.drat",
+    "min_tolerance": "analysis.diagnosis.tolerance",
+    "repair": "analysis.diagnosis.repair",
     "Repair": "results",
     # List the solution set
-    "boxes": "solution_set.cover",
+    "boxes": "analysis.solution_set.cover",
     "Box": "results",
-    "minimal_solutions": "solution_set.extremes",
-    "maximal_solutions": "solution_set.extremes",
-    "variable_ranges": "solution_set.ranges",
+    "minimal_solutions": "analysis.solution_set.extremes",
+    "maximal_solutions": "analysis.solution_set.extremes",
+    "variable_ranges": "analysis.solution_set.ranges",
     # Show an answer
-    "tables": "reporting.tabulating",
-    "plot": "plotting",
-    "write_answer": "reporting.saving",
+    "tables": "io.answers.tables",
+    "plot": "io.plot",
+    "write_answer": "io.answers.write",
     # Hand a problem to another solver
-    "export": "exporting",
-    "decode": "exporting",
+    "export": "io.export",
+    "decode": "io.export",
     # Exceptions
-    "InputError": "errors",
-    "Interrupted": "errors",
+    "InputError": "base.errors",
+    "Interrupted": "base.errors",
 }
 
 __all__ = [

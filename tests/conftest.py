@@ -9,6 +9,6 @@ settings.load_profile("repeatable")
 def pytest_sessionstart(session):
     """Fill numba's cache first, so that no worker compiles again and no limit is spent on it."""
     if not hasattr(session.config, "workerinput"):
-        from bfre_sat.methods.branch.ahead import compile_all
+        from bfre_sat.methods.branch.precompile import compile_all
 
         compile_all()

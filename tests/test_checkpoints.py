@@ -114,7 +114,8 @@ def test_a_place_that_cannot_be_written_is_refused_before_the_search(tmp_path):
 
 DOOMED = """
 import json, sys, time
-from bfre_sat import checkpoints, load, solve
+from bfre_sat.solver import checkpoint as checkpoints
+from bfre_sat import load, solve
 
 checkpoints.INTERVAL_SECONDS = 0
 save = checkpoints.Checkpoint.save

@@ -2,11 +2,11 @@ from contextlib import closing
 
 import pytest
 
-from bfre_sat.child_process import DEATHS, Child
+from bfre_sat.base.child_process import DEATHS, Child
 
 ECHO = """
 import sys
-from bfre_sat.child_process import Parent
+from bfre_sat.base.child_process import Parent
 parent = Parent(last_act=lambda: parent.reply("goodbye"))
 while True:
     print("noise", flush=True)

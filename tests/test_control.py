@@ -1,6 +1,6 @@
 import time
 
-from bfre_sat.control import POLL_SECONDS, Control
+from bfre_sat.base.deadline import POLL_SECONDS, Control
 
 
 def test_a_listener_that_interrupts_is_not_asked_again():

@@ -5,7 +5,7 @@ import tomllib
 import pytest
 
 from bfre_sat import InputError
-from bfre_sat.extras import EXTRAS, require
+from bfre_sat.base.optional_imports import EXTRAS, require
 from tests.support.cases import ROOT
 
 

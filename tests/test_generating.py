@@ -1,7 +1,7 @@
 import pytest
 
 from bfre_sat import InputError, check, generate
-from bfre_sat.generating import FAMILIES
+from bfre_sat.model.generators import FAMILIES
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from bfre_sat import Problem, check
-from bfre_sat.exact.ratios import Ratios
+from bfre_sat.base.exact.ratios import Ratios
 
 
 def test_one_level_that_differs_in_the_last_digit_is_found_among_many():

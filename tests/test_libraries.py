@@ -10,10 +10,10 @@ from pysat.solvers import Cadical195
 from bfre_encoders.program import Program, Triplets
 from bfre_encoders.thresholds import Cnf
 from bfre_sat import Problem, solve
-from bfre_sat.control import Control
-from bfre_sat.exact.linear_algebra import solve_exactly
+from bfre_sat.base.deadline import Control
+from bfre_sat.base.exact.linear_algebra import solve_exactly
+from bfre_sat.formula.sat import Sat
 from bfre_sat.methods import gscip
-from bfre_sat.sat import Sat
 
 
 def test_cadical_stops_at_its_budget_and_resumes():

@@ -6,9 +6,9 @@ import weakref
 import numpy as np
 import pytest
 
-from bfre_sat import InputError, Problem, boxes, maximal_solutions, minimal_solutions, optima, sat
-from bfre_sat.control import Control
-from bfre_sat.formula import build_formula
+from bfre_sat import InputError, Problem, boxes, maximal_solutions, minimal_solutions, optima
+from bfre_sat.base.deadline import Control
+from bfre_sat.formula import build_formula, sat
 from tests.support.instances import pigeonhole
 from tests.support.random_problems import as_problem
 

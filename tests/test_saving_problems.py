@@ -88,7 +88,7 @@ def test_a_failed_save_loses_nothing(tmp_path, monkeypatch):
         (tmp_path / name).write_text("earlier")
     with pytest.raises(InputError, match="saved as JSON"):
         Problem(**BASE).save(tmp_path / "data.xlsx")
-    monkeypatch.setattr("bfre_sat.problem.json_pieces", interrupted)
+    monkeypatch.setattr("bfre_sat.model.problem.json_pieces", interrupted)
     with pytest.raises(KeyboardInterrupt):
         Problem(**BASE).save(tmp_path / "p.json")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"] * 2

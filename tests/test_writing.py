@@ -3,7 +3,7 @@ import os
 import pytest
 
 from bfre_sat import InputError
-from bfre_sat.writing import replacing
+from bfre_sat.base.atomic_write import replacing
 
 
 def test_an_interrupted_write_leaves_the_earlier_file_and_nothing_else(tmp_path):

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from bfre_sat import __version__
-from bfre_sat.cli import status
+from bfre_sat.base.errors import InputError
+from bfre_sat.cli import exit_status as status
 from bfre_sat.cli.commands import subcommands
-from bfre_sat.cli.live import is_terminal, overwriting
 from bfre_sat.cli.options import with_objective_joined
-from bfre_sat.errors import InputError
+from bfre_sat.cli.progress_line import is_terminal, overwriting
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -8,11 +8,11 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from bfre_sat.cli import status
+from bfre_sat.cli import exit_status as status
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
-    from bfre_sat.problem import Problem
+    from bfre_sat.model.problem import Problem
 
 OVERRIDES = ("objective", "tolerance", "composition", "relation", "sense", "exact")
 
@@ -104,7 +104,7 @@ def start_report(arguments: Namespace, path: str | None = None) -> Report:
 
 
 def _load(path: str, encoding: str | None, overrides: dict[str, Any]) -> Problem:
-    from bfre_sat.reading import load
+    from bfre_sat.io.read import load
 
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", UserWarning)

@@ -7,17 +7,17 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, TypeVar
 
-from bfre_sat.cli import status
-from bfre_sat.cli.live import awaited, live_line
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli.progress_line import awaited, live_line
 from bfre_sat.formula import build_formula
-from bfre_sat.labels import NUMBERED, Labels, number_text
-from bfre_sat.problem import Problem
-from bfre_sat.reporting.plain_data import as_json, fields_of
-from bfre_sat.reporting.point_tables import point_tables
-from bfre_sat.reporting.setting import Setting
-from bfre_sat.reporting.text import Facts, answer_facts, page
+from bfre_sat.io.answers.to_json import as_json, fields_of
+from bfre_sat.model.labels import NUMBERED, Labels, number_text
+from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer
+from bfre_sat.results.display.point_tables import point_tables
+from bfre_sat.results.display.summary import Facts, answer_facts, page
+from bfre_sat.results.snapshot import Setting
 
 T = TypeVar("T")
 REMEDIES = (
@@ -61,7 +61,7 @@ class Report:
 
     def add_least_tolerance(self, time_limit: float | None) -> Fraction | None:
         """None if the time ended first."""
-        from bfre_sat.diagnosis.tolerance import ToleranceTimeout, min_tolerance
+        from bfre_sat.analysis.diagnosis.tolerance import ToleranceTimeout, min_tolerance
 
         try:
             with live_line("finding the least tolerance"):
@@ -84,7 +84,7 @@ class Report:
         """Write and print. If either fails the other is still done."""
         try:
             if output is not None:
-                from bfre_sat.reporting.saving import write_with
+                from bfre_sat.io.answers.write import write_with
 
                 write_with(self.problem, answer, output, self.data)
         finally:

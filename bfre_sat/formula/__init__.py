@@ -8,7 +8,7 @@ from bfre_sat.formula.assembly import Formula, assemble
 from bfre_sat.formula.screening import Entries, screen
 from bfre_sat.formula.thresholds import Thresholds, exact_thresholds
 from bfre_sat.formula.ties import tied_thresholds
-from bfre_sat.system import System
+from bfre_sat.model.system import System
 
 __all__ = ["Formula", "build_formula", "thresholds_of"]
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Ints, starts_of
 from bfre_encoders.thresholds import ThresholdClauses
-from bfre_sat.exact.ratios import ONE, ZERO, Ratios
+from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.formula.thresholds import Thresholds
-from bfre_sat.system import System
+from bfre_sat.model.system import System
 
 NO_ROW = -1
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bfre_encoders.arrays import Array, Bools, Floats, Ints
-from bfre_sat.exact.numbers import Matrix, Numbers
-from bfre_sat.exact.ratios import BLOCK
-from bfre_sat.system import System
+from bfre_sat.base.exact.numbers import Matrix, Numbers
+from bfre_sat.base.exact.ratios import BLOCK
+from bfre_sat.model.system import System
 
 # Covers rounding, and the width of a tie in computed data.
 DOUBT = 4e-12

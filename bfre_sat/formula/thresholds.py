@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Ints
-from bfre_sat.exact.ratios import ONE, Ratios
+from bfre_sat.base.exact.ratios import ONE, Ratios
 from bfre_sat.formula.screening import Entries
-from bfre_sat.system import System
+from bfre_sat.model.system import System
 
 
 @dataclass(frozen=True)

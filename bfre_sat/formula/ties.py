@@ -9,10 +9,10 @@ tolerance of 1e-12, so the merging never changes a verdict.
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, run_openings
-from bfre_sat.exact.ratios import Ratios
+from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula.screening import Entries, crossing
 from bfre_sat.formula.thresholds import Thresholds
-from bfre_sat.system import TIE, System
+from bfre_sat.model.system import TIE, System
 
 GRID = 10**15
 # Leaves room for the rounding of floats and of the grid, so that certification passes.

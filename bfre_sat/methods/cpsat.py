@@ -10,11 +10,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from bfre_encoders.cpsat import cpsat_model
-from bfre_sat.control import POLL_SECONDS, in_thread
-from bfre_sat.errors import CertificationError
-from bfre_sat.methods.outcome import Outcome, Task
+from bfre_sat.base.deadline import POLL_SECONDS, in_thread
+from bfre_sat.base.errors import CertificationError
+from bfre_sat.methods.interface import Outcome, Task
 from bfre_sat.methods.separable import Choices
-from bfre_sat.methods.termwise import ROUNDING
+from bfre_sat.methods.termwise_bound import ROUNDING
 
 # The sum of the integer weights stays below this, so that floats hold every objective value.
 LARGEST_TOTAL = 2.0**52

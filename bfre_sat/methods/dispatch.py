@@ -5,13 +5,12 @@ from importlib import import_module
 
 import numpy as np
 
-from bfre_sat import or_tools
-from bfre_sat.errors import InputError
-from bfre_sat.methods import HOMES, ON_OR_TOOLS
-from bfre_sat.methods.outcome import Method
+from bfre_sat.base.errors import InputError
+from bfre_sat.methods import HOMES, ON_OR_TOOLS, or_tools
+from bfre_sat.methods.interface import Method
 from bfre_sat.methods.separable import Choices, fits_linear_relaxation
-from bfre_sat.part import Part
-from bfre_sat.problem import Problem
+from bfre_sat.model.problem import Problem
+from bfre_sat.presolve.part import Part
 
 # A part with no more combinations of states than this is solved before a compiler could load.
 TINY = 3**6

@@ -20,8 +20,8 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_encoders.program import Program, mathopt_model
 from bfre_encoders.squares import with_squares
-from bfre_sat.child_process import DEATHS, Child, Parent
-from bfre_sat.control import Control, in_thread
+from bfre_sat.base.child_process import DEATHS, Child, Parent
+from bfre_sat.base.deadline import Control, in_thread
 
 # Of the objective's size: how far SCIP's bound is lowered for its own tolerances.
 TOLERANCE = 1e-7

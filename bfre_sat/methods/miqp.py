@@ -11,12 +11,12 @@ import numpy as np
 from bfre_encoders.arrays import Floats, Ints, run_openings
 from bfre_encoders.models import ThresholdQp, box_of, paper_model
 from bfre_encoders.program import Triplets
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
 from bfre_sat.methods import gscip
 from bfre_sat.methods.enumeration.box_qp import BoxQp
-from bfre_sat.methods.outcome import Outcome, Task
-from bfre_sat.methods.termwise import ROUNDING, parabola_minimum
-from bfre_sat.part import Part, Point
+from bfre_sat.methods.interface import Outcome, Task
+from bfre_sat.methods.termwise_bound import ROUNDING, parabola_minimum
+from bfre_sat.presolve.part import Part, Point
 
 # The descent is dense. A larger part keeps SCIP's own active set.
 MOST_VARIABLES_DESCENDED = 2000

@@ -6,7 +6,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints
 from bfre_encoders.thresholds import ThresholdClauses
-from bfre_sat.part import Part, Point
+from bfre_sat.presolve.part import Part, Point
 
 # The tree's linear relaxation keeps about a kilobyte for each breakpoint and clause.
 MOST_POINTS_AND_CLAUSES = 300_000

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
-from bfre_sat.control import Control
-from bfre_sat.exact.ratios import Ratios
+from bfre_sat.base.deadline import Control
+from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
-from bfre_sat.objective import Quadratic
-from bfre_sat.part import Part, Point
+from bfre_sat.model.objective import Quadratic
+from bfre_sat.model.problem import Problem
 from bfre_sat.presolve.autarky import fix_autarky
+from bfre_sat.presolve.decompose import split
 from bfre_sat.presolve.dominance import fix_dominated
 from bfre_sat.presolve.monotonicity import find_monotone
-from bfre_sat.presolve.parts import split
+from bfre_sat.presolve.part import Part, Point
 from bfre_sat.presolve.propagation import drop_settled, propagate_units
 from bfre_sat.presolve.workspace import Cornered, Step, Workspace
-from bfre_sat.problem import Problem
 
 
 class Region(NamedTuple):

@@ -8,8 +8,8 @@ keep one optimum and not all. Floats decide them, except within rounding of zero
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints
-from bfre_sat.exact.ratios import Ratios
-from bfre_sat.objective import Quadratic
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.model.objective import Quadratic
 from bfre_sat.presolve.workspace import Monotone, Workspace
 
 DOUBT = 1e-9

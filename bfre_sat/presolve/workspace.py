@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Ints, any_by
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
 from bfre_sat.formula import Formula
 
 # Each pass visits every open literal, and a long chain of implications needs a pass for each

@@ -8,8 +8,8 @@ import pytest
 
 from benchmarks import families
 from bfre_sat import Equation, InputError, Problem, check, load, optima
-from bfre_sat.all_optima import optima_after
-from bfre_sat.control import Control
+from bfre_sat.analysis.all_optima import optima_after
+from bfre_sat.base.deadline import Control
 from tests.support.cases import EXAMPLES
 from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem, random_objective

@@ -7,8 +7,8 @@ from benchmarks.__main__ import main
 from benchmarks.instances import Instance, instances
 from benchmarks.race import Heat
 from benchmarks.timing import Timer
-from bfre_sat.comparing.isolation import Lane
-from bfre_sat.comparing.runs import Rules, Run
+from bfre_sat.comparison.parent import Lane
+from bfre_sat.comparison.records import Rules, Run
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from bfre_sat import Problem
-from bfre_sat.certify.rebuild import exact_point
-from bfre_sat.control import Control
-from bfre_sat.exact.ratios import Ratios
+from bfre_sat.base.deadline import Control
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.solver.certify.exact_point import exact_point
 
 
 def rebuilt(c, q, guide):

@@ -4,10 +4,10 @@ from fractions import Fraction
 import pytest
 
 from bfre_sat import Problem
-from bfre_sat.certify import checked_residual
-from bfre_sat.certify.rows import residual
-from bfre_sat.errors import CertificationError
-from bfre_sat.exact.ratios import Ratios
+from bfre_sat.base.errors import CertificationError
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.solver.certify import checked_residual
+from bfre_sat.solver.certify.residual import residual
 from tests.support.judging import Judged
 from tests.support.random_problems import seeded_problems
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from bfre_sat import Problem
-from bfre_sat.certify import Findings, certified_result, exact_solution, proved_bound
-from bfre_sat.control import Control
-from bfre_sat.errors import CertificationError
+from bfre_sat.base.deadline import Control
+from bfre_sat.base.errors import CertificationError
 from bfre_sat.formula import build_formula
-from bfre_sat.methods.outcome import Outcome
+from bfre_sat.methods.interface import Outcome
 from bfre_sat.presolve import reduce
+from bfre_sat.solver.certify import Findings, certified_result, exact_solution, proved_bound
 
 
 def certified(x, bound):

@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from bfre_sat import Progress
-from bfre_sat.cli import live
+from bfre_sat.cli import progress_line as live
 from bfre_sat.cli.main import main
 from tests.support.cases import EXAMPLES
 
@@ -55,7 +55,7 @@ def open_terminal(monkeypatch):
 
 
 def test_a_terminal_shows_the_search_and_is_left_blank(open_terminal, monkeypatch):
-    from bfre_sat.solving import solve
+    from bfre_sat.solver.solve import solve
 
     def slow_solve(problem, *, progress, **options):
         progress(Progress(objective=-1.5, bound=-2.25, gap=0.125, relative_gap=0.5, nodes=12345))
@@ -63,7 +63,7 @@ def test_a_terminal_shows_the_search_and_is_left_blank(open_terminal, monkeypatc
         return solve(problem, **options)
 
     terminal = open_terminal()
-    monkeypatch.setattr("bfre_sat.solving.solve", slow_solve)
+    monkeypatch.setattr("bfre_sat.solver.solve.solve", slow_solve)
     assert main(["solve", THIRD]) == 0
     assert terminal.is_blank
 

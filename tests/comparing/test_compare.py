@@ -6,9 +6,10 @@ import pytest
 
 from bfre_sat import load
 from bfre_sat.cli.main import main
-from bfre_sat.comparing import isolation, spreading
-from bfre_sat.comparing.agreement import disagreements
-from bfre_sat.comparing.runs import Entrant, Rules, Run
+from bfre_sat.comparison import parent as isolation
+from bfre_sat.comparison import run_all as spreading
+from bfre_sat.comparison.agreement import disagreements
+from bfre_sat.comparison.records import Entrant, Rules, Run
 from tests.support.cases import EXAMPLES
 
 FIRST, SECOND, THIRD = (str(EXAMPLES / f"example_5_{k}.json") for k in (1, 2, 3))
@@ -50,7 +51,7 @@ def test_methods_and_a_peer_side_by_side(compare):
 def test_a_crash_and_a_hang_each_lose_one_run(monkeypatch):
     child = """
 import os, time
-from bfre_sat.comparing import worker
+from bfre_sat.comparison import child as worker
 real = worker.run_here
 def faulty(problem, entrant, rules, on_start):
     if entrant.solver == "miqp":

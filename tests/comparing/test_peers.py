@@ -2,9 +2,9 @@ from functools import cache
 
 import pytest
 
-from bfre_sat.comparing import peers
-from bfre_sat.comparing.runs import Entrant, Rules, installed_peers
-from bfre_sat.generating import generate
+from bfre_sat.comparison import peers
+from bfre_sat.comparison.records import Entrant, Rules, installed_peers
+from bfre_sat.model.generators import generate
 from tests.support.judging import Judged
 from tests.support.random_problems import seeded_problems
 

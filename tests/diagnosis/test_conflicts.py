@@ -3,8 +3,8 @@ import pytest
 from scipy import sparse
 
 from bfre_sat import Problem, check, conflict, load
-from bfre_sat.control import Control
-from bfre_sat.diagnosis.conflicts import conflict_of
+from bfre_sat.analysis.diagnosis.conflict import conflict_of
+from bfre_sat.base.deadline import Control
 from tests.support.cases import EXAMPLES
 from tests.support.instances import pigeonhole
 from tests.support.random_problems import as_problem

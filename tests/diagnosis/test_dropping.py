@@ -4,10 +4,10 @@ import pytest
 from pysat.solvers import Cadical195
 
 from bfre_sat import Problem, repair
-from bfre_sat.control import Control
-from bfre_sat.diagnosis.dropping import _Oracle, repair_of
-from bfre_sat.formula.rowwise import RowwiseFormula
-from bfre_sat.sat import Sat
+from bfre_sat.analysis.diagnosis.repair import _Oracle, repair_of
+from bfre_sat.base.deadline import Control
+from bfre_sat.formula.row_selectors import RowwiseFormula
+from bfre_sat.formula.sat import Sat
 from tests.support.instances import pigeonhole
 from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem

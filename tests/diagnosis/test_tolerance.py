@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from bfre_sat import Problem, check, load, min_tolerance
-from bfre_sat.diagnosis import tolerance
+from bfre_sat.analysis.diagnosis import tolerance
 from tests.support.cases import EXAMPLES
 from tests.support.instances import pigeonhole
 from tests.support.random_problems import as_problem

@@ -7,7 +7,7 @@ from bfre_encoders.program import Program, Triplets
 from bfre_encoders.squares import with_squares
 from bfre_sat import load
 from bfre_sat.formula import build_formula
-from bfre_sat.modelling import model_of
+from bfre_sat.io.export.full_model import model_of
 from tests.support.cases import EXAMPLES
 
 

@@ -4,10 +4,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from bfre_sat import Problem, objective, solve
-from bfre_sat.exact.limbs import LongRatios
-from bfre_sat.exact.ratios import Ratios
-from bfre_sat.exact.shortest import shortest_decimals
+from bfre_sat import Problem, solve
+from bfre_sat.base.exact.limbs import LongRatios
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.base.exact.shortest import shortest_decimals
+from bfre_sat.model import objective
 
 N = 100
 

@@ -8,7 +8,7 @@ import flint
 import numpy as np
 import pytest
 
-from bfre_sat.exact.linear_algebra import is_positive_semidefinite
+from bfre_sat.base.exact.linear_algebra import is_positive_semidefinite
 
 
 def congruent_to(diagonal, seed):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bfre_sat.exact.conversion import vector
+from bfre_sat.base.exact.conversion import vector
 
 MEANINGS = [
     (0.1, Fraction(1, 10)),

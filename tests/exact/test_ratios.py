@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bfre_sat.exact.ratios import Ratios, integers
+from bfre_sat.base.exact.ratios import Ratios, integers
 
 EDGES = [2**26, 2**31, 2**52, 2**53, 2**62, 2**63, 2**64, 10**30]
 NEAR_EDGES = st.builds(operator.add, st.sampled_from(EDGES), st.integers(-3, 3))

@@ -6,13 +6,13 @@ from fractions import Fraction
 import pytest
 
 from bfre_sat import Problem, load
+from bfre_sat.analysis.explain.narrative import narrative
+from bfre_sat.analysis.explain.trace import record_of
 from bfre_sat.cli.main import main
-from bfre_sat.explaining.narrative import narrative
-from bfre_sat.explaining.record import record_of
-from bfre_sat.generating import generate
-from bfre_sat.labels import NUMBERED, Labels
-from bfre_sat.reporting.latex_style import as_latex
-from bfre_sat.reporting.plain_styles import as_markdown, as_text
+from bfre_sat.model.generators import generate
+from bfre_sat.model.labels import NUMBERED, Labels
+from bfre_sat.results.display.latex import as_latex
+from bfre_sat.results.display.text import as_markdown, as_text
 from tests.support.cases import ANSWERS, EXAMPLES, case_path
 from tests.support.judging import Judged
 from tests.support.random_problems import seeded_problems

@@ -5,7 +5,7 @@ import pytest
 
 from bfre_sat import InputError, load
 from bfre_sat.cli.main import main
-from bfre_sat.exporting import decode, export
+from bfre_sat.io.export import decode, export
 from tests.support.cases import EXAMPLES
 
 SECOND, THIRD = (EXAMPLES / f"example_5_{k}.json" for k in (2, 3))

@@ -11,7 +11,7 @@ from pysat.formula import CNF, WCNF
 from pysat.solvers import Minisat22
 from pyscipopt import Model
 
-from bfre_sat.exporting import decode, export
+from bfre_sat.io.export import decode, export
 from tests.support.cases import ANSWERS, case_path
 from tests.support.judging import Judged
 from tests.support.random_problems import seeded_problems

@@ -5,8 +5,8 @@ from types import ModuleType
 
 import pytest
 
-from bfre_sat import InputError, Problem, load, or_tools, solve
-from bfre_sat.methods import dispatch, gscip
+from bfre_sat import InputError, Problem, load, solve
+from bfre_sat.methods import dispatch, gscip, or_tools
 from tests.support.cases import ROOT
 
 

@@ -7,8 +7,8 @@ import pytest
 
 from bfre_sat import Problem, check, generate, load, solve
 from bfre_sat.cli.main import main
-from bfre_sat.plotting import plot
-from bfre_sat.plotting.plane import objective_values
+from bfre_sat.io.plot import plot
+from bfre_sat.io.plot.plane import objective_values
 from tests.support.cases import EXAMPLES, case_path
 from tests.support.named import ROWS, VARIABLES, awkwardly_named
 from tests.support.oracle import Reference

@@ -11,10 +11,10 @@ from collections import Counter
 import numpy as np
 
 from bfre_sat import Problem
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
+from bfre_sat.formula.sat import decide
 from bfre_sat.presolve import Placement, reduce
-from bfre_sat.sat import decide
 
 N = 5
 GRID = np.array(list(itertools.product([0, 3, 5, 7, 10], repeat=N)))

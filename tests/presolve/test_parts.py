@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from bfre_sat import Problem, solve
-from bfre_sat.presolve.components import components
+from bfre_sat.base.components import components
 from tests.support.judging import Judged
 from tests.support.random_problems import as_problem, random_objective, random_system
 

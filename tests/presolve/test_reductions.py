@@ -6,7 +6,7 @@ import random
 import pytest
 
 from bfre_sat import solve
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.presolve import reduce
 from bfre_sat.presolve.workspace import Narrowing

@@ -30,7 +30,7 @@ def test_claimed_shapes(tmp_path):
 
 
 def test_bytes_packed_or_not(tmp_path, monkeypatch):
-    monkeypatch.setattr("bfre_sat.reading.content.MOST_BYTES", 1000)
+    monkeypatch.setattr("bfre_sat.io.read.file_bytes.MOST_BYTES", 1000)
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b" " * 1001)))
     (tmp_path / "p.csv").write_bytes(b" " * 1001)
     np.savez_compressed(tmp_path / "p.npz", b=np.zeros(1000))
@@ -41,7 +41,7 @@ def test_bytes_packed_or_not(tmp_path, monkeypatch):
 
 
 def test_cells(tmp_path, monkeypatch):
-    monkeypatch.setattr("bfre_sat.reading.tables.grid.MOST_CELLS", 5)
+    monkeypatch.setattr("bfre_sat.io.read.tables.grid.MOST_CELLS", 5)
     (tmp_path / "p.csv").write_text("x1+,b\n1,1\n1,1\n")
     write_workbook(tmp_path / "p.xlsx", {"A+": cells_of("1,1/1,1"), "b": cells_of("1/1")})
     for path in tmp_path.iterdir():

@@ -181,7 +181,7 @@ def test_progress_has_the_gap_relative_to_the_value():
 def test_a_subdivided_search_is_saved_and_carried_on(tmp_path, monkeypatch):
     problem = Problem(**numerics_problems.problem("slightly_indefinite", 27, 214))
     path, whole = tmp_path / "search.json", solve(problem)
-    monkeypatch.setattr("bfre_sat.solving.PROGRESS_SECONDS", 0)
+    monkeypatch.setattr("bfre_sat.solver.solve.PROGRESS_SECONDS", 0)
     monkeypatch.setattr("bfre_sat.methods.branch.ROUND_SECONDS", 0.01)
     stopped_early(problem, checkpoint=path)
     (saved,) = json.loads(path.read_text())["parts"].values()

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from bfre_sat import InputError, Problem, check, solve
-from bfre_sat.reporting.tabulating import records_of, tables
+from bfre_sat.io.answers.tables import records_of, tables
 from tests.support.oracle import T_NORMS, Reference
 from tests.support.random_problems import as_problem, seeded_problems
 

@@ -8,7 +8,7 @@ import pytest
 
 from bfre_sat import InputError, Problem, check, solve
 from bfre_sat.cli.main import main
-from bfre_sat.reporting.saving import write_answer
+from bfre_sat.io.answers.write import write_answer
 from tests.support.cases import EXAMPLES
 from tests.support.named import ROWS, VARIABLES, awkwardly_named
 
@@ -111,6 +111,6 @@ def test_the_answer_is_printed_even_if_the_disk_is_full(tmp_path, capsys, monkey
 
 
 def test_a_problem_too_long_for_a_sheet_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("bfre_sat.reporting.saving.MOST_SHEET_ROWS", 2)
+    monkeypatch.setattr("bfre_sat.io.answers.write.MOST_SHEET_ROWS", 2)
     with pytest.raises(InputError, match=r"use \.csv"):
         written(tmp_path / "a.xlsx")

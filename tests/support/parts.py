@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
+from bfre_sat.formula.sat import decide
 from bfre_sat.presolve import Placement, reduce
-from bfre_sat.sat import decide
 
 
 def whole_part(problem):

@@ -5,9 +5,10 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import options, status
-from bfre_sat.cli.live import live_line
-from bfre_sat.errors import InputError
+from bfre_sat.base.errors import InputError
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import options
+from bfre_sat.cli.progress_line import live_line
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
@@ -28,9 +29,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.reporting.listings import box_text, point_text
-    from bfre_sat.solution_set.cover import boxes
-    from bfre_sat.solution_set.extremes import maximal_solutions, minimal_solutions
+    from bfre_sat.analysis.solution_set.cover import boxes
+    from bfre_sat.analysis.solution_set.extremes import maximal_solutions, minimal_solutions
+    from bfre_sat.results.display.sets import box_text, point_text
 
     if arguments.ranges and arguments.limit is not None:
         raise InputError("--ranges gives one answer, so it takes no --limit")
@@ -47,10 +48,10 @@ def run(arguments: Namespace) -> int:
 
 
 def _print_ranges(report: Report) -> int:
+    from bfre_sat.analysis.solution_set.ranges import variable_ranges
     from bfre_sat.formula import build_formula
-    from bfre_sat.reporting.listings import ranges_text
     from bfre_sat.results import Box
-    from bfre_sat.solution_set.ranges import variable_ranges
+    from bfre_sat.results.display.sets import ranges_text
 
     try:
         with live_line("finding the ranges"):

@@ -6,8 +6,10 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import options, saving, status
-from bfre_sat.cli.live import live_line
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import options
+from bfre_sat.cli import output_option as saving
+from bfre_sat.cli.progress_line import live_line
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -34,8 +36,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.checking import check
-    from bfre_sat.diagnosis.proofs import proof_folder
+    from bfre_sat.analysis.diagnosis.drat import proof_folder
+    from bfre_sat.solver.check import check
 
     steps = {}
     if arguments.why:
@@ -71,8 +73,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _add_conflict(report: Report, time_limit: float | None) -> bool:
-    from bfre_sat.checking import supervised
-    from bfre_sat.diagnosis.conflicts import conflict_of
+    from bfre_sat.analysis.diagnosis.conflict import conflict_of
+    from bfre_sat.solver.check import supervised
 
     with live_line("looking for a conflict"):
         found = report.data["conflict"] = supervised(conflict_of, report.problem, time_limit)
@@ -82,8 +84,8 @@ def _add_conflict(report: Report, time_limit: float | None) -> bool:
 
 
 def _add_proof(folder: Path, report: Report, time_limit: float | None) -> bool:
-    from bfre_sat.diagnosis.proofs import write_proof
-    from bfre_sat.errors import CertificationError
+    from bfre_sat.analysis.diagnosis.drat import write_proof
+    from bfre_sat.base.errors import CertificationError
 
     try:
         with live_line("writing the proof"):
@@ -103,8 +105,8 @@ def _add_tolerance(report: Report, time_limit: float | None) -> bool:
 
 
 def _add_repair(report: Report, time_limit: float | None) -> bool:
-    from bfre_sat.checking import supervised
-    from bfre_sat.diagnosis.dropping import repair_of
+    from bfre_sat.analysis.diagnosis.repair import repair_of
+    from bfre_sat.solver.check import supervised
 
     with live_line("finding the fewest rows to drop"):
         found = report.data["repair"] = supervised(repair_of, report.problem, time_limit)

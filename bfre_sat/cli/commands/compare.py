@@ -6,12 +6,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import options, status
-from bfre_sat.cli.live import awaited
-from bfre_sat.errors import InputError
+from bfre_sat.base.errors import InputError
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import options
+from bfre_sat.cli.progress_line import awaited
 
 if TYPE_CHECKING:
-    from bfre_sat.comparing.runs import Entrant, Rules, Run
+    from bfre_sat.comparison.records import Entrant, Rules, Run
 
 POSITION = 7
 SUMMARY = "Run methods and outside solvers side by side."
@@ -47,10 +48,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.comparing.agreement import disagreements
-    from bfre_sat.comparing.sheets import SHEETS
-    from bfre_sat.comparing.spreading import run_all
-    from bfre_sat.dask_cluster import scheduler_executor
+    from bfre_sat.cli.dask_client import scheduler_executor
+    from bfre_sat.comparison.agreement import disagreements
+    from bfre_sat.comparison.run_all import run_all
+    from bfre_sat.comparison.tables import SHEETS
 
     entrants, rules = _entrants(arguments), _rules(arguments)
     # A bad file is reported before any time is spent.
@@ -84,7 +85,7 @@ def _status(files: list[list[Run]]) -> int:
 
 
 def _entrants(arguments: Namespace) -> list[Entrant]:
-    from bfre_sat.comparing.runs import NO_PRESOLVE, Entrant, entrants_named, installed_peers
+    from bfre_sat.comparison.records import NO_PRESOLVE, Entrant, entrants_named, installed_peers
     from bfre_sat.methods import METHODS
 
     names = ",".join(arguments.methods or [*METHODS, *installed_peers()]).split(",")
@@ -95,8 +96,8 @@ def _entrants(arguments: Namespace) -> list[Entrant]:
 
 
 def _rules(arguments: Namespace) -> Rules:
-    from bfre_sat.comparing.runs import Rules
-    from bfre_sat.control import non_negative
+    from bfre_sat.base.deadline import non_negative
+    from bfre_sat.comparison.records import Rules
 
     if arguments.workers < 1:
         raise InputError(f"workers is {arguments.workers}, but it must be a whole number from 1")

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import status
-from bfre_sat.cli.live import live_line
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli.progress_line import live_line
 
 POSITION = 20
 SUMMARY = "Compile the search now, so that no time limit is spent on it."
@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.methods.branch.ahead import compile_all
+    from bfre_sat.methods.branch.precompile import compile_all
 
     with live_line("compiling"):
         compile_all()

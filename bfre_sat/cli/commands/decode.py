@@ -2,7 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import options, status
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import options
 
 POSITION = 6
 SUMMARY = "Turn another solver's answer to an export back into x."
@@ -16,10 +17,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.exact.ratios import Ratios
-    from bfre_sat.exporting import decode
-    from bfre_sat.labels import number_text
-    from bfre_sat.modelling import value_at
+    from bfre_sat.base.exact.ratios import Ratios
+    from bfre_sat.io.export import decode
+    from bfre_sat.io.export.full_model import value_at
+    from bfre_sat.model.labels import number_text
 
     report = options.start_report(arguments)
     x = decode(report.problem, arguments.model, arguments.answer)

@@ -3,7 +3,7 @@
 import shlex
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import status
+from bfre_sat.cli import exit_status as status
 
 POSITION = 0
 SUMMARY = "Write a bundled example, to try out or to edit; without a name, list them."
@@ -17,7 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.bundled import example_names, write_example
+    from bfre_sat.cli.examples import example_names, write_example
 
     if arguments.name is None:
         print("\n".join(example_names()))

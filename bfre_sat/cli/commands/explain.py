@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from bfre_sat.cli import options
-from bfre_sat.cli.live import live_line
-from bfre_sat.cli.searching import EXIT_STATUS
+from bfre_sat.cli.progress_line import live_line
+from bfre_sat.cli.solve_options import EXIT_STATUS
 from bfre_sat.methods import METHODS
 
 POSITION = 4
@@ -23,12 +23,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from bfre_sat.analysis.explain.narrative import narrative
+    from bfre_sat.analysis.explain.trace import record_of
     from bfre_sat.cli.report import names_of
-    from bfre_sat.explaining.narrative import narrative
-    from bfre_sat.explaining.record import record_of
-    from bfre_sat.reporting.latex_style import as_latex
-    from bfre_sat.reporting.plain_data import as_json, fields_of
-    from bfre_sat.reporting.plain_styles import as_markdown, as_text
+    from bfre_sat.io.answers.to_json import as_json, fields_of
+    from bfre_sat.results.display.latex import as_latex
+    from bfre_sat.results.display.text import as_markdown, as_text
 
     problem = options.read_problem(arguments)
     with live_line("solving"):

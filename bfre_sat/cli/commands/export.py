@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import options, status
-from bfre_sat.cli.live import live_line
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import options
+from bfre_sat.cli.progress_line import live_line
 
 POSITION = 5
 SUMMARY = "Write the problem for another solver, as CNF, WCNF, LP or MPS."
@@ -24,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.exporting import export
+    from bfre_sat.io.export import export
 
     problem = options.read_problem(arguments)
     with live_line("writing the model"):

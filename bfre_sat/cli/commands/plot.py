@@ -2,8 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import options, searching
-from bfre_sat.cli.live import live_line
+from bfre_sat.cli import options
+from bfre_sat.cli import solve_options as searching
+from bfre_sat.cli.progress_line import live_line
 
 POSITION = 3.5
 SUMMARY = "Solve the problem and draw the answer, as PNG, SVG or PDF."
@@ -23,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.plotting import kinds_for, plot
+    from bfre_sat.io.plot import kinds_for, plot
 
     report = options.start_report(arguments)
     kinds_for(report.problem, arguments.kind, arguments.output)

@@ -2,8 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import options, saving, searching, status
-from bfre_sat.errors import InputError
+from bfre_sat.base.errors import InputError
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import options
+from bfre_sat.cli import output_option as saving
+from bfre_sat.cli import solve_options as searching
 
 POSITION = 1
 SUMMARY = "Find the best solution."
@@ -27,8 +30,8 @@ def run(arguments: Namespace) -> int:
     saving.require_usable_output(arguments, report.problem)
     result, code = searching.search(report, arguments)
     if arguments.all and code == status.ANSWERED:
-        from bfre_sat.all_optima import optima_after
-        from bfre_sat.reporting.listings import optimum_text
+        from bfre_sat.analysis.all_optima import optima_after
+        from bfre_sat.results.display.sets import optimum_text
 
         found = optima_after(report.problem, result, report.control)
         return report.print_listing("optima", "optimum", found, optimum_text, arguments.limit)

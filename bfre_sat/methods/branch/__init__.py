@@ -5,13 +5,13 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from bfre_sat.methods.branch.choice import is_convex, relaxation_name
-from bfre_sat.methods.branch.cluster import Cluster
+from bfre_sat.methods.branch.distributed import Cluster
 from bfre_sat.methods.branch.searcher import Searcher
+from bfre_sat.methods.branch.select_relaxation import is_convex, relaxation_name
 from bfre_sat.methods.branch.subdivision import Subdivision
-from bfre_sat.methods.branch.team import Team
-from bfre_sat.methods.outcome import WHOLE, Frontier, Outcome, Task
-from bfre_sat.methods.termwise import ROUNDING
+from bfre_sat.methods.branch.threads import Team
+from bfre_sat.methods.interface import WHOLE, Frontier, Outcome, Task
+from bfre_sat.methods.termwise_bound import ROUNDING
 
 logger = logging.getLogger("bfre_sat")
 

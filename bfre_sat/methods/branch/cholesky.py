@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import LANES, load, spread, store
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import LANES, load, spread, store
 
 EPSILON = float(np.finfo(np.float64).eps)
 

@@ -3,12 +3,12 @@
 import math
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import kernel
 from bfre_sat.methods.branch.cholesky import dot, factor, rounding_share, solve
-from bfre_sat.methods.branch.frame import Frame, build_frame
 from bfre_sat.methods.branch.incumbent import offer
-from bfre_sat.methods.branch.model import is_met, parabola_argmin, state_at
 from bfre_sat.methods.branch.node import Node
+from bfre_sat.methods.branch.node_qp import Frame, build_frame
+from bfre_sat.methods.branch.scaled_qp import is_met, parabola_argmin, state_at
+from bfre_sat.methods.compiled.jit import kernel
 
 TINY = 1e-300
 # The multiply-adds that one call may spend on factors, so that it returns in good time.

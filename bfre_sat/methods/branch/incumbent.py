@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct
-from bfre_sat.methods.branch.model import Model, value_at
+from bfre_sat.methods.branch.scaled_qp import Model, value_at
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 
 class Incumbent(Struct):

@@ -10,10 +10,8 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints
-from bfre_sat.compiled.jit import entry, kernel
-from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.incumbent import Incumbent, offer
-from bfre_sat.methods.branch.model import (
+from bfre_sat.methods.branch.scaled_qp import (
     Model,
     add_row,
     meets,
@@ -22,6 +20,8 @@ from bfre_sat.methods.branch.model import (
     state_at,
     value_at,
 )
+from bfre_sat.methods.compiled.jit import entry, kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 # A step looks at no more variables than this.
 WINDOW = 1000

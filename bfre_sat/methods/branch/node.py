@@ -8,10 +8,10 @@ keeps one of these optima if the node has any; a bound need not hold for other p
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.incumbent import Incumbent
-from bfre_sat.methods.branch.model import Model, meets
+from bfre_sat.methods.branch.scaled_qp import Model, meets
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 NO_VARIABLE = -1
 # The work after which a relaxation gives up on a node, so that a slice ends in good time.

@@ -5,18 +5,18 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Ints, run_openings
-from bfre_sat.compiled.jit import is_ready
-from bfre_sat.control import Control
-from bfre_sat.methods.branch.choice import new_relaxation, relaxation_name
-from bfre_sat.methods.branch.granularity import value_step
+from bfre_sat.base.deadline import Control
 from bfre_sat.methods.branch.incumbent import adopt, new_incumbent
 from bfre_sat.methods.branch.local_search import new_walk, wander
-from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import new_node
+from bfre_sat.methods.branch.objective_step import value_step
+from bfre_sat.methods.branch.scaled_qp import Scaled
+from bfre_sat.methods.branch.select_relaxation import new_relaxation, relaxation_name
 from bfre_sat.methods.branch.tree import DEPTH, TRAIL_SIZE, advance, new_tree, plant
-from bfre_sat.methods.outcome import Subproblem
-from bfre_sat.methods.termwise import ROUNDING
-from bfre_sat.part import Part, Point
+from bfre_sat.methods.compiled.jit import is_ready
+from bfre_sat.methods.interface import Subproblem
+from bfre_sat.methods.termwise_bound import ROUNDING
+from bfre_sat.presolve.part import Part, Point
 
 # Slices double from the first to the last amount of work, which is roughly in nanoseconds.
 FIRST_SLICE, LAST_SLICE = 300_000, 10_000_000

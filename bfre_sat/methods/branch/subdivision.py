@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bfre_encoders.arrays import Ints
-from bfre_sat.methods.outcome import Outcome
-from bfre_sat.part import Part, Point
+from bfre_sat.methods.interface import Outcome
+from bfre_sat.presolve.part import Part, Point
 
 # Intervals are halved while wider than this share of their variable's range. Checkpoints hold the
 # states that result, so this must not change.

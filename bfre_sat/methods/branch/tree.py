@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints
-from bfre_sat.compiled.jit import entry, kernel
-from bfre_sat.compiled.structs import Struct
-from bfre_sat.methods.branch.gradient import apply_gradient_ranges
+from bfre_sat.methods.branch.dual_fixing import apply_gradient_ranges
 from bfre_sat.methods.branch.incumbent import offer
 from bfre_sat.methods.branch.node import (
     NO_VARIABLE,
@@ -20,6 +18,8 @@ from bfre_sat.methods.branch.node import (
     restrict,
     undo,
 )
+from bfre_sat.methods.compiled.jit import entry, kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 VARIABLE, LOW, HIGH, TRAIL_SIZE, DEPTH = range(5)
 

@@ -14,13 +14,13 @@ from collections.abc import Callable
 import numpy as np
 
 from bfre_encoders.arrays import Ints, sums_by
-from bfre_sat.errors import InputError
+from bfre_sat.base.errors import InputError
+from bfre_sat.formula.sat import Sat
 from bfre_sat.methods.enumeration.assignments import Assignments, Region
 from bfre_sat.methods.enumeration.box_qp import BoxQp
-from bfre_sat.methods.enumeration.survivors import Finisher, by_faces, with_or_tools
-from bfre_sat.methods.outcome import Outcome, Subproblem, Task
-from bfre_sat.methods.termwise import ROUNDING, parabola_minimum
-from bfre_sat.sat import Sat
+from bfre_sat.methods.enumeration.box_solvers import Finisher, by_faces, with_or_tools
+from bfre_sat.methods.interface import Outcome, Subproblem, Task
+from bfre_sat.methods.termwise_bound import ROUNDING, parabola_minimum
 
 # Up to this many variables the bound on a box is enough, and nothing need be compiled.
 FEW_VARIABLES = 10

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, starts_of
-from bfre_sat.part import Part, Point
+from bfre_sat.presolve.part import Part, Point
 
 
 class Region(NamedTuple):

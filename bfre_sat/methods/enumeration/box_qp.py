@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats
-from bfre_sat.control import Control
+from bfre_sat.base.deadline import Control
 
 EPSILON = float(np.finfo(np.float64).eps)
 MOST_SWEEPS = 200

@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from bfre_sat import Problem
-from bfre_sat.methods.branch.choice import RELAXATIONS
-from bfre_sat.methods.branch.granularity import value_step
+from bfre_sat.methods.branch.objective_step import value_step
 from bfre_sat.methods.branch.searcher import Searcher
-from bfre_sat.methods.outcome import WHOLE, Subproblem
-from bfre_sat.part import Point
+from bfre_sat.methods.branch.select_relaxation import RELAXATIONS
+from bfre_sat.methods.interface import WHOLE, Subproblem
+from bfre_sat.presolve.part import Point
 from tests.support.parts import brute_force, whole_part
 from tests.support.random_problems import HESSIANS, as_problem, random_objective, random_system
 
@@ -97,7 +97,7 @@ def check_nodes(relaxation, seed, count=CASES):
             is_first = False
         searched += searcher.nodes
         assert part.is_solution(searcher.point)
-        if relaxation != "sparse":
+        if relaxation != "diagonal_dominance":
             assert part.value(searcher.point.x) <= optimum + 1e-9 * part.size
             assert searcher.unclosed == math.inf
     return searched
@@ -150,7 +150,7 @@ def test_a_point_between_the_steps_hides_no_optimum(is_given):
         part, start = whole_part(Problem([], None, [], c, half + half.T))
         if not value_step(part, 1e-9):
             continue
-        searcher = new_searcher(part, start, "sparse")
+        searcher = new_searcher(part, start, "diagonal_dominance")
         if is_given:
             inner = Point(2 * part.clauses.first + 1, rng.random(part.n))
             searcher.accept(inner, part.value(inner.x))

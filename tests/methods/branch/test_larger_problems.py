@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse
 
 from bfre_sat import Problem, solve
-from bfre_sat.methods.branch.choice import MOST_DENSE_VARIABLES
+from bfre_sat.methods.branch.select_relaxation import MOST_DENSE_VARIABLES
 from tests.support.instances import LISTED, OPTIMA, family
 
 QUICK = [key for key in OPTIMA if key[1] <= 60 or key[:2] in [("linear", 200), ("separable", 100)]]

@@ -11,9 +11,8 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import implements, kernel
-from bfre_sat.compiled.structs import Struct
-from bfre_sat.methods.branch import certificate, convex_box
+from bfre_sat.methods.branch import convex_box
+from bfre_sat.methods.branch import dual_bound as certificate
 from bfre_sat.methods.branch.active_set import branching
 from bfre_sat.methods.branch.active_set.barrier import Barrier, improve_shift, new_barrier
 from bfre_sat.methods.branch.active_set.penalties import (
@@ -23,10 +22,12 @@ from bfre_sat.methods.branch.active_set.penalties import (
     price_states,
 )
 from bfre_sat.methods.branch.cholesky import dot, rounding_share
-from bfre_sat.methods.branch.frame import Frame, build_frame, new_frame
-from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import LEVELS, Node, level
+from bfre_sat.methods.branch.node_qp import Frame, build_frame, new_frame
+from bfre_sat.methods.branch.scaled_qp import Scaled
 from bfre_sat.methods.branch.tree import assess
+from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 
 class ActiveSet(Struct):

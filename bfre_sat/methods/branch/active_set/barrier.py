@@ -10,12 +10,12 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import LANES, load, spread, store
-from bfre_sat.compiled.structs import Struct, aligned
 from bfre_sat.methods.branch.cholesky import dot, factor, invert_factor, solve
-from bfre_sat.methods.branch.frame import Frame
 from bfre_sat.methods.branch.node import MOST_WORK, Node
+from bfre_sat.methods.branch.node_qp import Frame
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import LANES, load, spread, store
+from bfre_sat.methods.compiled.structs import Struct, aligned
 
 MOST_STEPS = 40
 # μ falls by this factor whenever the squared Newton decrement is below CENTRED.

@@ -4,10 +4,10 @@ the variable whose shift gives the most away."""
 import math
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.methods.branch.frame import Frame, local_position
-from bfre_sat.methods.branch.model import is_met
 from bfre_sat.methods.branch.node import NO_VARIABLE, Node, advise_split
+from bfre_sat.methods.branch.node_qp import Frame, local_position
+from bfre_sat.methods.branch.scaled_qp import is_met
+from bfre_sat.methods.compiled.jit import kernel
 
 # A missed clause goes first unless a shift gives away this many times its price.
 CLAUSE_WEIGHT = 3.0

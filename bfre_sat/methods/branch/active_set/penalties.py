@@ -13,12 +13,12 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct, aligned
 from bfre_sat.methods.branch.cholesky import dot, factor, invert_factor, rounding_share
-from bfre_sat.methods.branch.frame import Frame, local_position
-from bfre_sat.methods.branch.model import Model, is_met
 from bfre_sat.methods.branch.node import Node
+from bfre_sat.methods.branch.node_qp import Frame, local_position
+from bfre_sat.methods.branch.scaled_qp import Model, is_met
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct, aligned
 
 # The share of a penalty that is trusted. The rest covers rounding.
 TRUSTED = 0.999

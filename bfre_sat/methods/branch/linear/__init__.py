@@ -5,8 +5,6 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import implements, kernel
-from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.linear import proximal
 from bfre_sat.methods.branch.linear.annealing import Annealing, anneal, new_annealing
 from bfre_sat.methods.branch.linear.branching import Branching, choose, new_branching, parents_slot
@@ -20,9 +18,11 @@ from bfre_sat.methods.branch.linear.program import (
     new_program,
     offer_truth,
 )
-from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import MOST_WORK, Node
+from bfre_sat.methods.branch.scaled_qp import Scaled
 from bfre_sat.methods.branch.tree import assess
+from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 ROUNDS, SWEEPS = 30, 10
 # A node is given up when the bound lags the estimate by less than this many times the gap left.

@@ -8,11 +8,11 @@ long as the one before, and is carried on a few sweeps at a time.
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats, Ints, groups_of, starts_of
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import LANES, larger, load, smaller, spread, store
-from bfre_sat.compiled.structs import Struct, aligned
 from bfre_sat.methods.branch.linear.program import Booleans, offer_truth
 from bfre_sat.methods.branch.node import Node
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import LANES, larger, load, smaller, spread, store
+from bfre_sat.methods.compiled.structs import Struct, aligned
 
 # Temperatures and weights are in units of the mean cost.
 HOTTEST, COLDEST = 0.4, 0.1

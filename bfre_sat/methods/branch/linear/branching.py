@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.linear import probing
 from bfre_sat.methods.branch.linear.program import TRUE, Booleans, Program
 from bfre_sat.methods.branch.linear.proximal import Iterate, clipped, save
 from bfre_sat.methods.branch.node import LEVELS, MOST_WORK, Node, level
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 BATCHES = 2
 # Of the gap that is left: a rise counts as no less than the first, and no more than the second.

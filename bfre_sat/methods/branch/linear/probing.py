@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from bfre_encoders.arrays import Array, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import LANES, larger, load, smaller, spread, store
-from bfre_sat.compiled.structs import Struct, aligned
 from bfre_sat.methods.branch.linear.program import Program
 from bfre_sat.methods.branch.linear.proximal import OVERSHOOT, Iterate, clipped
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import LANES, larger, load, smaller, spread, store
+from bfre_sat.methods.compiled.structs import Struct, aligned
 
 CANDIDATES = LANES // 2
 SWEEPS = 16

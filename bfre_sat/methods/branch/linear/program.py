@@ -3,11 +3,11 @@
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.incumbent import offer
-from bfre_sat.methods.branch.model import Scaled, is_met
 from bfre_sat.methods.branch.node import Node, restrict
+from bfre_sat.methods.branch.scaled_qp import Scaled, is_met
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct
 from bfre_sat.methods.separable import Choices
 
 FALSE, TRUE = -1, -2

@@ -10,11 +10,11 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct
 from bfre_sat.methods.branch.cholesky import EPSILON
 from bfre_sat.methods.branch.linear.program import Program
 from bfre_sat.methods.branch.node import LEVELS
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 # The step times the mean cost, and how far the centre moves for each unit to the point.
 REACH, OVERSHOOT = 0.7, 1.5

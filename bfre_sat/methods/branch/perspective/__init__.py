@@ -11,18 +11,19 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import implements, kernel
-from bfre_sat.compiled.lanes import first, load, store, total, with_first
-from bfre_sat.compiled.structs import Struct
-from bfre_sat.methods.branch import certificate, vectors
+from bfre_sat.methods.branch import dual_bound as certificate
+from bfre_sat.methods.branch import low_rank as vectors
 from bfre_sat.methods.branch.cholesky import EPSILON
 from bfre_sat.methods.branch.convex_box import frame_and_bound
-from bfre_sat.methods.branch.frame import Frame, new_frame
-from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import MOST_WORK, Node, is_binary
+from bfre_sat.methods.branch.node_qp import Frame, new_frame
 from bfre_sat.methods.branch.perspective import mixture
 from bfre_sat.methods.branch.perspective.branching import choose_literal
+from bfre_sat.methods.branch.scaled_qp import Scaled
 from bfre_sat.methods.branch.tree import assess
+from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.simd import first, load, store, total, with_first
+from bfre_sat.methods.compiled.structs import Struct
 
 ROUNDS, SWEEPS = 15, 4
 # A node is given up when the cutoff is further away than this many times the last round's gain.

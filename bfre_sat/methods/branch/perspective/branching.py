@@ -2,10 +2,10 @@
 
 import math
 
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.methods.branch.frame import Frame
 from bfre_sat.methods.branch.node import NO_VARIABLE, Node, advise_split
+from bfre_sat.methods.branch.node_qp import Frame
 from bfre_sat.methods.branch.perspective.mixture import CLAUSE, FIRST_STATE, LAST_STATE, Mixture
+from bfre_sat.methods.compiled.jit import kernel
 
 
 @kernel

@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct
-from bfre_sat.methods.branch.frame import Frame, local_position
-from bfre_sat.methods.branch.model import Model, parabola_argmin
 from bfre_sat.methods.branch.node import LEVELS, Node, level
+from bfre_sat.methods.branch.node_qp import Frame, local_position
+from bfre_sat.methods.branch.scaled_qp import Model, parabola_argmin
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 CLAUSE, FIRST_STATE, LAST_STATE = range(3)
 # Of the mean norm of a clause's variables.

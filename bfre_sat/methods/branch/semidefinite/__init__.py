@@ -9,17 +9,18 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.compiled.jit import implements, kernel
-from bfre_sat.compiled.lanes import first, load, total
-from bfre_sat.compiled.structs import Struct, aligned
-from bfre_sat.methods.branch import certificate, vectors
+from bfre_sat.methods.branch import dual_bound as certificate
+from bfre_sat.methods.branch import low_rank as vectors
 from bfre_sat.methods.branch.convex_box import frame_and_bound
-from bfre_sat.methods.branch.frame import Frame, new_frame
-from bfre_sat.methods.branch.model import Scaled
 from bfre_sat.methods.branch.node import LEVELS, MOST_WORK, Node, advise_split, level
+from bfre_sat.methods.branch.node_qp import Frame, new_frame
+from bfre_sat.methods.branch.scaled_qp import Scaled
 from bfre_sat.methods.branch.semidefinite import cuts, long_clauses, mixing, multipliers, separation
 from bfre_sat.methods.branch.semidefinite.stationarity import penalise_gradients
 from bfre_sat.methods.branch.tree import assess
+from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.simd import first, load, total
+from bfre_sat.methods.compiled.structs import Struct, aligned
 
 ROUNDS, ROUNDS_AT_ROOT = 3, 6
 STEPS, STEPS_BEFORE_SEPARATING = 12, 4

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import LANES
-from bfre_sat.compiled.structs import Struct, aligned
-from bfre_sat.methods.branch.frame import Frame, local_position
 from bfre_sat.methods.branch.node import LEVELS, Node, level
+from bfre_sat.methods.branch.node_qp import Frame, local_position
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import LANES
+from bfre_sat.methods.compiled.structs import Struct, aligned
 
 TRIANGLE = -1
 TRIANGLES_PER_VARIABLE = 30

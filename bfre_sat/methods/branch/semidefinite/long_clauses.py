@@ -6,12 +6,12 @@ A literal whose letter is at least 1 − gap when it holds is at most (1 + lette
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.structs import Struct
-from bfre_sat.methods.branch.frame import Frame
+from bfre_sat.methods.branch.low_rank import Vectors
 from bfre_sat.methods.branch.node import LEVELS, Node, level
+from bfre_sat.methods.branch.node_qp import Frame
 from bfre_sat.methods.branch.semidefinite.cuts import literal_letter
-from bfre_sat.methods.branch.vectors import Vectors
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.structs import Struct
 
 
 class LongClauses(Struct):

@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import LANES, first, load, store, total
-from bfre_sat.compiled.structs import Struct, aligned
-from bfre_sat.methods.branch.frame import Frame
+from bfre_sat.methods.branch.low_rank import Vectors, pull_on
 from bfre_sat.methods.branch.node import Node, is_binary
-from bfre_sat.methods.branch.vectors import Vectors, pull_on
+from bfre_sat.methods.branch.node_qp import Frame
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import LANES, first, load, store, total
+from bfre_sat.methods.compiled.structs import Struct, aligned
 
 # Of a row's norm.
 LEAST_INERTIA, MOST_INERTIA = 0.1, 3.0

@@ -3,11 +3,11 @@
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import load, store, total
-from bfre_sat.methods.branch.frame import Frame
+from bfre_sat.methods.branch.low_rank import Vectors
+from bfre_sat.methods.branch.node_qp import Frame
 from bfre_sat.methods.branch.semidefinite.cuts import Cuts
-from bfre_sat.methods.branch.vectors import Vectors
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import load, store, total
 
 # The step, and how far it looks ahead.
 RATE, LEAD = 3.0, 0.3

@@ -3,11 +3,19 @@
 import numpy as np
 
 from bfre_encoders.arrays import Array
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.compiled.lanes import LANES, larger, larger_magnitude, largest, load, spread, total
-from bfre_sat.compiled.structs import Struct
+from bfre_sat.methods.branch.low_rank import Vectors
 from bfre_sat.methods.branch.semidefinite.cuts import Cuts, add_triangle
-from bfre_sat.methods.branch.vectors import Vectors
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import (
+    LANES,
+    larger,
+    larger_magnitude,
+    largest,
+    load,
+    spread,
+    total,
+)
+from bfre_sat.methods.compiled.structs import Struct
 
 BINS = 64
 LEAST_VIOLATION = 0.03

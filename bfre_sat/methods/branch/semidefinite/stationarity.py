@@ -3,9 +3,9 @@
 Without this, holding a variable there would raise no bound.
 """
 
-from bfre_sat.compiled.jit import kernel
-from bfre_sat.methods.branch.frame import Frame
 from bfre_sat.methods.branch.node import Node
+from bfre_sat.methods.branch.node_qp import Frame
+from bfre_sat.methods.compiled.jit import kernel
 
 # The curvature that a penalty adds, in mean row norms. More slows the mixing down.
 STRENGTH = 4.0

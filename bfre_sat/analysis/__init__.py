@@ -1,0 +1,1 @@
+"""Questions beyond one optimum: conflicts, repairs, the solution set, all optima, `explain`."""

@@ -1,0 +1,100 @@
+"""An irreducible set of inconsistent rows.
+
+Rows are deleted one at a time. When the rest stay inconsistent, the solver's core deletes more;
+when they do not, the row is needed, and model rotation finds further needed rows.
+"""
+
+import numpy as np
+
+from bfre_encoders.arrays import Ints
+from bfre_sat.analysis.diagnosis.model_rotation import Rotation
+from bfre_sat.base.deadline import Control
+from bfre_sat.base.errors import CertificationError
+from bfre_sat.formula import Formula, build_formula
+from bfre_sat.formula.assembly import NO_ROW
+from bfre_sat.formula.infeasibility import rows_holding_back
+from bfre_sat.formula.row_selectors import RowwiseFormula, guarded
+from bfre_sat.formula.sat import TIME_ENDED, Sat, decide
+from bfre_sat.model.problem import Problem
+from bfre_sat.model.system import System
+from bfre_sat.results import Conflict
+from bfre_sat.solver.check import supervised
+
+
+def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict | None:
+    """Rows that are inconsistent on their own, none of them spare; None if there is a solution.
+
+    If the time ends while spare rows are being removed, `minimal` is False.
+
+    Raises:
+        TimeoutError: if the time ends before consistency is decided.
+    """
+    return supervised(_conflict, problem, time_limit)
+
+
+def _conflict(problem: Problem, control: Control) -> Conflict | None:
+    formula = build_formula(problem.system)
+    consistent, _ = decide(formula, control)
+    if consistent is None:
+        raise TimeoutError(TIME_ENDED)
+    return None if consistent else _shrunk(formula, control)
+
+
+def conflict_of(problem: Problem, control: Control) -> Conflict:
+    """For a system that is known to be inconsistent."""
+    return _shrunk(build_formula(problem.system), control)
+
+
+def _shrunk(formula: Formula, control: Control) -> Conflict:
+    rows = _suspects(formula, control)
+    if control.expired:
+        return Conflict(rows=tuple(rows.tolist()), minimal=False)
+    kept, minimal = _irreducible(formula.system.with_rows(rows), control)
+    return Conflict(rows=tuple(rows[kept].tolist()), minimal=minimal)
+
+
+def _suspects(formula: Formula, control: Control) -> Ints:
+    """Inconsistent rows, found without the much larger formula that keeps every literal."""
+    system = formula.system
+    if len(crossed := formula.crossed[:1]):
+        return np.union1d(formula.lower_row[crossed], formula.upper_row[crossed])
+    if len(unreached := formula.unreached_rows[:1]):
+        return np.union1d(unreached, rows_holding_back(formula, int(unreached[0])))
+    cnf, selectors = guarded(formula.clauses, formula.clause_row, system.n_rows)
+    with Sat(cnf, control) as sat:
+        if sat.solve(selectors[formula.clause_row].tolist()) is None:
+            return np.arange(system.n_rows)
+        core = np.array(sat.core(), dtype=np.int64) - selectors[0]
+    # With the rows that bound their variables, the core's rows have the clauses they had before.
+    used = np.union1d(system.plus.with_rows(core).col, system.minus.with_rows(core).col)
+    rows = np.concatenate([core, formula.lower_row[used], formula.upper_row[used]])
+    return np.setdiff1d(rows, [NO_ROW])
+
+
+def _irreducible(system: System, control: Control) -> tuple[list[int], bool]:
+    formula = RowwiseFormula.of(system)
+    cnf, selectors = formula.guarded()
+    first = int(selectors[0])
+    rotation = Rotation(formula, control)
+    needed: set[int] = set()
+    untested = set(range(system.n_rows))
+    with Sat(cnf, control) as sat:
+        while untested:
+            row = max(untested)
+            answer = sat.solve([first + other for other in sorted(untested - {row})])
+            if answer is None:
+                break
+            if answer:
+                points = formula.clauses.decode(sat.model()[: first - 1])
+                found = rotation.needed_rows(points, row, untested, needed)
+                needed |= found
+                units = [first + other for other in found]
+            else:
+                found = untested - {selector - first for selector in sat.core()}
+                units = [-(first + other) for other in found]
+            untested -= found
+            for unit in units:
+                sat.add([unit])
+        if not untested and sat.solve():
+            raise CertificationError("rows that should be in conflict have a solution")
+    return sorted(needed | untested), not untested

@@ -1,0 +1,111 @@
+"""A CNF that states the system, and CaDiCaL's DRAT proof that it has no model.
+
+Bounds are clauses of the CNF like any other, so the checker verifies a plain cause too.
+"""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from pathlib import Path
+
+from bfre_encoders.thresholds import Cnf
+from bfre_sat.analysis.diagnosis import drat_child as prover
+from bfre_sat.base.child_process import DEATHS, Child
+from bfre_sat.base.deadline import Control, in_thread
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.formula.row_selectors import RowwiseFormula
+from bfre_sat.formula.sat import TIME_ENDED
+from bfre_sat.model.labels import Labels, fraction_text
+from bfre_sat.model.problem import Problem
+from bfre_sat.model.system import System
+from bfre_sat.solver.check import supervised
+
+CNF_NAME, PROOF_NAME = "system.cnf", "system.drat"
+
+
+def write_proof(
+    problem: Problem, folder: str | os.PathLike[str], *, time_limit: float | None = None
+) -> tuple[Path, Path] | None:
+    """Write system.cnf and system.drat, and return their paths; None if there is a solution.
+
+    The folder is made if need be, and files of those names in it are replaced.
+
+    Raises:
+        TimeoutError: if the time ends first. Nothing is written then.
+    """
+    path = proof_folder(folder)
+    return supervised(
+        lambda problem, control: proof_of(problem.system, path, control), problem, time_limit
+    )
+
+
+def proof_folder(folder: object) -> Path:
+    """Refuses, before any search, a place that cannot become a folder."""
+    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
+        raise InputError(f"the proof's folder is {quoted(folder)}, but it must be a path")
+    path = Path(folder)
+    nearest = next(filter(os.path.exists, (path, *path.parents)), None)
+    if nearest is not None and not nearest.is_dir():
+        raise InputError(f"{path}: cannot write the proof: {nearest} is not a folder")
+    return path
+
+
+def proof_of(system: System, folder: Path, control: Control) -> tuple[Path, Path] | None:
+    formula = RowwiseFormula.of(system)
+    cnf = formula.clauses.order_encoding()
+    if (steps := _refutation(cnf, control)) is None:
+        return None
+    # CaDiCaL leaves out the empty clause when unit propagation alone gives it.
+    if "0" not in steps:
+        steps.append("0")
+    _write(folder, {CNF_NAME: _dimacs(formula, cnf, system.labels), PROOF_NAME: steps})
+    return folder / CNF_NAME, folder / PROOF_NAME
+
+
+def _refutation(cnf: Cnf, control: Control) -> list[str] | None:
+    with closing(Child(f"from {prover.__name__} import serve; serve()")) as child:
+
+        def exchange() -> list[str] | None:
+            for clauses in cnf.batches():
+                child.ask(clauses)
+            steps: list[str] | None = child.ask(None)
+            return steps
+
+        reply, done = in_thread(exchange)
+        if not control.waits_for(done):
+            raise TimeoutError(TIME_ENDED)
+        try:
+            return reply.result()
+        except DEATHS:
+            raise RuntimeError(f"CaDiCaL gave no answer: {child.cause_of_death()}") from None
+
+
+def _dimacs(formula: RowwiseFormula, cnf: Cnf, labels: Labels) -> Iterator[str]:
+    points = formula.clauses.boolean_points
+    meanings = zip(
+        formula.clauses.owner[points].tolist(), formula.points[points].fractions(), strict=True
+    )
+    yield "c Each variable ranges over its thresholds, 0 and 1. The Booleans mean:"
+    for boolean, (j, threshold) in enumerate(meanings, start=1):
+        yield f"c {boolean}: {labels.variable(j)} >= {fraction_text(threshold)}"
+    yield f"p cnf {cnf.n_booleans} {len(cnf)}"
+    for clause in cnf:
+        yield " ".join(map(str, [*clause, 0]))
+
+
+def _write(folder: Path, files: dict[str, Iterable[str]]) -> None:
+    """Earlier files stay until both new ones are complete."""
+    drafts = {name: folder / f"{name}.{os.getpid()}.partial" for name in files}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            for name, lines in files.items():
+                with drafts[name].open("w", encoding="utf-8", newline="\n") as file:
+                    file.writelines(f"{line}\n" for line in lines)
+            for name, draft in drafts.items():
+                draft.replace(folder / name)
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write the proof: {error.strerror}") from None

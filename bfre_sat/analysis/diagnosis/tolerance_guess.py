@@ -1,0 +1,115 @@
+"""The least tolerance at which each row can keep the term that serves it at a given point.
+
+Write u for x or 1 − x. Once the terms are chosen every demand is linear, u ≤ start + rate·ε or
+u ≥ start − rate·ε, and the answer is the ε at which the last two opposed demands on a variable
+meet. Dinkelbach's iteration finds that pair in floats, and its ε is then computed exactly.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from bfre_encoders.arrays import Bools, Floats, Ints, run_openings
+from bfre_sat.formula.screening import Entries, all_entries
+from bfre_sat.model.system import AT_LEAST, AT_MOST, System
+
+MOST_STEPS = 30
+Number = TypeVar("Number", Floats, Fraction)
+
+
+class Demands(NamedTuple):
+    entry: Ints
+    is_cap: Bools
+
+
+def least_for_branch(system: System, x: Floats) -> Fraction:
+    """x solves the system at its tolerance. Rounding may make the guess wrong."""
+    entries = all_entries(system)
+    demands, floor = _demands(system, entries, x)
+    pair = _last_pair(system, entries, demands)
+    if pair is None:
+        return floor
+    (lower, lower_rate), (upper, upper_rate) = (
+        _exact_line(system, entries, demands, k, wall) for k, wall in zip(pair, (0, 1), strict=True)
+    )
+    return max(floor, (lower - upper) / (lower_rate + upper_rate))
+
+
+def _line(composition: str, a: Number, b: Number) -> tuple[Number, Number]:
+    """The u at which a term has the level b, and how fast it moves with the level."""
+    if composition == "product":
+        return b / a, 1 / a
+    return (b if composition == "min" else b + 1 - a), a / a
+
+
+def _demands(system: System, entries: Entries, x: Floats) -> tuple[Demands, Fraction]:
+    """The linear demands, and the tolerance that is needed wherever x moves."""
+    composition, row, a = system.composition, entries.row, entries.a.floats
+    b = system.b.floats[row]
+    u = np.where(entries.is_minus, 1 - x[entries.col], x[entries.col])
+    term = {"product": a * u, "min": np.minimum(a, u), "lukasiewicz": a + u - 1}[composition]
+    is_demanding = system.levels[0].num > 0
+    order = np.lexsort((-term, row))
+    best = order[run_openings(row[order])]
+    reaches = best[is_demanding[row[best]]]
+    may_cap = (system.relation[row] != AT_LEAST) & (a > b)
+    floors = [Fraction(0)]
+
+    # A row that the tolerance alone satisfies goes on needing that much.
+    if len(idle := np.flatnonzero(~is_demanding & (system.relation != AT_MOST))):
+        floors.append(system.b.fraction(int(idle[np.argmax(system.b.floats[idle])])))
+    if composition == "min":
+        # There a term cannot pass its entry, which caps it and holds it back alike.
+        is_level = may_cap & (a <= b + float(system.tolerance) + 1e-15) & (a <= u)
+        may_cap &= ~is_level
+        for index, sign in ((np.flatnonzero(is_level), 1), (reaches, -1)):
+            if len(index):
+                k = int(index[np.argmax(sign * (a - b)[index])])
+                floors.append(sign * (entries.a.fraction(k) - system.b.fraction(int(row[k]))))
+    caps = np.flatnonzero(may_cap)
+    entry = np.concatenate([caps, reaches])
+    return Demands(entry, np.arange(len(entry)) < len(caps)), max(floors)
+
+
+def _last_pair(system: System, entries: Entries, demands: Demands) -> tuple[int, int] | None:
+    """A demand from below and one from above. Indices past the demands are the walls 0 and 1."""
+    entry, n = demands.entry, system.n_variables
+    is_minus = entries.is_minus[entry]
+    start, rate = _line(
+        system.composition, entries.a.floats[entry], system.b.floats[entries.row[entry]]
+    )
+    start = np.concatenate([np.where(is_minus, 1 - start, start), np.zeros(n), np.ones(n)])
+    rate = np.concatenate([rate, np.zeros(2 * n)])
+    col = np.concatenate([entries.col[entry], np.arange(n), np.arange(n)])
+    from_above = np.concatenate([demands.is_cap != is_minus, np.arange(2 * n) >= n])
+
+    def tightest(side: Bools, slack: Floats) -> Ints:
+        least = np.full(n, np.inf)
+        np.minimum.at(least, col[side], slack[side])
+        winners = np.flatnonzero(side & (slack == least[col]))
+        chosen = np.empty(n, dtype=np.int64)
+        chosen[col[winners]] = winners
+        return chosen
+
+    pair, tolerance = None, 0.0
+    for _ in range(MOST_STEPS):
+        below = tightest(~from_above, rate * tolerance - start)
+        above = tightest(from_above, rate * tolerance + start)
+        closing = rate[below] + rate[above]
+        meets = np.divide(start[below] - start[above], closing, out=np.zeros(n), where=closing > 0)
+        if not meets[j := int(np.argmax(meets))] > tolerance:
+            break
+        pair, tolerance = (int(below[j]), int(above[j])), float(meets[j])
+    return pair
+
+
+def _exact_line(
+    system: System, entries: Entries, demands: Demands, k: int, wall: int
+) -> tuple[Fraction, Fraction]:
+    if k >= len(demands.entry):
+        return Fraction(wall), Fraction(0)
+    entry = int(demands.entry[k])
+    b = system.b.fraction(int(entries.row[entry]))
+    start, rate = _line(system.composition, entries.a.fraction(entry), b)
+    return (1 - start if entries.is_minus[entry] else start), rate

@@ -1,0 +1,155 @@
+"""What the pipeline did, as plain data. It is also the JSON output, so indices start at 0."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from bfre_sat.base.deadline import Control
+from bfre_sat.formula import Formula, build_formula
+from bfre_sat.model.problem import Problem
+from bfre_sat.presolve import reduce
+from bfre_sat.presolve.part import Part
+from bfre_sat.presolve.propagation import drop_settled
+from bfre_sat.presolve.workspace import Monotone, Narrowing, Step, Workspace
+from bfre_sat.results import Result
+from bfre_sat.solver.solve import solve
+
+
+@dataclass(frozen=True)
+class Literal:
+    variable: int
+    relation: str  # ">=" in Q⁺, "<=" in Q⁻
+    threshold: Fraction
+
+
+@dataclass(frozen=True)
+class Clause:
+    row: int
+    literals: list[Literal]
+
+
+@dataclass(frozen=True)
+class Event:
+    rule: str
+    finding: str  # "increasing", "decreasing", "on breakpoints" or "confined"
+    variables: list[int]
+    # For "confined": each variable's new range, the rows so met, and any row that is the reason.
+    lower: tuple[Fraction, ...] = ()
+    upper: tuple[Fraction, ...] = ()
+    rows_met: tuple[int, ...] = ()
+    because: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Remainder:
+    variables: list[int]
+    n_clauses: int
+
+
+@dataclass(frozen=True)
+class Record:
+    """Monotonicity is that of Z, whatever the sense."""
+
+    sense: str
+    lower: tuple[Fraction, ...]
+    upper: tuple[Fraction, ...]
+    i_plus: list[list[int]]  # for each variable, the rows where Q⁺ has a 1
+    i_minus: list[list[int]]
+    j_plus: list[list[int]]  # for each row, the variables where Q⁺ has a 1
+    j_minus: list[list[int]]
+    formula: list[Clause]
+    consistent: bool | None
+    steps: list[Event]
+    parts: list[Remainder]
+    result: Result
+
+
+class _IndexSets(NamedTuple):
+    of_variables: list[list[int]]
+    of_rows: list[list[int]]
+
+
+def record_of(problem: Problem, method: str, time_limit: float | None, presolve: bool) -> Record:
+    """Presolve is deterministic, so running it again gives the steps that `solve` took.
+
+    The time limit is for `solve`. The steps are finished in any case.
+    """
+    result = solve(problem, method=method, time_limit=time_limit, presolve=presolve)
+    control = Control.starting_now(None)
+    formula = build_formula(problem.system)
+    steps, parts = _steps(problem, formula, result.exact_x is not None, presolve, control)
+    clauses = _clauses(formula)
+    plus, minus = (_index_sets(problem, clauses, relation) for relation in (">=", "<="))
+    return Record(
+        problem.objective.sense,
+        formula.lower.fractions(),
+        formula.upper.fractions(),
+        plus.of_variables,
+        minus.of_variables,
+        plus.of_rows,
+        minus.of_rows,
+        clauses,
+        None if result.status == "unknown" else result.status != "infeasible",
+        [_event(step, formula, problem.objective.sign) for step in steps],
+        [Remainder(part.variables.tolist(), part.clauses.n_clauses) for part in parts],
+        result,
+    )
+
+
+def _steps(
+    problem: Problem, formula: Formula, is_consistent: bool, presolve: bool, control: Control
+) -> tuple[list[Step], list[Part]]:
+    if len(formula.crossed):
+        return [], []
+    if is_consistent and not problem.objective.minimised.is_zero:
+        reduced = reduce(problem, formula, control, presolve)
+        return list(reduced.steps), list(reduced.parts)
+    work = Workspace(formula, control)
+    drop_settled(work, problem.n_rows)
+    return work.steps, []
+
+
+def _clauses(formula: Formula) -> list[Clause]:
+    clauses, points = formula.clauses, formula.points.fractions()
+    literals = [
+        Literal(j, "<=" if literal & 1 else ">=", points[literal >> 1])
+        for j, literal in zip(
+            clauses.literal_variable.tolist(), clauses.literals.tolist(), strict=True
+        )
+    ]
+    spans = zip(formula.clause_row.tolist(), pairwise(clauses.clause_start.tolist()), strict=True)
+    return [
+        Clause(row, sorted(literals[begin:end], key=lambda literal: literal.relation == "<="))
+        for row, (begin, end) in spans
+    ]
+
+
+def _index_sets(problem: Problem, clauses: list[Clause], relation: str) -> _IndexSets:
+    sets = _IndexSets([[] for _ in range(problem.n_variables)], [[] for _ in range(problem.n_rows)])
+    for clause in clauses:
+        for literal in clause.literals:
+            if literal.relation == relation:
+                sets.of_variables[literal.variable].append(clause.row)
+                sets.of_rows[clause.row].append(literal.variable)
+    return sets
+
+
+def _event(step: Step, formula: Formula, sign: int) -> Event:
+    event = Event(step.rule, "on breakpoints", step.variables.tolist())
+    if isinstance(step, Monotone):
+        return replace(
+            event, finding="increasing" if step.increasing == (sign > 0) else "decreasing"
+        )
+    if isinstance(step, Narrowing):
+        return replace(
+            event,
+            finding="confined",
+            lower=formula.points[step.low].fractions(),
+            upper=formula.points[step.high].fractions(),
+            rows_met=tuple(step.rows_met.tolist()),
+            because=tuple(step.because.tolist()),
+        )
+    return event

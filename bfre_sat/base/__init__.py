@@ -1,0 +1,1 @@
+"""Exact numbers, errors, the deadline, child processes and atomic files."""

@@ -1,0 +1,32 @@
+"""Dask distributed, for the commands' --scheduler."""
+
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.optional_imports import require
+
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def scheduler_executor(address: str | None) -> Iterator[Executor | None]:
+    """An executor on the scheduler's cluster; None for no address."""
+    if address is None:
+        yield None
+        return
+    distributed = require("distributed", "--scheduler")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, AssertionError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+def task_is_cancelled() -> bool:
+    """On a Dask worker: whether nobody waits for the running task any more."""
+    worker = require("distributed", "--scheduler").get_worker()
+    task = worker.state.tasks.get(worker.get_current_task())
+    return task is None or task.state == "cancelled"

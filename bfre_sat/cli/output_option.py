@@ -1,0 +1,48 @@
+"""The `--output` option of `solve` and `check`."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from bfre_sat.base.errors import InputError
+
+if TYPE_CHECKING:
+    from bfre_sat.model.problem import Problem
+
+
+def add_output(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--output", "-o", metavar="ANSWER", help="also write the answer as .json, .csv or .xlsx"
+    )
+
+
+def require_usable_output(arguments: Namespace, problem: Problem) -> None:
+    """Before the work, so that none is lost."""
+    if arguments.output is None:
+        return
+    from bfre_sat.io.answers.write import answer_format
+
+    answer_format(problem, arguments.output)
+    source, target = arguments.file, os.path.realpath(arguments.output)
+    checkpoint = getattr(arguments, "checkpoint", None)
+    if checkpoint is not None and os.path.realpath(checkpoint) == target:
+        raise InputError(f"{arguments.output} is also the checkpoint; choose another name")
+    if source == "-":
+        is_source = _same(0, target)
+    else:
+        is_source = _same(source, target)
+        if _same(source, os.path.dirname(target)):
+            raise InputError(
+                f"{arguments.output} is among the problem's tables; write it elsewhere"
+            )
+    if is_source:
+        raise InputError(f"{arguments.output} is the problem's own file; choose another name")
+
+
+def _same(one: str | int, other: str) -> bool:
+    try:
+        return os.path.samestat(os.stat(one), os.stat(other))
+    except OSError:
+        return False

@@ -1,0 +1,73 @@
+"""The options and the call of `solve`, for the commands that optimise."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from bfre_sat.base.errors import Interrupted
+from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import options
+from bfre_sat.cli.progress_line import live_line
+from bfre_sat.methods import METHODS
+
+if TYPE_CHECKING:
+    from bfre_sat.cli.report import Report
+    from bfre_sat.results import Result
+
+EXIT_STATUS = {
+    "optimal": status.ANSWERED,
+    "infeasible": status.INCONSISTENT,
+    "feasible": status.STOPPED_AT_LIMIT,
+    "unknown": status.STOPPED_AT_LIMIT,
+}
+
+
+def add_search(parser: ArgumentParser) -> None:
+    options.add_time_limit(parser)
+    group = parser.add_argument_group("the search")
+    group.add_argument("--method", choices=METHODS, default="auto", help="(default: auto)")
+    group.add_argument(
+        "--gap",
+        type=float,
+        default=1e-9,
+        help="how far from the best a point may be: 0.01 is within 1%% (default: 1e-9)",
+    )
+    group.add_argument(
+        "--no-presolve", dest="presolve", action="store_false", help="skip the reductions"
+    )
+    group.add_argument("--workers", type=int, default=1, metavar="N", help="threads (default: 1)")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="search on this Dask cluster")
+    group.add_argument(
+        "--checkpoint", metavar="FILE", help="save the search there, and resume it from there"
+    )
+
+
+def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
+    """Puts the result in the report, even after Ctrl-C, and returns it with the exit status."""
+    from bfre_sat.cli.dask_client import scheduler_executor
+    from bfre_sat.solver.solve import solve
+
+    try:
+        with (
+            scheduler_executor(arguments.scheduler) as executor,
+            live_line("looking for a solution") as progress,
+        ):
+            result = solve(
+                report.problem,
+                method=arguments.method,
+                time_limit=report.time_left,
+                gap=arguments.gap,
+                presolve=arguments.presolve,
+                workers=arguments.workers,
+                executor=executor,
+                checkpoint=arguments.checkpoint,
+                progress=progress,
+            )
+        code = EXIT_STATUS[result.status]
+    except Interrupted as interruption:
+        result, code = interruption.result, status.INTERRUPTED
+    report.lead_with(result)
+    if result.status == "infeasible":
+        report.suggest_remedies()
+    return result, code

@@ -1,0 +1,67 @@
+"""Outside solvers on the unreduced problem.
+
+A peer's clock covers its solve alone: the formula and the model are built for it beforehand.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from typing import NamedTuple
+
+import numpy as np
+
+from bfre_encoders.arrays import Floats
+from bfre_sat.comparison.records import PEERS, Entrant, Rules, Run, installed_peers
+from bfre_sat.formula import build_formula
+from bfre_sat.io.export.full_model import model_of, point_of, size_of, value_at
+from bfre_sat.model.problem import Problem
+from bfre_sat.solver.certify import checked_residual
+
+# Of the objective's size. Both peers allow each constraint 1e-6 by default.
+SLACK = 2e-6
+# The peers' tolerances are absolute, so coefficients that sum to less or more are scaled.
+USUAL_WEIGHTS = (1.0, 1e9)
+SCALED_WEIGHT = 1e3
+
+
+class Unavailable(Exception):
+    """The peer's licence does not cover the model."""
+
+
+class Reply(NamedTuple):
+    finished: bool
+    values: Floats | None
+    bound: float
+    seconds: float
+    nodes: int
+
+
+def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callable[[], None]) -> Run:
+    if entrant.solver not in installed_peers():
+        return Run("skipped", note=f"{PEERS[entrant.solver]} is not installed")
+    formula = build_formula(problem.system)
+    model, size = model_of(problem, formula, entrant.variant), size_of(problem, formula)
+    weight = float(np.abs(model.program.c).sum() + np.abs(model.program.q.value).sum() / 2)
+    is_usual = not weight or USUAL_WEIGHTS[0] <= weight <= USUAL_WEIGHTS[1]
+    scale = 1.0 if is_usual else SCALED_WEIGHT / weight
+    program = replace(model.program, constant=0.0).scaled(scale)
+    absolute = replace(rules, gap=min(rules.gap, 1) * size * scale)
+    try:
+        peer = import_module(f"{__name__}.{entrant.solver}")
+        reply: Reply = peer.solve(program, absolute, on_start)
+    except Unavailable as reason:
+        return Run("skipped", note=str(reason))
+
+    run = Run("unknown", seconds=reply.seconds, nodes=reply.nodes, slack=SLACK * max(size, weight))
+    if reply.finished and reply.values is None:
+        return replace(run, status="infeasible")
+    if math.isfinite(reply.bound):
+        bound = problem.objective.sign * (reply.bound / scale + model.program.constant)
+        run = replace(run, bound=bound)
+    if reply.values is None:
+        return run
+    x = point_of(formula, model.columns, reply.values)
+    checked_residual(problem.system, x)
+    status = "optimal" if reply.finished else "feasible"
+    return replace(run, status=status, value=float(value_at(problem, x)))

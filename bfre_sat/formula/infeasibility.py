@@ -1,0 +1,84 @@
+"""Why a system is inconsistent, when no search is needed to see it."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from bfre_encoders.arrays import Ints
+from bfre_sat.base.exact.ratios import ONE, Ratios
+from bfre_sat.formula import Formula
+from bfre_sat.formula.assembly import NO_ROW
+from bfre_sat.formula.ties import WIDTH
+from bfre_sat.model.labels import exact_text
+from bfre_sat.model.system import exact_terms
+
+MOST_ROWS_NAMED = 8
+
+
+def plain_cause(formula: Formula) -> str | None:
+    if len(formula.crossed):
+        return _crossed_bounds(formula, int(formula.crossed[0]))
+    if not len(rows := formula.unreached_rows):
+        return None
+    cause = _unreached_row(formula, int(rows[0]))
+    if len(rows) > 1:
+        others = formula.system.labels.rows(rows[1:].tolist(), MOST_ROWS_NAMED)
+        cause += f". Nor does anything reach {others}"
+    return cause
+
+
+def _crossed_bounds(formula: Formula, j: int) -> str:
+    labels = formula.system.labels
+    raising, lowering = int(formula.lower_row[j]), int(formula.upper_row[j])
+    floor = f"{labels.variable(j)} >= {exact_text(formula.lower.fraction(j))}"
+    ceiling = f"{labels.variable(j)} <= {exact_text(formula.upper.fraction(j))}"
+    if raising == lowering:
+        return f"{labels.row(raising)} needs both {floor} and {ceiling}"
+    return f"{labels.row(raising)} needs {floor}, but {labels.row(lowering)} needs {ceiling}"
+
+
+def _unreached_row(formula: Formula, i: int) -> str:
+    labels, needed = formula.system.labels, formula.system.levels[0].fraction(i)
+    opening = f"nothing reaches {labels.row(i)}: it needs {exact_text(needed)}"
+    a, col, room, bound_row = _entries(formula, i)
+    holding = _holding(formula, i, a, bound_row)
+    if not len(holding):
+        largest = a.largest() if len(a) else Fraction(0)
+        opening += f", but its largest entry is {exact_text(largest)}"
+        if not len(a):
+            return opening
+    terms = exact_terms(formula.system.composition, a, room)
+    best = int(np.argmax(terms.ranks()))
+    nearest = terms.fraction(best)
+    distance = f"{float(nearest):.6g} through {labels.variable(int(col[best]))}"
+    cause = f"{opening}, and comes no nearer than {distance} ({float(needed - nearest):.3g} short)"
+    if len(holding):
+        cause += f", held back by {labels.rows(holding.tolist(), MOST_ROWS_NAMED)}"
+    return cause
+
+
+def rows_holding_back(formula: Formula, i: int) -> Ints:
+    """The rows whose bounds keep an unreached row's large entries from reaching it."""
+    a, _, _, bound_row = _entries(formula, i)
+    return _holding(formula, i, a, bound_row)
+
+
+def _holding(formula: Formula, i: int, a: Ratios, bound_row: Ints) -> Ints:
+    needed = formula.system.levels[0][i : i + 1]
+    is_large = (
+        a.floats >= needed.floats - WIDTH if formula.system.computed else a.compare(needed) >= 0
+    )
+    return np.unique(bound_row[is_large & (bound_row != NO_ROW)])
+
+
+def _entries(formula: Formula, i: int) -> tuple[Ratios, Ints, Ratios, Ints]:
+    """A row's entries, their columns, how large x or 1 − x can be there, and by which row."""
+    plus, minus = (
+        matrix.with_rows(np.array([i])) for matrix in (formula.system.plus, formula.system.minus)
+    )
+    return (
+        Ratios.join([plus.values.ratios(), minus.values.ratios()]),
+        np.concatenate([plus.col, minus.col], dtype=np.int64),
+        Ratios.join([formula.upper[plus.col], ONE - formula.lower[minus.col]]),
+        np.concatenate([formula.upper_row[plus.col], formula.lower_row[minus.col]]),
+    )

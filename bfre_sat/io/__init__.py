@@ -1,0 +1,1 @@
+"""Reading problems, and writing answers, exports and pictures."""

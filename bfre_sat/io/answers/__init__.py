@@ -1,0 +1,1 @@
+"""Answers for programs: records, JSON and spreadsheets."""

@@ -1,0 +1,145 @@
+"""An answer as CSV or as a workbook. Names stay text: a spreadsheet never evaluates one."""
+
+import csv
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+from bfre_sat.base.atomic_write import replacing
+from bfre_sat.model.labels import fraction_text
+from bfre_sat.model.problem import Problem
+from bfre_sat.results import Answer, Result
+from bfre_sat.results.display.point_tables import met_by_text
+from bfre_sat.results.display.text import printable
+from bfre_sat.results.records import RowRecord, VariableRecord
+
+Cell = str | float | Fraction | None
+
+# Excel's limits.
+MOST_SHEET_ROWS = 1_048_576
+LONGEST_CELL = 32_767
+MOST_TERMS_IN_A_CELL = 100
+WIDEST_COLUMN = 60
+FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+CSV_HEADER = ("kind", "name", "value", "lower", "upper", "note")
+
+
+def write_csv(
+    path: str | os.PathLike[str],
+    problem: Problem,
+    answer: Answer,
+    variables: Sequence[VariableRecord],
+    rows: Sequence[RowRecord],
+) -> None:
+    """One table. It has no fractions, as a spreadsheet would read 3/4 as a date."""
+    labels = problem.system.labels
+    # Without the byte-order mark Excel assumes a Windows code page.
+    with replacing(path, "utf-8-sig") as file:
+        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+
+        def add(*cells: Cell) -> None:
+            writer.writerow(map(_csv_cell, cells))
+
+        add(*CSV_HEADER)
+        for name, value in _summary(problem, answer):
+            number, note = (None, value) if isinstance(value, str) else (value, None)
+            add("summary", name, number, None, None, note)
+        for item in variables:
+            add("variable", item.name, item.value, item.lower, item.upper, item.at)
+        for row in rows:
+            terms = met_by_text(row, labels, MOST_TERMS_IN_A_CELL)
+            add("row", row.name, row.level, row.lower, row.upper, terms)
+
+
+def _csv_cell(cell: Cell) -> str | float | None:
+    if not isinstance(cell, str):
+        return float(cell) if isinstance(cell, Fraction) else cell
+    text = printable(cell)
+    return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text
+
+
+def write_workbook(
+    path: str | os.PathLike[str],
+    problem: Problem,
+    answer: Answer,
+    variables: Sequence[VariableRecord],
+    rows: Sequence[RowRecord],
+) -> None:
+    from openpyxl import Workbook
+
+    labels, book = problem.system.labels, Workbook(write_only=True)
+    summary = list(_summary(problem, answer))
+    if isinstance(answer, Result) and answer.exact_objective is not None:
+        summary.insert(2, ("exact objective", _exact(answer.exact_objective)))
+    _add_sheet(book, "summary", ("name", "value"), summary)
+    _add_sheet(
+        book,
+        "variables",
+        ("name", "value", "exact", "lower", "upper", "at"),
+        [(v.name, v.value, _exact(v.value), v.lower, v.upper, v.at) for v in variables],
+    )
+    met_by = (met_by_text(row, labels, MOST_TERMS_IN_A_CELL) for row in rows)
+    _add_sheet(
+        book,
+        "rows",
+        ("name", "relation", "b", "level", "lower", "upper", "met by"),
+        [(r.name, r.relation, r.b, r.level, r.lower, r.upper, next(met_by)) for r in rows],
+    )
+    with replacing(path) as file:
+        book.save(file)
+
+
+def _exact(value: Fraction) -> str:
+    text = fraction_text(value)
+    return text if len(text) <= LONGEST_CELL else "too long for a cell; the JSON has it"
+
+
+def _add_sheet(
+    book: Any, title: str, header: Sequence[str], lines: Sequence[Sequence[Cell]]
+) -> None:
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for k, column in enumerate(zip(header, *lines[:1000], strict=True), start=1):
+        width = max(len(cell) if isinstance(cell, str) else 12 for cell in column)
+        sheet.column_dimensions[get_column_letter(k)].width = min(width + 2, WIDEST_COLUMN)
+    headings = list(_sheet_cells(sheet, header))
+    for heading in headings:
+        heading.font = Font(bold=True)
+    sheet.append(headings)
+    for line in lines:
+        sheet.append(list(_sheet_cells(sheet, line)))
+
+
+def _sheet_cells(sheet: Any, cells: Iterable[Cell]) -> Iterator[Any]:
+    from openpyxl.cell import WriteOnlyCell
+
+    for value in cells:
+        if isinstance(value, str):
+            cell = WriteOnlyCell(sheet, printable(value))
+            # openpyxl takes "=…" for a formula and "#N/A" for an error. The prefix keeps the cell
+            # text when someone edits it.
+            cell.data_type, cell.quotePrefix = "s", True
+            yield cell
+        else:
+            yield float(value) if isinstance(value, Fraction) else value
+
+
+def _summary(problem: Problem, answer: Answer) -> Iterator[tuple[str, Cell]]:
+    facts: dict[str, Cell]
+    if isinstance(answer, Result):
+        names = ("status", "objective", "bound", "gap", "method")
+        facts = {name: getattr(answer, name) for name in names}
+        facts["sense"] = problem.objective.sense
+    else:
+        words = {True: "consistent", False: "inconsistent", None: "unknown"}
+        facts = {"status": words[answer.consistent]}
+    facts |= {"cause": answer.cause, "tolerance": problem.system.tolerance}
+    facts |= {"residual": answer.residual, "seconds": answer.seconds}
+    if isinstance(answer, Result) and answer.relative_gap != math.inf:
+        facts["relative_gap"] = answer.relative_gap
+    return ((name, value) for name, value in facts.items() if value is not None)

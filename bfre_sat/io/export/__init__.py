@@ -1,0 +1,129 @@
+"""The problem as a file for another solver, and that solver's answer as x."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import textwrap
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import chain
+from pathlib import Path
+
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.formula import Formula, build_formula
+from bfre_sat.formula.infeasibility import plain_cause
+from bfre_sat.io.export.boolean import CnfEncoding, WcnfEncoding
+from bfre_sat.io.export.full_model import MODELS
+from bfre_sat.io.export.interface import Encoding
+from bfre_sat.io.export.mixed_integer import LpEncoding, MpsEncoding
+from bfre_sat.io.export.read_solutions import read_text
+from bfre_sat.model.problem import Problem, choice, require_problem
+from bfre_sat.solver.certify import checked_residual
+
+BOOLEAN = {".cnf": CnfEncoding, ".wcnf": WcnfEncoding}
+MIXED_INTEGER = {".lp": LpEncoding, ".mps": MpsEncoding}
+# LP and MPS readers have short line buffers.
+COMMENT_WIDTH = 96
+_STAMP = re.compile(r"bfre-sat (\w+) encoding, checksum (\w+)")
+
+
+def export(problem: Problem, path: str | os.PathLike[str], *, model: str | None = None) -> None:
+    """Write the problem, without presolve, in the format that the extension names.
+
+    ".cnf" holds consistency alone, ".wcnf" needs a diagonal Q, and ".lp" and ".mps" take anything.
+
+    Args:
+        model: for LP and MPS, "tightened" (the default) or "paper".
+
+    Raises:
+        InputError: if the format cannot hold the problem, or the file cannot be written.
+    """
+    require_problem(problem)
+    formula, target = build_formula(problem.system), _path(path, "path")
+    encoding = _encoding(problem, formula, target, model)
+    comments = (
+        f"{encoding.comment_mark} {line}"
+        for comment in _comments(problem, formula, encoding)
+        for line in textwrap.wrap(comment.encode("unicode_escape").decode(), COMMENT_WIDTH)
+    )
+    # A solver would take half a file for the whole problem, so it appears complete or not at all.
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        with draft.open("w", encoding="ascii", newline="\n") as file:
+            file.writelines(f"{line}\n" for line in chain(comments, encoding.lines()))
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot write the file: {error.strerror}") from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+def decode(
+    problem: Problem, path: str | os.PathLike[str], solution: str | os.PathLike[str]
+) -> tuple[Fraction, ...] | None:
+    """The x of another solver's answer to the file that `export` wrote at `path`.
+
+    The point is checked against the rows, exactly; whether it is best is the other solver's claim.
+    None means that the solver reports no solution.
+
+    Args:
+        solution: a file with a SAT or MaxSAT solver's output, or with a name and a value a line.
+
+    Raises:
+        InputError: if the export is of another problem, or the answer does not solve it.
+    """
+    require_problem(problem)
+    formula, source = build_formula(problem.system), _path(path, "path")
+    stamp = _STAMP.search(read_text(source))
+    if stamp is None:
+        raise InputError(f"{source}: the comment that bfre-sat's export begins with is missing")
+    encoding = _encoding(problem, formula, source, stamp[1] if stamp[1] in MODELS else None)
+    if stamp[0] != _stamp(problem, formula, encoding):
+        raise InputError(f"{source} was exported from another problem, or with other options")
+    text = read_text(_path(solution, "solution"))
+    try:
+        x = encoding.decode(text)
+    except InputError as error:
+        raise InputError(f"{solution}: {error}") from None
+    if x is None:
+        return None
+    checked_residual(problem.system, x)
+    return x.fractions()
+
+
+def _path(path: object, name: str) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{name} is {quoted(path)}, but it must be the name of a file")
+    return Path(path)
+
+
+def _encoding(problem: Problem, formula: Formula, path: Path, model: str | None) -> Encoding:
+    extension = choice(path.suffix.lower(), f"the extension of {path}", [*BOOLEAN, *MIXED_INTEGER])
+    if extension in MIXED_INTEGER:
+        name = "tightened" if model is None else choice(model, "model", list(MODELS))
+        return MIXED_INTEGER[extension](problem, formula, name)
+    if model is not None:
+        raise InputError(f"model is {quoted(model)}, but only .lp and .mps have a choice of model")
+    return BOOLEAN[extension](problem, formula)
+
+
+def _comments(problem: Problem, formula: Formula, encoding: Encoding) -> Iterator[str]:
+    yield _stamp(problem, formula, encoding)
+    yield "To turn a solver's answer into x: bfre-sat decode PROBLEM THIS_FILE ANSWER"
+    if cause := plain_cause(formula):
+        yield f"The system is inconsistent: {cause}."
+    yield from encoding.comments()
+
+
+def _stamp(problem: Problem, formula: Formula, encoding: Encoding) -> str:
+    """Changes with anything that the meaning of an answer depends on."""
+    clauses, quadratic = formula.clauses, problem.objective.minimised
+    indices = (clauses.point_start, clauses.clause_start, clauses.literals, formula.crossed)
+    numbers = (formula.points.floats, quadratic.linear.floats, quadratic.hessian.floats)
+    digest = hashlib.sha256()
+    for array in (*indices, quadratic.row, quadratic.col, *numbers):
+        digest.update(f"{len(array)}:".encode() + (array + 0.0).astype("<f8").tobytes())
+    return f"bfre-sat {encoding.name} encoding, checksum {digest.hexdigest()[:16]}"

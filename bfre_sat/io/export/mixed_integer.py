@@ -1,0 +1,94 @@
+"""LP and MPS: the paper's model or the tightened one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bfre_encoders.arrays import Floats, sums_by
+from bfre_encoders.program_files import Named, lp_lines, mps_lines
+from bfre_sat.base.errors import InputError
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.formula import Formula
+from bfre_sat.io.export.full_model import model_of, point_of
+from bfre_sat.io.export.read_solutions import read_values
+from bfre_sat.model.labels import fraction_text
+from bfre_sat.model.problem import Problem
+
+# Covers a solver's tolerances, and values that it printed to six digits.
+MOST_VIOLATION = 1e-4
+
+
+class LpEncoding:
+    comment_mark = "\\"
+
+    def __init__(self, problem: Problem, formula: Formula, name: str) -> None:
+        self.name, self._formula, self._labels = name, formula, problem.system.labels
+        self._model = model_of(problem, formula, name)
+        maximise = problem.objective.sign < 0
+        self._named = Named(self._model.program, self._column_names(), self._row_names(), maximise)
+
+    def comments(self) -> Iterator[str]:
+        yield "The objective is Z itself. The constraint rowN says that some term reaches row N."
+        columns, names = self._model.columns, self._named.columns
+        values = [fraction_text(value) for value in self._formula.points.fractions()]
+        for k, j in enumerate(columns.continuous.tolist()):
+            if names[k] != self._labels.variable(j):
+                yield f"{names[k]} is {self._labels.variable(j)}"
+        for k, literal in enumerate(columns.literals.tolist(), len(columns.continuous)):
+            point, j = literal >> 1, int(columns.clauses.owner[literal >> 1])
+            variable = self._labels.variable(j)
+            if columns.is_binary[j]:
+                yield f"{variable} = {values[point]} if {names[k]} = 1, else {values[point - 1]}"
+            else:
+                relation = "<=" if literal & 1 else ">="
+                yield f"{variable} {relation} {values[point]} if {names[k]} = 1"
+
+    def lines(self) -> Iterator[str]:
+        return lp_lines(self._named)
+
+    def decode(self, answer: str) -> Ratios | None:
+        values = read_values(answer, self._named.columns)
+        if values is None:
+            return None
+        self._require_feasible(values)
+        return point_of(self._formula, self._model.columns, values)
+
+    def _require_feasible(self, values: Floats) -> None:
+        program = self._model.program
+        nearest = np.where(program.is_integer, np.rint(values), values)
+        nearest = np.clip(nearest, program.lower, program.upper)
+        for k in np.flatnonzero(np.abs(values - nearest) > MOST_VIOLATION).tolist():
+            allowed = f"from {program.lower[k]:g} to {program.upper[k]:g}"
+            allowed = "0 or 1" if program.is_integer[k] else allowed
+            raise InputError(f"{self._named.columns[k]} is {values[k]:g}, but it must be {allowed}")
+        row, col, value = program.a
+        sums = sums_by(row, value * nearest[col], len(program.row_lower))
+        violation = np.maximum(program.row_lower - sums, sums - program.row_upper)
+        for i in np.flatnonzero(violation > MOST_VIOLATION).tolist():
+            raise InputError(f"the assignment violates the constraint {self._named.rows[i]}")
+
+    def _column_names(self) -> list[str]:
+        """By number, since users' own names need not be legal in these formats."""
+        columns = self._model.columns
+        clauses, names = columns.clauses, [f"x{j + 1}" for j in columns.continuous.tolist()]
+        for literal in columns.literals.tolist():
+            j = int(clauses.owner[literal >> 1])
+            stem = "y" if columns.on_points[j] else "dn" if literal & 1 else "up"
+            has_more = clauses.last[j] - clauses.first[j] > 1
+            place = f"_{(literal >> 1) - clauses.first[j]}" if has_more else ""
+            names.append(f"{stem}{j + 1}{place}")
+        return names
+
+    def _row_names(self) -> list[str]:
+        rows = self._formula.clause_row.tolist()
+        clauses = self._model.clause_of_row.tolist()
+        names = [f"row{rows[k] + 1}" if k < len(rows) else "crossed" for k in clauses]
+        n_links = len(self._model.program.row_lower) - len(names)
+        return names + [f"link{k + 1}" for k in range(n_links)]
+
+
+class MpsEncoding(LpEncoding):
+    comment_mark = "*"
+
+    def lines(self) -> Iterator[str]:
+        return mps_lines(self._named)

@@ -1,0 +1,105 @@
+"""Pictures of an answer, one panel a file. They use no pyplot, so no window and no global state."""
+
+from __future__ import annotations
+
+import logging
+import os
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bfre_sat.base.atomic_write import replacing, writable
+from bfre_sat.base.errors import InputError
+from bfre_sat.base.optional_imports import require
+from bfre_sat.formula import build_formula
+from bfre_sat.io.answers.tables import require_answer
+from bfre_sat.io.plot import plane, ranges, rows
+from bfre_sat.io.plot.scene import STYLE, Scene
+from bfre_sat.model.problem import Problem, choice
+from bfre_sat.results import Answer, Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PANELS = {"ranges": ranges, "rows": rows, "plane": plane}
+EXTENSIONS = (".png", ".svg", ".pdf")
+DOTS_PER_INCH = 150
+
+
+def plot(
+    problem: Problem,
+    answer: Answer,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    kind: str | None = None,
+) -> Figure:
+    """Draw the answer of `solve` or `check`, and return the matplotlib Figure.
+
+    Args:
+        path: if given, the picture is also written there, as .png, .svg or .pdf.
+        kind: "ranges", "rows", or for two variables "plane". By default, all that apply.
+    """
+    require_answer(problem, answer)
+    panels = [PANELS[name] for name in kinds_for(problem, kind, path)]
+    from matplotlib import rc_context
+
+    from bfre_sat.io.plot.figure import Picture
+
+    scene = Scene(problem, answer, build_formula(problem.system))
+    widths, heights = zip(*(panel.inches(scene) for panel in panels), strict=True)
+    with rc_context(STYLE):
+        figure = Picture(figsize=(sum(widths), max(heights) + 0.3), layout="constrained")
+        figure.suptitle(_headline(answer, problem.objective.sense), fontweight="bold")
+        areas = figure.subfigures(1, len(panels), width_ratios=widths, squeeze=False)[0]
+        for panel, area in zip(panels, areas, strict=True):
+            axes = area.add_subplot()
+            panel.draw(axes, scene)
+            if axes.get_legend_handles_labels()[0]:
+                legend = area.legend(loc="outside lower center", ncols=2, frameon=False)
+                # A large problem's own marks are too small to tell apart.
+                for key in legend.get_lines():
+                    key.set(markersize=7, markeredgewidth=0.7)
+        if path is not None:
+            _save(figure, path)
+    return figure
+
+
+def kinds_for(problem: Problem, kind: str | None, path: str | os.PathLike[str] | None) -> list[str]:
+    """The panels to draw. Whatever can be refused before solving is refused here."""
+    if path is not None:
+        writable(path)
+        choice(Path(path).suffix.lower(), f"the extension of {path}", EXTENSIONS)
+    require("matplotlib", "a plot")
+    obstacles = {
+        "rows": None if problem.n_rows else "this problem has no rows",
+        "plane": None if problem.n_variables == 2 else "it needs exactly two variables",
+    }
+    if kind is None:
+        return [name for name in PANELS if not obstacles.get(name)]
+    if obstacle := obstacles.get(choice(kind, "kind", list(PANELS))):
+        raise InputError(f"cannot draw {kind!r}: {obstacle}")
+    return [kind]
+
+
+def _headline(answer: Answer, sense: str) -> str:
+    if not isinstance(answer, Result):
+        words = {True: "A solution", False: "No solution", None: "No solution found in time"}
+        return words[answer.consistent]
+    if answer.objective is None:
+        return "No solution" if answer.status == "infeasible" else "No solution found in time"
+    if answer.status == "optimal":
+        return f"The {sense}imum is Z = {answer.objective:.8g}"
+    return f"Best so far: Z = {answer.objective:.8g}, with the bound {answer.bound:.8g}"
+
+
+def _save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    form = Path(path).suffix.lower().removeprefix(".")
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+    with warnings.catch_warnings(record=True) as caught, replacing(path) as file:
+        warnings.simplefilter("always")
+        figure.savefig(file, format=form, dpi=DOTS_PER_INCH, metadata=undated)
+    others = [warning for warning in caught if "missing from font" not in str(warning.message)]
+    if len(others) < len(caught) and form != "svg":
+        logging.getLogger(__name__).info("the font lacks some letters of the names; SVG has them")
+    for warning in others:
+        warnings.warn(warning.message, stacklevel=3)

@@ -1,0 +1,69 @@
+"""JSON problem files. A decimal in the file means itself, however long it is."""
+
+import difflib
+import json
+from typing import Any
+
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.exact.numbers import FLOAT_DIGITS
+from bfre_sat.io.read.vocabulary import KEYS, REQUIRED
+
+
+def arguments(text: str) -> dict[str, Any]:
+    """`Problem`'s arguments. A null stands for the default."""
+    data = _parse(text)
+    if not isinstance(data, dict):
+        raise InputError(f"the file holds {quoted(data)}, but it must hold one JSON object")
+    for key in data:
+        if key not in KEYS:
+            by_lower_case = {known.lower(): known for known in KEYS}
+            near = difflib.get_close_matches(key[:50].lower(), by_lower_case, n=1)
+            hint = f"did you mean {by_lower_case[near[0]]!r}? " if near else ""
+            raise InputError(f"unknown key {quoted(key)}; {hint}the keys are {', '.join(KEYS)}")
+    given = {key: value for key, value in data.items() if value is not None}
+    for key in REQUIRED:
+        if key not in given:
+            raise InputError(f"the key {key!r} is missing; for a problem with no rows, give []")
+    return given
+
+
+def _parse(text: str) -> Any:
+    try:
+        return json.loads(text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"not valid JSON at {place}: {_fault(error)}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply to be a problem") from None
+
+
+def _fault(error: json.JSONDecodeError) -> str:
+    """The parser's message, with the text that it stopped at."""
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return f"a trailing comma is not allowed before {after[0]!r}"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments"
+    if not after.strip():
+        return "the file ends before the JSON does"
+    return f"{error.msg.removesuffix(' at')} at {quoted(after[:20].splitlines()[0])}"
+
+
+def _decimal(text: str) -> float | str:
+    """A float if that loses nothing, and otherwise the text, which `Problem` reads exactly."""
+    value = float(text)
+    is_short = len(text) <= FLOAT_DIGITS and "e" not in text and "E" not in text
+    return value if is_short or repr(value) == text else text
+
+
+def _integer(text: str) -> int | str:
+    return int(text) if len(text) <= 2 * FLOAT_DIGITS else text
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key {quoted(key)} is given twice")
+        data[key] = value
+    return data

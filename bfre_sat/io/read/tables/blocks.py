@@ -1,0 +1,151 @@
+"""A table that holds one matrix or vector, with or without names along its sides."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.io.read.file_bytes import Warn
+from bfre_sat.io.read.tables import headings, settings
+from bfre_sat.io.read.tables.grid import Grid, Row
+from bfre_sat.io.read.tables.numerals import Numerals, is_meant_as_number
+from bfre_sat.io.read.vocabulary import MATRICES, argument_called, folded
+from bfre_sat.model.naming import checked_names
+
+Names = Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Block:
+    """`values` has one level of lists for each entry of `names`."""
+
+    place: str
+    values: list[Any]
+    names: tuple[Names, ...]
+    start: str = ""
+
+    @property
+    def described(self) -> str:
+        """With the cell of its first number, which shows what was taken for a header."""
+        return f"{self.place} (from {self.start})" if self.start else self.place
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.values), len(self.values[0])) if self.names[1:] else (len(self.values),)
+
+
+def blocks_of(grid: Grid, key: str, numerals: Numerals, warn: Warn) -> dict[str, Block]:
+    """The argument `key`, and the relations if they stand beside b."""
+    numeric = (i for i, row in enumerate(grid.rows) if any(map(is_meant_as_number, row.cells)))
+    start = next(numeric, None)
+    if start is None:
+        raise InputError("the table has no numbers")
+    above, rows = grid.rows[:start], grid.rows[start:]
+    columns = sorted({k for row in rows for k in row.filled()})
+    beside = columns if key == "b" and columns[1:] else []
+    signs = [k for k in beside if settings.holds_relations(row.text(k) for row in rows)]
+    columns = [k for k in columns if k not in signs[:1]]
+    header, label, rows = _margins(above, rows, columns)
+    columns = [k for k in columns if k != label]
+    if header:
+        label, columns = _without_last_text(header, rows, label, columns, warn)
+    read = numerals.coefficients if key in ("c", "Q") else numerals.degrees
+    values: list[Any] = [read(row, columns) for row in rows]
+    if key in MATRICES:
+        names: tuple[Names, ...] = (_down(rows, label), _across(header, columns, key))
+    elif len(columns) == 1:
+        values, names = [row[0] for row in values], (_down(rows, label) if rows[1:] else None,)
+    elif len(rows) == 1:
+        values, names = values[0], (_across(header, columns, key),)
+    else:
+        raise InputError(
+            f"{key} must be one row or one column of numbers, but the table is "
+            f"{len(rows)} by {len(columns)}"
+        )
+    heading = above[-1].text(columns[0]) if above else ""
+    origin = rows[0].cell(columns[0]) + (f", below {quoted(heading)}" if heading else "")
+    blocks = {key: Block(grid.place, values, names, origin)}
+    if signs:
+        relations = [settings.value_of("relation", row, signs[0], numerals) for row in rows]
+        blocks["relation"] = replace(blocks[key], values=relations)
+    return blocks
+
+
+def without_counting_headers(grids: dict[str, Grid]) -> dict[str, Grid]:
+    """pandas heads unnamed columns 0, 1, 2. It is a header if all tables have it, and A+ a 2."""
+    tops = [grid.rows[0] for grid in grids.values() if grid.rows[1:]]
+    if "a_plus" not in grids or len(tops) < len(grids):
+        return grids
+    if not all(row[0] == "0" and headings.is_count(row.cells) for row in tops):
+        return grids
+    if len(grids["a_plus"].rows[0].cells) < 3:
+        raise InputError(
+            "each table begins with 0 or with 0, 1, which may be a header or data; "
+            "head the columns with names"
+        )
+    return {key: replace(grid, rows=grid.rows[1:]) for key, grid in grids.items()}
+
+
+def _margins(
+    above: list[Row], rows: list[Row], columns: list[int]
+) -> tuple[Row | None, int | None, list[Row]]:
+    """The header, the column of labels, and the rows of data."""
+    first, rest = columns[0], columns[1:]
+    top, header = rows[0], None
+    if rest and rows[1:] and _is_corner(top, first) and _are_labels([top.text(k) for k in rest]):
+        header, rows = top, rows[1:]
+    elif above and (len(above[-1].filled()) > 1 or not rest or above[-1].filled() == rest):
+        header = above[-1]
+    margin = [row.text(first) for row in rows]
+    is_named = all(map(headings.is_text, margin))
+    is_corner = header is not None and _is_corner(header, first)
+    is_marked = is_corner and (_are_labels(margin) or margin == ["1", "0"])
+    return header, first if rest and (is_named or is_marked) else None, rows
+
+
+def _without_last_text(
+    header: Row, rows: list[Row], label: int | None, columns: list[int], warn: Warn
+) -> tuple[int | None, list[int]]:
+    """To the right of the numbers may stand the labels, and remarks."""
+    if bare := [k for k in header.filled() if k > columns[0] and not any(r[k] for r in rows)]:
+        raise header.fault(bare[0], "there are no numbers below it")
+    last = max((k for k in columns if any(is_meant_as_number(r[k]) for r in rows)), default=-1)
+    text = [k for k in columns if k > last]
+    if len(text) == len(columns) or (text and len(rows) == 1):
+        return label, columns
+    if label is None and text:
+        margin = {row.text(text[0]) for row in rows} - {""}
+        label = text[0] if len(margin) == len(rows) else None
+    headings.warn_of_unread(header, [k for k in text if k != label], warn)
+    return label, [k for k in columns if k <= last]
+
+
+def _is_corner(row: Row, column: int) -> bool:
+    return not row[column] or folded(row.text(column)) in headings.LABEL_TITLES
+
+
+def _are_labels(cells: list[str]) -> bool:
+    is_mixed = any(map(headings.is_text, cells)) and all(
+        headings.is_text(cell) or cell.isdigit() for cell in cells
+    )
+    return headings.is_count(cells) or is_mixed or headings.is_index(cells)
+
+
+def _down(rows: list[Row], label: int | None) -> Names:
+    return None if label is None else headings.row_names(rows, label)
+
+
+def _across(header: Row | None, columns: list[int], key: str) -> Names:
+    if header is None:
+        return None
+    # numpy.savetxt writes the header as a comment.
+    titles = [header.text(k).removeprefix("# ") for k in columns]
+    if len(titles) == 1 and argument_called(titles[0]) == key:
+        return None
+    sign = {"a_plus": "+", "a_minus": "-"}.get(key)
+    named = [pair for title in titles if (pair := headings.signed(title))]
+    if sign and len(named) == len(titles):
+        if wrong := [k for k, pair in zip(columns, named, strict=True) if pair[1] != sign]:
+            raise header.fault(wrong[0], f"this table is A{sign}")
+        titles = [name for name, _ in named]
+    return checked_names(titles, lambda j: header.place(columns[j]))

@@ -1,0 +1,83 @@
+"""A table's cells, whichever file they came from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from bfre_sat.base.errors import InputError, quoted
+
+MOST_CELLS = 50_000_000
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """A cell that is neither text nor a number. It is a fault only if it is needed."""
+
+    description: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """`cells` are trimmed text, and the last is not empty."""
+
+    number: int
+    cells: Sequence[str | Unusable]
+
+    def __getitem__(self, column: int) -> str | Unusable:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def text(self, column: int) -> str:
+        cell = self[column]
+        return cell if isinstance(cell, str) else ""
+
+    def filled(self) -> list[int]:
+        return [column for column, cell in enumerate(self.cells) if cell]
+
+    def cell(self, column: int) -> str:
+        """Such as "cell C5"."""
+        letters, rest = "", column + 1
+        while rest:
+            rest, digit = divmod(rest - 1, 26)
+            letters = chr(ord("A") + digit) + letters
+        return f"cell {letters}{self.number}"
+
+    def place(self, column: int) -> str:
+        return f"{self.cell(column)} (row {self.number}, column {column + 1})"
+
+    def fault(self, column: int, cause: str) -> InputError:
+        cell = self[column]
+        held = cell.description if isinstance(cell, Unusable) else quoted(cell) if cell else "empty"
+        return InputError(f"{self.place(column)} is {held}, but {cause}")
+
+
+class Stored(str):
+    """A number that a workbook holds as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+@dataclass
+class Grid:
+    """`name` says which table it is, and `place` is for messages. No row is empty."""
+
+    name: str = ""
+    place: str = ""
+    rows: list[Row] = field(default_factory=list)
+    size: int = 0
+
+    def add(self, number: int, cells: Iterable[str | Unusable]) -> None:
+        kept = list(cells)
+        self.size += len(kept)
+        require_cells(self.size)
+        while kept and not kept[-1]:
+            kept.pop()
+        if kept:
+            self.rows.append(Row(number, kept))
+
+
+def require_cells(count: int) -> None:
+    if count > MOST_CELLS:
+        raise InputError(f"tables may have at most {MOST_CELLS:,} cells; use a .npz or .mat file")
+
+
+def trimmed(text: str) -> str:
+    return text.strip() if text.isascii() else text.strip().strip("\u200b\u200e\u200f\ufeff ")

@@ -1,0 +1,103 @@
+"""The bound of a frame, from a diagonal that makes its matrix definite.
+
+With M = Q + D definite, any point p, and a credit for each state from the clauses' multipliers,
+
+    Z ≥ constant − ½ pᵀMp + Σ_a min over states [(Mp + c)_a·t − ½ d_a·t² − credit].
+
+The relaxations only suggest D, p and the multipliers, in single precision and unconverged. The
+bound is valid whatever they suggest.
+"""
+
+import math
+
+from bfre_encoders.arrays import Floats
+from bfre_sat.methods.branch.cholesky import EPSILON, dot, factor, rounding_share, solve
+from bfre_sat.methods.branch.node import Node, restrict
+from bfre_sat.methods.branch.node_qp import Frame, local_position
+from bfre_sat.methods.branch.scaled_qp import parabola_argmin
+from bfre_sat.methods.compiled.jit import kernel
+
+
+@kernel
+def try_shift(frame: Frame, node: Node, matrix: Floats, shift: float) -> bool:
+    """Whether the proposal is definite with `shift` times each row's norm added to it."""
+    size = frame.size
+    for a in range(size):
+        frame.shifted[a] = frame.proposal[a] + shift * frame.norm[a] + 1e-30
+    node.work += size * size * (60 + size) // 40
+    if not factor(matrix, frame.shifted, size, frame.factor):
+        return False
+    for a in range(size):
+        frame.shifted[a] *= 1 + rounding_share(size)
+    return True
+
+
+@kernel
+def find_shift(frame: Frame, node: Node, matrix: Floats) -> bool:
+    """Start a little below the last shift that worked, and speed up while none does."""
+    shift, growth = max(0.8 * frame.shift, 1e-9), 1.4
+    while shift < 1e3:
+        if try_shift(frame, node, matrix, shift):
+            frame.shift = shift
+            return True
+        shift, growth = shift * growth, growth * 1.2
+    return False
+
+
+@kernel
+def minimise_shifted(frame: Frame, matrix: Floats) -> None:
+    """Set p to the minimum of the convex quadratic that was last factored."""
+    for a in range(frame.size):
+        frame.p[a] = -matrix[frame.size, a]
+    solve(frame.factor, frame.size, frame.p)
+
+
+@kernel
+def state_cost(node: Node, j: int, state: int, slope: float, curvature: float) -> float:
+    t = local_position(node, j, state >> 1)
+    if state & 1:
+        t = parabola_argmin(slope, curvature, t, local_position(node, j, (state + 1) >> 1))
+    return t * (slope + curvature * t / 2)
+
+
+@kernel
+def lagrangian_bound(
+    frame: Frame, node: Node, matrix: Floats, credit: Floats, cost: Floats
+) -> float:
+    """The bound without its constants. `cost` gets what each state would add to it."""
+    size, p = frame.size, frame.p
+    p[size] = 1
+    bound = spread = magnitude = 0.0
+    for a in range(size):
+        j = frame.variables[a]
+        slope = dot(matrix[a, : size + 1], p) + frame.shifted[a] * p[a]
+        least = math.inf
+        states = range(node.low[j], node.high[j] + 1, 1 + node.cornered[j])
+        for state in states:
+            curvature = frame.diagonal[a] - frame.shifted[a]
+            cost[state] = state_cost(node, j, state, slope, curvature) - credit[state]
+            least = min(least, cost[state])
+        for state in states:
+            cost[state] -= least
+        bound += least - p[a] * (slope - matrix[a, size]) / 2
+        spread += math.sqrt(frame.shifted[a]) * (1 + abs(p[a]))
+        magnitude += abs(least) + abs(matrix[a, size]) * (1 + abs(p[a]))
+    node.work += size * (size + 40)
+    bound -= (size + 8) * EPSILON * (spread * spread + magnitude)
+    return bound if bound < math.inf else -math.inf
+
+
+@kernel
+def drop_costly_states(frame: Frame, node: Node, cost: Floats, room: float) -> None:
+    """Reduced-cost fixing. Each variable has a state of cost 0, and `room` is positive."""
+    for a in range(frame.size):
+        j = frame.variables[a]
+        low, high, stride = node.low[j], node.high[j], 1 + node.cornered[j]
+        while low < high and cost[low] >= room:
+            low += stride
+        while low < high and cost[high] >= room:
+            high -= stride
+        cornered = low < high
+        for state in range(low | 1, high + 1, 2):
+            cornered &= cost[state] >= room
+        restrict(node, j, low, high, node.cornered[j] | cornered)

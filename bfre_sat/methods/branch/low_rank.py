@@ -1,0 +1,92 @@
+"""The low-rank form of a semidefinite relaxation (Burer and Monteiro).
+
+Each t_a is a short vector, so that t_a·t_b becomes an inner product. Lane 0 is the direction of
+the number 1, and holds t_a's mean; the other lanes hold its spread.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from bfre_encoders.arrays import Array, Floats
+from bfre_sat.methods.branch.node import LEVELS, Node, level
+from bfre_sat.methods.branch.node_qp import Frame
+from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.simd import LANES, load, padded, spread, store, with_first
+from bfre_sat.methods.compiled.structs import Struct, aligned
+
+NOISE = 0.03
+
+
+class Vectors(Struct):
+    cost: Array  # the frame's matrix, in single precision
+    rows: Array  # by the frame's indices
+    saved: Array  # by level and variable
+    noise: Array
+
+
+@lru_cache(maxsize=16)
+def _noise(n: int) -> Array:
+    noise = aligned((n, LANES), np.float32)
+    noise[:] = np.random.default_rng(0).standard_normal((n, LANES)) / np.sqrt(LANES)
+    return noise
+
+
+def new_vectors(n: int) -> Vectors:
+    noise, saved = _noise(n), aligned((LEVELS * n, LANES), np.float32)
+    saved[(LEVELS - 1) * n :] = noise
+    return Vectors(
+        cost=aligned((n + 1, padded(n + 1)), np.float32),
+        rows=aligned((n + 4, LANES), np.float32),
+        saved=saved,
+        noise=noise,
+    )
+
+
+@kernel
+def load_vectors(vectors: Vectors, frame: Frame, node: Node) -> None:
+    """Start from the parent's vectors. The noise lets a rank that has collapsed grow again."""
+    first, zero = level(node.depth - 1) * node.model.n, spread(vectors.rows, 0.0)
+    for a in range(frame.size):
+        j = frame.variables[a]
+        store(
+            vectors.rows,
+            a,
+            0,
+            load(vectors.saved, first + j, 0) + load(vectors.noise, j, 0) * NOISE,
+        )
+    store(vectors.rows, frame.size, 0, with_first(zero, 1.0))
+    for a in range(frame.size + 1, frame.size + 4):
+        store(vectors.rows, a, 0, zero)
+
+
+@kernel
+def save_vectors(vectors: Vectors, frame: Frame, node: Node) -> None:
+    first = level(node.depth) * node.model.n
+    for a in range(frame.size):
+        store(vectors.saved, first + frame.variables[a], 0, load(vectors.rows, a, 0))
+    for j in range(node.model.n):
+        node.guess[j] = node.middle[j] + node.half[j] * vectors.rows[frame.local[j], 0]
+
+
+@kernel
+def load_costs(vectors: Vectors, matrix: Floats, size: int) -> None:
+    for a in range(size + 1):
+        source, target = matrix[a], vectors.cost[a]
+        for b in range(size + 1):
+            target[b] = source[b]
+
+
+@kernel
+def pull_on(vectors: Vectors, a: int, size: int) -> Any:
+    """Σ_b cost[a, b]·v_b, in four running sums so that the additions overlap."""
+    cost, rows = vectors.cost[a], vectors.rows
+    first = second = third = fourth = spread(rows, 0.0)
+    for quarter in range(size // 4 + 1):
+        b = 4 * quarter
+        first = first + load(rows, b, 0) * cost[b]
+        second = second + load(rows, b + 1, 0) * cost[b + 1]
+        third = third + load(rows, b + 2, 0) * cost[b + 2]
+        fourth = fourth + load(rows, b + 3, 0) * cost[b + 3]
+    return (first + second) + (third + fourth)

@@ -1,0 +1,64 @@
+"""The contract between `solve` and a method."""
+
+import math
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from bfre_encoders.arrays import Ints
+from bfre_sat.base.deadline import Control
+from bfre_sat.presolve.part import Part, Point
+
+
+class Subproblem(NamedTuple):
+    ranges: Ints  # rows of: a variable, and its lowest and highest state
+    bound: float
+
+
+WHOLE = Subproblem(np.zeros((0, 3), dtype=np.int64), -math.inf)
+
+
+class Frontier(NamedTuple):
+    """An unfinished search: the optimum is in one of the subproblems, or not below `floor`."""
+
+    subproblems: list[Subproblem]
+    floor: float
+    is_subdivided: bool = False  # whether the states are those of `branch/subdivision.py`
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best solution found, and a value that no solution of the part is below."""
+
+    method: str
+    point: Point
+    bound: float
+    statistics: Mapping[str, int] = field(default_factory=dict)
+    # What the bound gives away because an outside solver proves only to its own tolerances.
+    tolerance: float = 0.0
+    frontier: Frontier | None = None
+
+
+def _ignore(*news: object) -> None:
+    """For when nobody listens."""
+
+
+@dataclass(frozen=True)
+class Task:
+    part: Part
+    start: Point  # a solution, so no method ever has to prove inconsistency
+    allowance: float  # a method may stop once its value is this close to its bound
+    control: Control
+    workers: int = 1
+    executor: Executor | None = None
+    frontier: Frontier | None = None  # where an earlier search stopped
+    # Told the part's best value, bound and nodes now and then, from any thread.
+    report: Callable[[float, float, int], None] = _ignore
+    # Offered the outcome so far now and then, which it asks for if a checkpoint is due.
+    keep: Callable[[Callable[[], Outcome]], None] = _ignore
+
+
+Method = Callable[[Task], Outcome]

@@ -1,0 +1,63 @@
+"""SymPy expressions, by a walk over their trees. `expand` could take for ever."""
+
+import sys
+from fractions import Fraction
+from typing import Any
+
+from bfre_sat.base.errors import InputError
+from bfre_sat.base.exact.scalars import fraction
+from bfre_sat.model.expressions.polynomials import (
+    DEEPEST,
+    TOO_DEEP,
+    Algebra,
+    Fault,
+    Polynomial,
+    constant,
+)
+from bfre_sat.model.naming import tidy
+
+DOUBLE_BITS = 53
+
+
+def is_symbolic(value: object) -> bool:
+    """Whoever holds an expression has imported SymPy already."""
+    sympy = sys.modules.get("sympy")
+    return sympy is not None and isinstance(value, sympy.Basic | sympy.MatrixBase)
+
+
+def convert(expression: Any, algebra: Algebra) -> Polynomial:
+    if getattr(expression, "is_Matrix", False) and expression.shape == (1, 1):
+        expression = expression[0, 0]
+    elif getattr(expression, "is_Poly", False):
+        expression = expression.as_expr()
+    try:
+        return _walk(expression, algebra, 0)
+    except InputError as error:
+        raise InputError(f"objective: {error}") from None
+
+
+def _walk(node: Any, algebra: Algebra, depth: int) -> Polynomial:
+    if depth > DEEPEST:
+        raise Fault(TOO_DEEP)
+    sympy = sys.modules["sympy"]
+    if isinstance(node, sympy.Symbol):
+        return algebra.variable(tidy(node.name))
+    if isinstance(node, sympy.Rational):
+        return constant(fraction(Fraction(int(node.p), int(node.q)), "a number"))
+    if isinstance(node, sympy.Float):
+        # A float means its shortest decimal, here as everywhere.
+        is_double = node._prec == DOUBLE_BITS and float(node) != 0
+        return constant(fraction(float(node) if is_double else str(node), "a number"))
+    if not isinstance(node, sympy.Add | sympy.Mul | sympy.Pow):
+        raise Fault(
+            f"it holds {type(node).__name__}, but it must be a quadratic with rational numbers"
+        )
+    operands = (_walk(operand, algebra, depth + 1) for operand in node.args)
+    if isinstance(node, sympy.Add):
+        return algebra.total(operands)
+    if isinstance(node, sympy.Pow):
+        return algebra.power(*operands)
+    value = next(operands)
+    for factor in operands:
+        value = algebra.product(value, factor)
+    return value

@@ -1,0 +1,164 @@
+"""Objective text, by recursive descent. Nothing in it is ever run.
+
+    sum     = product {("+" | "-") product}
+    product = signed {("*" | "/") signed | power}
+    signed  = {"+" | "-"} power
+    power   = atom ["^" signed]
+    atom    = number | name | quoted name | "(" sum ")"
+
+Python's own parser would not do: it reads 0.1 as a float and ^ as exclusive or, knows no "4x1",
+and overflows its stack on a long sum.
+"""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.exact.scalars import MINUS_SIGNS, fraction
+from bfre_sat.model.expressions.polynomials import (
+    DEEPEST,
+    TOO_DEEP,
+    Algebra,
+    Fault,
+    Polynomial,
+    constant,
+    is_constant,
+)
+from bfre_sat.model.naming import tidy
+
+LONGEST_TEXT = 10_000_000
+MINUS_ONE = constant(Fraction(-1))
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_TOKEN = re.compile(
+    rf"""(?P<space>[\s\u200b\ufeff]*)(?:
+        (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+{MINUS_SIGNS}-]?[0-9]+)?(?:[^\S\n]?%)?)
+      | (?P<raised>[{_RAISED}]+)
+      | (?P<name>[^\W\d](?:[^\W{_RAISED}]|[\u0300-\u036f])*)
+      | (?P<quoted>"[^"]*"|'[^']*'|`[^`]*`|“[^”]*”|‘[^’]*’)
+      | (?P<sign>\*\*|.)
+      | (?P<end>\Z))""",
+    re.VERBOSE | re.DOTALL,
+)
+_SIGNS = dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys("·×⋅∗", "*") | {"**": "^", "÷": "/"}
+_DIGITS = str.maketrans(_RAISED + "₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
+_HEADING = re.compile(r"\s*(?:[zZfF]\s*(?:\(x\)\s*)?=)?")
+_SENSE = re.compile(r"(min|max)(imi[sz]e)?", re.IGNORECASE)
+_HINTS = {
+    ",": "write decimals with a point, and no thousands separators",
+    "=": "give the expression alone",
+}
+
+
+def parse(text: str, algebra: Algebra) -> Polynomial:
+    if len(text) > LONGEST_TEXT:
+        raise InputError(f"objective may have at most {LONGEST_TEXT:,} characters")
+    parser = _Parser(text, algebra)
+    try:
+        return parser.whole()
+    except InputError as error:
+        near = quoted(text[max(parser.at - 20, 0) : parser.at + 20].strip())
+        raise InputError(f"objective, at character {parser.at + 1} of {near}: {error}") from None
+
+
+class _Parser:
+    """`kind` and `word` are the next token. `at` is where a fault would be reported."""
+
+    def __init__(self, text: str, algebra: Algebra) -> None:
+        self.algebra, self.depth = algebra, 0
+        heading = _HEADING.match(text)
+        self.tokens = _TOKEN.finditer(text, heading.end() if heading else 0)
+        self.kind = self.word = self.space = ""
+        self.start = self.at = 0
+        self.take()
+
+    def take(self) -> str:
+        taken, self.at = self.word, self.start
+        token = next(self.tokens)
+        self.kind, self.space = str(token.lastgroup), token["space"]
+        self.word, self.start = token[self.kind], token.start(self.kind)
+        if self.kind == "sign":
+            self.kind = _SIGNS.get(self.word, self.word)
+        return taken
+
+    def unexpected(self, expected: str) -> Fault:
+        self.at = self.start
+        found = "the text ends" if self.kind == "end" else f"found {quoted(self.word)}"
+        hint = f"; {_HINTS[self.kind]}" if self.kind in _HINTS else ""
+        return Fault(f"expected {expected}, but {found}{hint}")
+
+    def whole(self) -> Polynomial:
+        value = self.algebra.total(self.terms())
+        if self.kind != "end":
+            raise self.unexpected("+, -, *, / or ^")
+        return value
+
+    def terms(self) -> Iterator[Polynomial]:
+        yield self.product()
+        while self.kind in ("+", "-"):
+            yield self.product()
+
+    def product(self) -> Polynomial:
+        value = self.signed()
+        while True:
+            if self.kind in ("*", "/"):
+                divides = self.kind == "/"
+                self.take()
+                factor = self.algebra.power(self.signed(), MINUS_ONE) if divides else self.signed()
+            elif self.kind in ("name", "quoted", "(") and "\n" not in self.space:
+                # People disagree on 6/2(3). With a variable after it, only one reading is valid.
+                if is_constant(factor := self.power()):
+                    raise Fault("write * before this factor")
+            else:
+                return value
+            value = self.algebra.product(value, factor)
+
+    def signed(self) -> Polynomial:
+        is_negative = False
+        while self.kind in ("+", "-"):
+            is_negative ^= self.kind == "-"
+            self.take()
+        value = self.power()
+        return self.algebra.product(value, MINUS_ONE) if is_negative else value
+
+    def power(self) -> Polynomial:
+        self.depth += 1
+        if self.depth > DEEPEST:
+            raise Fault(TOO_DEEP)
+        value = self.atom()
+        if self.kind == "raised":
+            value = self.algebra.power(value, self.number(self.take().translate(_DIGITS)))
+        elif self.kind == "^":
+            self.take()
+            value = self.algebra.power(value, self.signed())
+        self.depth -= 1
+        return value
+
+    def atom(self) -> Polynomial:
+        if self.kind == "number":
+            return self.number(self.take())
+        if self.kind == "quoted":
+            return self.algebra.variable(tidy(self.take()[1:-1]))
+        if self.kind == "name":
+            return self.variable(tidy(self.take()))
+        if self.kind != "(":
+            raise self.unexpected("a number, a variable or (")
+        self.take()
+        value = self.algebra.total(self.terms())
+        if self.kind != ")":
+            raise self.unexpected(")")
+        self.take()
+        return value
+
+    def number(self, word: str) -> Polynomial:
+        if (tail := re.search(r"[eE]\d*", word)) and self.algebra.find(tail[0]) is not None:
+            raise Fault(f"{quoted(word)} may be one number or hold the variable {tail[0]}; use *")
+        return constant(fraction(word, "the number"))
+
+    def variable(self, name: str) -> Polynomial:
+        if self.algebra.find(name) is not None:
+            return self.algebra.variable(name)
+        if _SENSE.fullmatch(name):
+            raise Fault(f"give the expression alone, and {name[:3].lower()!r} as the sense")
+        return self.algebra.variable(name.translate(_DIGITS))

@@ -1,0 +1,195 @@
+"""What the public functions return."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Literal, Self, cast
+
+from bfre_sat.results.optimality import relative_gap
+
+if TYPE_CHECKING:
+    from bfre_sat.results.snapshot import Setting
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class _Shown:
+    """Prints as tables, and displays as tables in a notebook."""
+
+    # Not a field, so equality, repr and asdict know nothing of it.
+    _setting: Setting | None = None
+
+    def _shown_in(self, setting: Setting) -> Self:
+        object.__setattr__(self, "_setting", setting)
+        return self
+
+    def __str__(self) -> str:
+        from bfre_sat.results.display.answer import answer_text
+
+        return answer_text(cast("Answer", self))
+
+    def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        from bfre_sat.results.display.answer import answer_html
+
+        return answer_html(cast("Answer", self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(_Shown):
+    """The answer of `solve`. What does not exist, such as the point of no solution, is None.
+
+    Attributes:
+        status: "optimal"; "feasible", a point not proved best; "infeasible"; or "unknown", when
+            the time ended before any point was found.
+        x, objective: `exact_x` and `exact_objective`, rounded.
+        exact_x, exact_objective: the point, checked against the rows, and its value.
+        bound: no solution has a better value.
+        gap: the distance from `objective` to `bound`, divided by the objective's size: the sum of
+            its terms' largest magnitudes over the box.
+        relative_gap: the same distance, divided by |objective|. It is infinite if only the value
+            is 0.
+        residual: the most by which the point misses a row's allowed range. It is 0 unless the
+            data was computed in floating point, and then at most 1e-12.
+        method: the methods that did the work, joined by "+", or "presolve" or "sat" if none was
+            needed.
+        statistics: counts of the work done, such as "nodes". The keys depend on the method.
+        cause: why the system is inconsistent, when that is plain.
+    """
+
+    status: Status
+    x: tuple[float, ...] | None = None
+    objective: float | None = None
+    exact_x: tuple[Fraction, ...] | None = None
+    exact_objective: Fraction | None = None
+    bound: float | None = None
+    gap: float | None = None
+    relative_gap: float | None = None
+    residual: float | None = None
+    method: str
+    seconds: float
+    statistics: Mapping[str, int]
+    cause: str | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases' pickles have no `relative_gap`."""
+        vars(self).update(state)
+        if "relative_gap" not in state and self.objective is not None and self.bound is not None:
+            distance = abs(self.objective - self.bound)
+            vars(self)["relative_gap"] = relative_gap(self.objective, distance)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict(_Shown):
+    """The answer of `check`.
+
+    Attributes:
+        consistent: True, False, or None when the time ended first.
+        x, exact_x: a solution, checked against the rows.
+        residual: as in `Result`.
+        cause: why the system is inconsistent, when that is plain.
+    """
+
+    consistent: bool | None
+    x: tuple[float, ...] | None = None
+    exact_x: tuple[Fraction, ...] | None = None
+    residual: float | None = None
+    cause: str | None = None
+    seconds: float
+
+
+Answer = Result | Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class Conflict:
+    """The answer of `conflict`.
+
+    Attributes:
+        rows: inconsistent on their own; ascending.
+        minimal: whether every proper subset is consistent. False only if the time ended first.
+    """
+
+    rows: tuple[int, ...]
+    minimal: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repair:
+    """The answer of `repair`.
+
+    Attributes:
+        rows: without these the system is consistent; ascending.
+        fewest: whether no smaller set would do. False only if the time ended first.
+        x, exact_x: a solution of the other rows, checked against them.
+    """
+
+    rows: tuple[int, ...]
+    fewest: bool
+    x: tuple[float, ...]
+    exact_x: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Box:
+    """The points with lower[j] ≤ x[j] ≤ upper[j] for each j."""
+
+    lower: tuple[Fraction, ...]
+    upper: tuple[Fraction, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equation:
+    """The sum of coefficients[k] · x[variables[k]] is `value`."""
+
+    variables: tuple[int, ...]
+    coefficients: tuple[Fraction, ...]
+    value: Fraction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """An isolated optimum, or a continuum of optima: the points of a box that meet some equations.
+
+    Attributes:
+        x, exact_x: one of the points, checked against the rows.
+        objective, exact_objective: the value of them all.
+        lower, upper: the smallest box around them.
+        equations: independent, and only over the variables with lower < upper.
+        dimension: 0 for an isolated optimum.
+    """
+
+    x: tuple[float, ...]
+    objective: float
+    exact_x: tuple[Fraction, ...]
+    exact_objective: Fraction
+    lower: tuple[Fraction, ...]
+    upper: tuple[Fraction, ...]
+    equations: tuple[Equation, ...]
+    dimension: int
+
+
+class Statistics(Mapping[str, int]):
+    """A mapping that is read-only and, unlike a mapping proxy, can be hashed and pickled."""
+
+    def __init__(self, counts: Mapping[str, int]) -> None:
+        self._counts = {name: int(count) for name, count in counts.items()}
+
+    def __getitem__(self, name: str) -> int:
+        return self._counts[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._counts)
+
+    def __len__(self) -> int:
+        return len(self._counts)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._counts.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._counts)

@@ -1,0 +1,69 @@
+"""The two tables that people see: where each variable stands, and what meets each row."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from bfre_sat.model.labels import Labels, number_text
+from bfre_sat.results.display.document import Block, Paragraph, Table
+from bfre_sat.results.records import RowRecord, VariableRecord, row_records, variable_records
+from bfre_sat.results.snapshot import Setting
+
+MOST_VARIABLES_SHOWN = 200
+MOST_ROWS_SHOWN = 40
+MOST_TERMS_SHOWN = 6
+PLACES = {
+    "lower": "lower bound",
+    "upper": "upper bound",
+    "fixed": "both bounds",
+    "inside": "inside",
+}
+
+
+def point_tables(setting: Setting, x: Sequence[Fraction], remedy: str) -> Iterator[Block]:
+    """`remedy` says how to get what does not fit."""
+    variables = variable_records(setting, x, MOST_VARIABLES_SHOWN)
+    yield _table(("variable", "value", "range", "at"), [_variable(item) for item in variables])
+    yield from _rest(len(x) - len(variables), "variable", remedy)
+    if setting.system is None:
+        yield Paragraph([f"the rows are not shown; {remedy}"])
+    elif setting.system.n_rows:
+        rows = row_records(setting.system, x, MOST_ROWS_SHOWN)
+        cells = [_row(item, setting.labels) for item in rows]
+        yield _table(("row", "needs", "level", "met by"), cells)
+        yield from _rest(setting.system.n_rows - len(rows), "row", remedy)
+
+
+def met_by_text(row: RowRecord, labels: Labels, most: int) -> str:
+    if not row.met_by:
+        return "no term is needed"
+    text = ", ".join(term.text(labels) for term in row.met_by[:most])
+    return f"{text} and {len(row.met_by) - most:,} more" if len(row.met_by) > most else text
+
+
+def _variable(item: VariableRecord) -> tuple[str, ...]:
+    span = f"{_brief(item.lower)} to {_brief(item.upper)}"
+    return item.name, number_text(item.value), span, PLACES[item.at]
+
+
+def _row(item: RowRecord, labels: Labels) -> tuple[str, ...]:
+    if item.relation == "=":
+        is_sharp = item.lower == item.upper
+        needs = (
+            f"= {_brief(item.b)}" if is_sharp else f"{_brief(item.lower)} to {_brief(item.upper)}"
+        )
+    else:
+        needs = f"{item.relation} {_brief(item.lower if item.relation == '>=' else item.upper)}"
+    return item.name, needs, _brief(item.level), met_by_text(item, labels, MOST_TERMS_SHOWN)
+
+
+def _brief(value: Fraction) -> str:
+    return f"{float(value):.6g}"
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    return Table([[[cell] for cell in row] for row in (header, *rows)])
+
+
+def _rest(count: int, noun: str, remedy: str) -> Iterator[Block]:
+    if count:
+        yield Paragraph([f"and {count:,} more {noun}{'s' * (count > 1)}; {remedy}"])

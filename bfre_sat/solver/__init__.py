@@ -1,0 +1,1 @@
+"""`solve` and `check`: passes, scheduling, checkpoints and certification."""

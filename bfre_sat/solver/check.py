@@ -1,0 +1,51 @@
+"""Consistency alone: is there any x that solves the rows?"""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from bfre_sat.base.deadline import Control
+from bfre_sat.formula import build_formula
+from bfre_sat.formula.infeasibility import plain_cause
+from bfre_sat.formula.sat import decide
+from bfre_sat.model.problem import Problem, require_problem
+from bfre_sat.results import Verdict
+from bfre_sat.results.snapshot import Setting
+from bfre_sat.solver.certify import certified_verdict
+
+T = TypeVar("T")
+
+
+def check(problem: Problem, *, time_limit: float | None = None) -> Verdict:
+    """Decide whether the rows have a solution, and give one if they do."""
+    return supervised(_check, problem, time_limit)
+
+
+def supervised(
+    work: Callable[[Problem, Control], T], problem: Problem, time_limit: float | None
+) -> T:
+    """Check the arguments and run `work`. Ctrl-C outranks what it returns, or its TimeoutError."""
+    require_problem(problem)
+    control = Control.starting_now(time_limit)
+
+    def attempt() -> T | TimeoutError:
+        # `supervise` answers an exception by setting the stop signal, which would read as Ctrl-C.
+        try:
+            return work(problem, control)
+        except TimeoutError as error:
+            return error
+
+    answer = control.supervise(attempt)
+    if control.stop.is_set():
+        raise KeyboardInterrupt
+    if isinstance(answer, TimeoutError):
+        raise answer
+    return answer
+
+
+def _check(problem: Problem, control: Control) -> Verdict:
+    formula = build_formula(problem.system)
+    consistent, witness = decide(formula, control)
+    if witness is not None:
+        verdict = certified_verdict(problem, formula.points[witness], control)
+        return verdict._shown_in(Setting.of(formula))
+    return Verdict(consistent=consistent, cause=plain_cause(formula), seconds=control.elapsed)

@@ -1,0 +1,150 @@
+"""Gives each part its turn with a method, and keeps track of where they all stand."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bfre_sat.base.deadline import Control
+from bfre_sat.methods.dispatch import method_for
+from bfre_sat.methods.interface import Outcome, Task
+from bfre_sat.methods.termwise_bound import ROUNDING, termwise_outcome
+from bfre_sat.presolve import Placement, Reduced
+
+if TYPE_CHECKING:
+    from bfre_sat.solver.checkpoint import Checkpoint
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str
+    gap: float
+    presolve: bool
+    workers: int
+    executor: Executor | None
+    checkpoint: Checkpoint | None
+
+
+class Schedule:
+    def __init__(
+        self, reduced: Reduced, start: Placement, share: float, options: Options, is_first: bool
+    ) -> None:
+        """A part is done once its bound is within `share` of its size from its value."""
+        self._reduced, self._options = reduced, options
+        parts = reduced.parts
+        self._allowances = [share * part.size for part in parts]
+        self.outcomes = [termwise_outcome(part, reduced.project(start, part)) for part in parts]
+        if options.checkpoint is not None:
+            # An outside solver's tolerances excuse no other method from closing the gap.
+            self.outcomes = [
+                saved if saved.method == options.method else replace(saved, tolerance=0.0)
+                for saved in options.checkpoint.restore(
+                    parts, self.outcomes, None if is_first else share
+                )
+            ]
+        # Each part's value, bound and nodes, for a reader in another thread.
+        self._standing = [self._standing_of(k) for k in range(len(parts))]
+
+    def run(self, control: Control) -> list[Outcome]:
+        """Small parts go first. Each has a fair share of the time, and then any that is left."""
+        parts = self._reduced.parts
+        waiting = sorted(range(len(parts)), key=lambda k: parts[k].n)
+        waiting = list(filter(self._needs_turn, waiting))
+        for is_shared in (True, False):
+            cut_short = []
+            for done, k in enumerate(waiting):
+                if control.expired:
+                    break
+                share = control.within(
+                    control.remaining / (len(waiting) - done if is_shared else 1)
+                )
+                self._take_turn(k, share)
+                if share.expired and self._is_open(k):
+                    cut_short.append(k)
+            waiting = cut_short
+        if self._options.checkpoint is not None:
+            self._options.checkpoint.save(self.outcomes)
+        return self.outcomes
+
+    def standing(self) -> tuple[float, float, int]:
+        """The whole quadratic's best value, its bound and the nodes so far, in floats."""
+        standing = list(self._standing)
+        value = self._fixed_value + sum(best for best, _, _ in standing)
+        excess = sum(max(best - bound, 0) for best, bound, _ in standing)
+        return value, value - excess, sum(nodes for _, _, nodes in standing)
+
+    @cached_property
+    def _fixed_value(self) -> float:
+        """Of the terms that are in no part."""
+        reduced, quadratic = self._reduced, self._reduced.quadratic
+        x = np.where(reduced.low == reduced.high, reduced.formula.points.floats[reduced.low], 0)
+        pull = quadratic.row_sums(lambda value, col: value * x[col])
+        return float(((quadratic.linear.floats + pull / 2) * x).sum())
+
+    def _standing_of(self, k: int) -> tuple[float, float, int]:
+        outcome = self.outcomes[k]
+        value = self._reduced.parts[k].value(outcome.point.x)
+        return value, outcome.bound, outcome.statistics.get("nodes", 0)
+
+    def _closes(self, k: int, bound: float) -> bool:
+        rounding = 2 * ROUNDING * self._reduced.parts[k].size
+        slack = 1.5 * self._allowances[k] + rounding + self.outcomes[k].tolerance
+        return self._standing[k][0] - bound <= slack
+
+    def _is_open(self, k: int) -> bool:
+        return not self._closes(k, self.outcomes[k].bound)
+
+    def _needs_turn(self, k: int) -> bool:
+        """Without presolve a method runs even where the termwise bound would do."""
+        is_unsearched = self.outcomes[k].method == "presolve"
+        return self._is_open(k) or (is_unsearched and not self._options.presolve)
+
+    def _take_turn(self, k: int, control: Control) -> None:
+        options, part, earlier = self._options, self._reduced.parts[k], self.outcomes[k]
+        earlier_nodes = self._standing[k][2]
+
+        def report(value: float, bound: float, nodes: int) -> None:
+            best, known, _ = self._standing[k]
+            self._standing[k] = min(value, best), max(bound, known), earlier_nodes + nodes
+
+        def keep(outcome: Callable[[], Outcome]) -> None:
+            if options.checkpoint is not None and options.checkpoint.is_due:
+                self.outcomes[k] = _merged(earlier, outcome())
+                options.checkpoint.save(self.outcomes)
+
+        # A search that pruned with a wider gap cannot be carried on to a narrower one.
+        frontier = earlier.frontier
+        task = Task(
+            part,
+            earlier.point,
+            self._allowances[k],
+            control,
+            options.workers,
+            options.executor,
+            frontier if frontier and self._closes(k, frontier.floor) else None,
+            report,
+            keep,
+        )
+        wants_tree = options.executor is not None or options.checkpoint is not None
+        later = method_for(options.method, part, wants_tree)(task)
+        self.outcomes[k] = _merged(earlier, later)
+        self._standing[k] = self._standing_of(k)
+        keep(lambda: later)
+
+
+def _merged(earlier: Outcome, later: Outcome) -> Outcome:
+    counts = Counter(earlier.statistics)
+    counts.update(later.statistics)
+    return replace(
+        later,
+        bound=max(earlier.bound, later.bound),
+        statistics=counts,
+        tolerance=(earlier if earlier.bound > later.bound else later).tolerance,
+        frontier=later.frontier if later.method == "branch" else earlier.frontier,
+    )

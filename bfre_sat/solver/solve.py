@@ -1,0 +1,133 @@
+"""The pipeline: formula → PySAT → presolve → a method for each part → certify."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from concurrent.futures import Executor
+from numbers import Integral
+
+from bfre_sat.base.blas_threads import one_blas_thread
+from bfre_sat.base.deadline import Control, non_negative
+from bfre_sat.base.errors import InputError, Interrupted, quoted
+from bfre_sat.formula import build_formula
+from bfre_sat.formula.sat import decide
+from bfre_sat.methods import METHODS
+from bfre_sat.methods.dispatch import require_applicable
+from bfre_sat.model.problem import Problem, choice, require_problem
+from bfre_sat.presolve import Reduced, reduce
+from bfre_sat.results import Result
+from bfre_sat.results.optimality import SMALLEST_GAP
+from bfre_sat.results.progress import Progress
+from bfre_sat.solver.certify import certified_result, result_without_point
+from bfre_sat.solver.checkpoint import Checkpoint
+from bfre_sat.solver.refinement import Refinement
+from bfre_sat.solver.schedule import Options
+
+MOST_WORKERS = 1024
+PROGRESS_SECONDS = 0.2
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    gap: float = 1e-9,
+    presolve: bool = True,
+    workers: int = 1,
+    executor: Executor | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Find the best solution, exactly.
+
+    Args:
+        method: "auto", "branch", "enumerate", "miqp", or "cpsat" for a diagonal Q.
+        time_limit: seconds for the whole call. At the limit the result has the best point so far
+            and a valid bound.
+        gap: "optimal" means that no solution is better by more than this times the objective's
+            size, nor by more than max(gap, 1e-6) times |value|, as far as rounding allows. Values
+            below 1e-11 count as 1e-11. What SCIP proves may have a wider `Result.gap`.
+        presolve: whether to apply the reductions and split the problem into parts.
+        workers: threads for "branch" and "cpsat". With one, the answer is repeatable.
+        executor: runs the subproblems of "branch", for instance on a Dask cluster.
+        checkpoint: a file that the search is saved to, and resumed from if it exists.
+        progress: called up to five times a second, in the calling thread.
+
+    Raises:
+        InputError: for an option that is not valid. An inconsistent system is a result.
+        Interrupted: on Ctrl-C. It is a KeyboardInterrupt that carries the result so far.
+    """
+    control = Control.starting_now(time_limit)
+    require_problem(problem)
+    require_applicable(choice(method, "method", METHODS), problem)
+    _require_valid(method, presolve, workers, executor, progress)
+    options = Options(
+        method,
+        max(non_negative(gap, "gap"), SMALLEST_GAP),
+        presolve,
+        int(workers),
+        executor,
+        None if checkpoint is None else Checkpoint(checkpoint, problem),
+    )
+    run = _Run(problem, options, control)
+    result = control.supervise(run.solve, None if progress is None else lambda: run.tell(progress))
+    if control.stop.is_set():
+        raise Interrupted(result)
+    return result
+
+
+def _require_valid(
+    method: str, presolve: object, workers: object, executor: object, progress: object
+) -> None:
+    is_whole = isinstance(workers, Integral) and not isinstance(workers, bool)
+    if not is_whole or workers not in range(1, MOST_WORKERS + 1):
+        expected = f"a whole number from 1 to {MOST_WORKERS}"
+        raise InputError(f"workers is {quoted(workers)}, but it must be {expected}")
+    if presolve not in (True, False):
+        raise InputError(f"presolve is {quoted(presolve)}, but it must be True or False")
+    if executor is not None and not isinstance(executor, Executor):
+        raise InputError(
+            f"executor is {quoted(executor)}, but it must be a concurrent.futures.Executor; "
+            "a Dask client gives one with get_executor()"
+        )
+    if executor is not None and method not in ("auto", "branch"):
+        raise InputError(f"the method {method!r} cannot use an executor; use 'auto' or 'branch'")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {quoted(progress)}, but it must be a function")
+
+
+class _Run:
+    """`solve` works in one thread while `tell` watches from the caller's."""
+
+    def __init__(self, problem: Problem, options: Options, control: Control) -> None:
+        self._problem, self._options, self._control = problem, options, control
+        self._refinement: Refinement | None = None
+        self._next_news = PROGRESS_SECONDS
+
+    def solve(self) -> Result:
+        problem, options, control = self._problem, self._options, self._control
+        formula = build_formula(problem.system)
+        consistent, witness = decide(formula, control)
+        if witness is None:
+            return result_without_point(problem, formula, consistent, control)
+        if problem.objective.minimised.is_zero:
+            reduced = Reduced(
+                formula, problem.objective.minimised, witness, witness, parts=[], steps=[]
+            )
+        else:
+            reduced = reduce(problem, formula, control, options.presolve)
+        self._refinement = refinement = Refinement(problem, formula, options, control)
+        with one_blas_thread():
+            findings = refinement.run(reduced, witness)
+        return certified_result(problem, formula, findings, options.gap, control)
+
+    def tell(self, listener: Callable[[Progress], object]) -> None:
+        seconds, refinement = self._control.elapsed, self._refinement
+        if seconds >= self._next_news:
+            listener(refinement.progress(seconds) if refinement else Progress(seconds=seconds))
+            # On a huge problem the sums above take a while, and must not crowd out the search.
+            self._next_news = seconds + max(
+                PROGRESS_SECONDS, 10 * (self._control.elapsed - seconds)
+            )
