@@ -19,11 +19,18 @@ STAMP = ENVIRONMENT / "quickstart.txt"
 # Only an environment that this script made is ever emptied.
 OURS = ENVIRONMENT / "made-by-quickstart"
 
-# For each task, the extra that it needs and the modules that it runs.
+LINTERS = [
+    ["-m", "ruff", "check", "."],
+    ["-m", "ruff", "format", "--check", "."],
+    ["-m", "mypy"],
+    # import-linter has no module to run.
+    ["-c", "from importlinter.cli import lint_imports_command as lint; lint()", "--no-cache"],
+]
+# For each task, the extra that it needs and the arguments of each Python that it runs.
 TASKS = {
-    "example": ("", [["bfre_sat", "solve", "examples/example_5_3.json"]]),
-    "test": ("test", [["pytest", "-n", "2", "--dist", "loadfile"]]),
-    "lint": ("lint", [["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"]]),
+    "example": ("", [["-m", "bfre_sat", "solve", "examples/example_5_3.json"]]),
+    "test": ("test", [["-m", "pytest", "-n", "2", "--dist", "loadfile"]]),
+    "lint": ("lint", LINTERS),
 }
 
 
@@ -70,7 +77,7 @@ def main(task="", *arguments):
     extra, commands = TASKS[task]
     set_up(extra)
     for command in commands:
-        if status := subprocess.call([PYTHON, "-m", *command, *arguments], cwd=ROOT):
+        if status := subprocess.call([PYTHON, *command, *arguments], cwd=ROOT):
             sys.exit(status)
 
 

@@ -29,7 +29,7 @@ def solving_calls(folder: Path, threads: Executor, processes: Executor) -> dict[
     # No search of this ends before its time limit, so threads and executors get their turn.
     unfinished = partial(api.solve, api.generate("indefinite", 150), time_limit=0.06)
     calls: dict[str, Call] = {"solve": partial(api.solve, convex)}
-    for method in METHODS[1:]:
+    for method in list(METHODS)[1:]:
         problem = separable if method == "cpsat" else api.generate("convex", 6)
         calls[f"solve, {method}"] = partial(api.solve, problem, method=method, presolve=False)
     calls |= {

@@ -10,6 +10,8 @@ import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from bfre_sat.base.pickles import _restore  # noqa: F401
+
 __version__ = "0.1.0"
 
 # Without a handler, Python would print warnings itself.
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from bfre_sat.analysis.solution_set.cover import boxes
     from bfre_sat.analysis.solution_set.extremes import maximal_solutions, minimal_solutions
     from bfre_sat.analysis.solution_set.ranges import variable_ranges
-    from bfre_sat.base.errors import InputError, Interrupted
+    from bfre_sat.base.errors import InputError
     from bfre_sat.io.answers.tables import tables
     from bfre_sat.io.answers.write import write_answer
     from bfre_sat.io.export import decode, export
@@ -33,8 +35,17 @@ if TYPE_CHECKING:
     from bfre_sat.model.generators import generate
     from bfre_sat.model.mean_variance import mean_variance
     from bfre_sat.model.problem import Problem
-    from bfre_sat.results import Box, Conflict, Equation, Optimum, Repair, Result, Verdict
-    from bfre_sat.results.progress import Progress
+    from bfre_sat.results import (
+        Box,
+        Conflict,
+        Equation,
+        Interrupted,
+        Optimum,
+        Progress,
+        Repair,
+        Result,
+        Verdict,
+    )
     from bfre_sat.solver.check import check
     from bfre_sat.solver.solve import solve
 
@@ -48,7 +59,7 @@ _HOMES = {
     # Optimise
     "solve": "solver.solve",
     "Result": "results",
-    "Progress": "results.progress",
+    "Progress": "results",
     "optima": "analysis.all_optima",
     "Optimum": "results",
     "Equation": "results",
@@ -77,7 +88,7 @@ _HOMES = {
     "decode": "io.export",
     # Exceptions
     "InputError": "base.errors",
-    "Interrupted": "base.errors",
+    "Interrupted": "results",
 }
 
 __all__ = [

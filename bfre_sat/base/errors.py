@@ -1,32 +1,17 @@
 """The exceptions that leave the library."""
 
-from __future__ import annotations
-
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from bfre_sat.results import Result
+from bfre_sat.base.pickles import PickledByName
 
 LONGEST_QUOTE = 60
 
 
-class InputError(ValueError):
+class InputError(PickledByName, ValueError):
     """The problem or an option is not valid. The message names the field and the value."""
 
 
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended `solve`. `result` holds the best point so far and a valid bound."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__(result)
-        self.result = result
-
-    def __str__(self) -> str:
-        return "the best point so far is in this exception's `result`"
-
-
-class CertificationError(RuntimeError):
+class CertificationError(PickledByName, RuntimeError):
     """An answer failed its exact check. That is a fault of bfre-sat, never of the input."""
 
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
+from bfre_sat.results import Progress
 from bfre_sat.results.optimality import percentage
-from bfre_sat.results.progress import Progress
 
 T = TypeVar("T")
 QUIET_SECONDS = 0.5

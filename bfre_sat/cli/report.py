@@ -10,14 +10,13 @@ from typing import Any, TypeVar
 from bfre_sat.base.deadline import Control
 from bfre_sat.cli import exit_status as status
 from bfre_sat.cli.progress_line import awaited, live_line
-from bfre_sat.formula import build_formula
 from bfre_sat.io.answers.to_json import as_json, fields_of
 from bfre_sat.model.labels import NUMBERED, Labels, number_text
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer
 from bfre_sat.results.display.point_tables import point_tables
 from bfre_sat.results.display.summary import Facts, answer_facts, page
-from bfre_sat.results.snapshot import Setting
+from bfre_sat.results.snapshot import ProblemSnapshot
 
 T = TypeVar("T")
 REMEDIES = (
@@ -88,17 +87,18 @@ class Report:
 
                 write_with(self.problem, answer, output, self.data)
         finally:
-            self.print(answer.exact_x, answer._setting)
+            self.print(answer.exact_x, answer._snapshot)
 
-    def print(self, x: Sequence[Fraction] | None = None, setting: Setting | None = None) -> None:
+    def print(
+        self, x: Sequence[Fraction] | None = None, snapshot: ProblemSnapshot | None = None
+    ) -> None:
         if self.is_json:
             print(as_json(self.data | names_of(self.problem)))
         elif x is None:
             print(page(self.facts))
         else:
-            system = self.problem.system
-            setting = (setting or Setting.of(build_formula(system))).with_system(system)
-            print(page(self.facts, point_tables(setting, x, "solve --output writes them all")))
+            snapshot = ProblemSnapshot.with_rows(self.problem.system, snapshot)
+            print(page(self.facts, point_tables(snapshot, x, "solve --output writes them all")))
 
     def print_listing(
         self,

@@ -5,11 +5,11 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from bfre_sat.base.errors import Interrupted
 from bfre_sat.cli import exit_status as status
 from bfre_sat.cli import options
 from bfre_sat.cli.progress_line import live_line
 from bfre_sat.methods import METHODS
+from bfre_sat.results import Interrupted
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
@@ -45,7 +45,7 @@ def add_search(parser: ArgumentParser) -> None:
 
 def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
     """Puts the result in the report, even after Ctrl-C, and returns it with the exit status."""
-    from bfre_sat.cli.dask_client import scheduler_executor
+    from bfre_sat.comparison.dask_client import scheduler_executor
     from bfre_sat.solver.solve import solve
 
     try:

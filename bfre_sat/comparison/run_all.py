@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 
-from bfre_sat.cli.dask_client import task_is_cancelled
+from bfre_sat.comparison.dask_client import task_is_cancelled
 from bfre_sat.comparison.parent import run_alone
 from bfre_sat.comparison.records import Entrant, Rules, Run
 from bfre_sat.model.problem import Problem

@@ -7,14 +7,14 @@ from collections.abc import Callable
 from bfre_sat.base.errors import InputError
 from bfre_sat.comparison.peers import run_peer
 from bfre_sat.comparison.records import NO_PRESOLVE, Entrant, Rules, Run
-from bfre_sat.methods.dispatch import require_applicable
+from bfre_sat.methods import METHODS
+from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.generators import generate
 from bfre_sat.model.problem import Problem
 from bfre_sat.solver.solve import solve
 
 # Too large for `auto` to settle without its usual method, and quick with any.
 WARM_UP_VARIABLES = 11
-COMPILED = ("auto", "branch", "enumerate")
 
 
 def run_here(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callable[[], None]) -> Run:
@@ -39,7 +39,8 @@ def run_here(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
 
 def why_inapplicable(entrant: Entrant, problem: Problem) -> str | None:
     try:
-        require_applicable(entrant.solver, problem)
+        if not entrant.is_peer:
+            require_accepted(entrant.solver, problem)
     except InputError as error:
         return str(error).partition(",")[0]
     return None
@@ -55,10 +56,11 @@ def warm_up_family(problem: Problem) -> str:
 
 def warm_up(entrant: Entrant, family: str) -> None:
     """A peer needs none: importing it is all that it loads, and that is not on its clock."""
-    if entrant.solver in COMPILED and family != "system":
+    if entrant.is_peer:
+        return
+    if METHODS[entrant.solver].is_compiled and family != "system":
         from bfre_sat.methods.branch.precompile import compile_all
 
         compile_all()
-    if not entrant.is_peer:
-        problem = generate(family, WARM_UP_VARIABLES, seed=0)
-        run_here(problem, Entrant(entrant.solver, NO_PRESOLVE), Rules(math.inf), lambda: None)
+    problem = generate(family, WARM_UP_VARIABLES, seed=0)
+    run_here(problem, Entrant(entrant.solver, NO_PRESOLVE), Rules(math.inf), lambda: None)

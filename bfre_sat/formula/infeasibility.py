@@ -10,7 +10,6 @@ from bfre_sat.formula import Formula
 from bfre_sat.formula.assembly import NO_ROW
 from bfre_sat.formula.ties import WIDTH
 from bfre_sat.model.labels import exact_text
-from bfre_sat.model.system import exact_terms
 
 MOST_ROWS_NAMED = 8
 
@@ -47,7 +46,7 @@ def _unreached_row(formula: Formula, i: int) -> str:
         opening += f", but its largest entry is {exact_text(largest)}"
         if not len(a):
             return opening
-    terms = exact_terms(formula.system.composition, a, room)
+    terms = formula.system.t_norm.value(a, room)
     best = int(np.argmax(terms.ranks()))
     nearest = terms.fraction(best)
     distance = f"{float(nearest):.6g} through {labels.variable(int(col[best]))}"

@@ -30,13 +30,6 @@ class Entries:
     may_reach: Bools
 
 
-def crossing(composition: str, a: Floats, level: Floats) -> Floats:
-    """The u at which T(a, u) arrives at the level, for an a that is large enough."""
-    if composition == "product":
-        return level / a
-    return level if composition == "min" else level + 1 - a
-
-
 def screen(system: System) -> Entries:
     """May leave out what the box rules out, so the result serves this set of rows alone."""
     count = len(system.plus.row) + len(system.minus.row)
@@ -67,7 +60,7 @@ def _doubtful_levels(system: System) -> tuple[Floats, Floats]:
 def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
     floor, cap = _doubtful_levels(system)
     high, least = system.levels[1].floats, np.minimum(floor, cap)
-    ceiling = np.ones(system.n_variables)
+    t_norm, ceiling = system.t_norm, np.ones(system.n_variables)
     found = []
     for block in matrix.blocks():
         index = block.start + np.flatnonzero(
@@ -75,16 +68,14 @@ def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
         )
         a, row, col = matrix.values.floats[index], matrix.row[index], matrix.col[index]
         surely_caps = a > high[row] + DOUBT
-        loosest = crossing(system.composition, a, high[row] + DOUBT)
+        loosest = t_norm.greatest(a, high[row] + DOUBT)
         np.minimum.at(ceiling, col[surely_caps], loosest[surely_caps])
         # The ceiling only falls, so what it already rules out need not be kept.
-        found.append(index[crossing(system.composition, a, least[row]) <= ceiling[col]])
+        found.append(index[t_norm.least(a, least[row]) <= ceiling[col]])
     index = np.concatenate(found) if found else np.zeros(0, dtype=np.int64)
     a, row, limit = matrix.values.floats[index], matrix.row[index], ceiling[matrix.col[index]]
-    may_cap, may_reach = (
-        (a >= level) & (crossing(system.composition, a, level) <= limit)
-        for level in (cap[row], floor[row])
-    )
+    may_cap = (a >= cap[row]) & (t_norm.greatest(a, cap[row]) <= limit)
+    may_reach = (a >= floor[row]) & (t_norm.least(a, floor[row]) <= limit)
     kept = may_cap | may_reach
     return index[kept], may_cap[kept], may_reach[kept]
 

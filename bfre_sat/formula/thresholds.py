@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Ints
-from bfre_sat.base.exact.ratios import ONE, Ratios
+from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula.screening import Entries
 from bfre_sat.model.system import System
 
@@ -38,30 +38,19 @@ class Thresholds:
 
 
 def exact_thresholds(system: System, entries: Entries) -> Thresholds:
-    low, high = system.levels
+    (low, high), t_norm = system.levels, system.t_norm
     a, allowed, needed = entries.a.ratios(), high[entries.row], low[entries.row]
     is_cap = entries.may_cap & (a.compare(allowed) > 0)
     caps = np.flatnonzero(is_cap)
     reaches = np.flatnonzero(entries.may_reach & (needed.num > 0) & (a.compare(needed) >= 0))
     # In an equation an entry's bound and its literal are one number, which is computed once.
-    is_shared = is_cap & (low.compare(high) == 0)[entries.row]
+    is_shared = is_cap & (low.compare(high) == 0)[entries.row] & (t_norm.least is t_norm.greatest)
     new = reaches[~is_shared[reaches]]
     place = np.empty(len(a), dtype=np.int64)
     place[caps] = own = np.arange(len(caps))
     place[new] = len(caps) + np.arange(len(new))
-    values = Ratios.join(
-        [
-            _crossing(system.composition, a[index], level[index]).complement(
-                entries.is_minus[index]
-            )
-            for index, level in ((caps, allowed), (new, needed))
-        ]
-    )
+    bounds = t_norm.greatest(a[caps], allowed[caps]).complement(entries.is_minus[caps])
+    literals = t_norm.least(a[new], needed[new]).complement(entries.is_minus[new])
+    values = Ratios.join([bounds, literals])
     which = np.concatenate([own, place[reaches]])
     return Thresholds.of(entries, caps, reaches, values, which, np.flatnonzero(low.num > 0))
-
-
-def _crossing(composition: str, a: Ratios, level: Ratios) -> Ratios:
-    if composition == "product":
-        return level / a
-    return level if composition == "min" else level + (ONE - a)

@@ -10,7 +10,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, run_openings
 from bfre_sat.base.exact.ratios import Ratios
-from bfre_sat.formula.screening import Entries, crossing
+from bfre_sat.formula.screening import Entries
 from bfre_sat.formula.thresholds import Thresholds
 from bfre_sat.model.system import TIE, System
 
@@ -29,8 +29,10 @@ def tied_thresholds(system: System, entries: Entries) -> Thresholds:
     is_minus = entries.is_minus[index]
 
     def on_grid(level: Floats) -> Ints:
-        u = np.rint(np.clip(crossing(system.composition, a[index], level), 0, 1) * GRID)
-        return np.where(is_minus, GRID - u, u).astype(np.int64)
+        bounds = system.t_norm.greatest(a[caps], level[: len(caps)])
+        literals = system.t_norm.least(a[reaches], level[len(caps) :])
+        u = np.rint(np.clip(np.append(bounds, literals), 0, 1) * GRID)
+        return np.asarray(np.where(is_minus, GRID - u, u), dtype=np.int64)
 
     one_end, other_end = on_grid(level - WIDTH), on_grid(level + WIDTH)
     points = _merged(

@@ -1,4 +1,4 @@
-"""Which method solves a part. Each is imported only when it is chosen."""
+"""Checks that a method accepts a problem, and chooses one for each part under `auto`."""
 
 import math
 from importlib import import_module
@@ -6,8 +6,8 @@ from importlib import import_module
 import numpy as np
 
 from bfre_sat.base.errors import InputError
-from bfre_sat.methods import HOMES, ON_OR_TOOLS, or_tools
-from bfre_sat.methods.interface import Method
+from bfre_sat.methods import METHODS, Method, or_tools
+from bfre_sat.methods.interface import Outcome, Task
 from bfre_sat.methods.separable import Choices, fits_linear_relaxation
 from bfre_sat.model.problem import Problem
 from bfre_sat.presolve.part import Part
@@ -18,33 +18,38 @@ TINY = 3**6
 MOST_CLAUSES_PER_BOOLEAN = 6
 
 
-def require_applicable(name: str, problem: Problem) -> None:
-    quadratic = problem.objective.minimised
-    if name == "cpsat" and (coupled := quadratic.row != quadratic.col).any():
+def require_accepted(name: str, problem: Problem, has_executor: bool = False) -> None:
+    method, quadratic = METHODS[name], problem.objective.minimised
+    if not method.accepts_coupled_q and (coupled := quadratic.row != quadratic.col).any():
         i, j = quadratic.row[coupled][0], quadratic.col[coupled][0]
         raise InputError(
-            f"the method 'cpsat' needs a diagonal Q, but Q[{i}][{j}] + Q[{j}][{i}] is not 0; "
+            f"the method {name!r} needs a diagonal Q, but Q[{i}][{j}] + Q[{j}][{i}] is not 0; "
             "use 'auto'"
         )
-    if name in ON_OR_TOOLS:
+    if has_executor and not method.accepts_executor:
+        others = " or ".join(repr(other) for other in METHODS if METHODS[other].accepts_executor)
+        raise InputError(f"the method {name!r} cannot use an executor; use {others}")
+    if method.needs_or_tools:
         or_tools.require_no_clash(f"the method {name!r}")
 
 
-def method_for(name: str, part: Part, wants_tree: bool = False) -> Method:
-    """`wants_tree` asks `auto` for a search that can be shared out and resumed."""
-    module, function = _automatic(part, wants_tree) if name == "auto" else HOMES[name]
-    method: Method = getattr(import_module(f"bfre_sat.methods.{module}"), function)
-    return method
+def run_method(method: Method, task: Task) -> Outcome:
+    outcome: Outcome = getattr(import_module(f"{__package__}.{method.module}"), method.function)(
+        task
+    )
+    return outcome
 
 
-def _automatic(part: Part, wants_tree: bool) -> tuple[str, str]:
-    points = np.diff(part.clauses.point_start)
+def solve_automatically(task: Task) -> Outcome:
+    part, points = task.part, np.diff(task.part.clauses.point_start)
     if np.log(np.where(part.cornered, points, 2 * points - 1)).sum() <= math.log(TINY + 0.5):
-        return "enumeration", "solve_tiny"
+        return run_method(Method("enumeration", "solve_tiny"), task)
+    # Only the tree can be shared out and resumed.
+    wants_tree = task.executor is not None or task.observer.keeps_checkpoints
     wants_cpsat = part.is_separable and (
         not fits_linear_relaxation(part) or (not wants_tree and _is_hard_formula(part))
     )
-    return HOMES["cpsat" if wants_cpsat and or_tools.loads() else "branch"]
+    return run_method(METHODS["cpsat" if wants_cpsat and or_tools.loads() else "branch"], task)
 
 
 def _is_hard_formula(part: Part) -> bool:

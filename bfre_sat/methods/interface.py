@@ -1,7 +1,7 @@
 """The contract between `solve` and a method."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -42,8 +42,19 @@ class Outcome:
     frontier: Frontier | None = None
 
 
-def _ignore(*news: object) -> None:
-    """For when nobody listens."""
+class Observer:
+    """What a method tells of its search, from any thread. This one ignores it."""
+
+    keeps_checkpoints = False
+
+    def progress(self, value: float, bound: float, nodes: int) -> None:
+        """The part's best value and bound, and the nodes of this task so far."""
+
+    def is_checkpoint_due(self) -> bool:
+        return False
+
+    def checkpoint(self, outcome: Outcome) -> None:
+        """The outcome so far. It is costly to make, so a method asks first whether it is due."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +66,4 @@ class Task:
     workers: int = 1
     executor: Executor | None = None
     frontier: Frontier | None = None  # where an earlier search stopped
-    # Told the part's best value, bound and nodes now and then, from any thread.
-    report: Callable[[float, float, int], None] = _ignore
-    # Offered the outcome so far now and then, which it asks for if a checkpoint is due.
-    keep: Callable[[Callable[[], Outcome]], None] = _ignore
-
-
-Method = Callable[[Task], Outcome]
+    observer: Observer = field(default_factory=Observer)

@@ -13,6 +13,8 @@ from bfre_sat.presolve.part import Part, Point
 
 # Of a part's size: what a method takes off its bound for the rounding of a sum of terms.
 ROUNDING = 1e-13
+# Stands in for the method of a part that none has searched.
+UNSEARCHED = "presolve"
 
 
 def parabola_minimum(
@@ -34,4 +36,4 @@ def termwise_outcome(part: Part, start: Point) -> Outcome:
         bound += float(np.minimum(low, high)[row != col].sum()) / 2
     if not part.clauses.n_clauses and part.is_separable:
         start = Point(2 * part.clauses.first + (x > part.lower) + (x >= part.upper), x)
-    return Outcome("presolve", start, bound)
+    return Outcome(UNSEARCHED, start, bound)

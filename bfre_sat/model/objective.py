@@ -13,6 +13,7 @@ from bfre_encoders.arrays import Bools, Floats, Ints, ranges, run_openings, sums
 from bfre_sat.base.exact.limbs import LONGEST_ROW, LongRatios
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.ratios import ONE, Ratios
+from bfre_sat.base.pickles import PickledByName
 
 SENSES = ("min", "max")
 HALF = Ratios.of([Fraction(1, 2)])
@@ -24,7 +25,7 @@ LONG_BLOCK = 1 << 19
 
 
 @dataclass(frozen=True)
-class Quadratic:
+class Quadratic(PickledByName):
     """linear·x + ½ xᵀHx, to be minimised. H is symmetric, and its entries are sorted by row."""
 
     linear: Ratios
@@ -103,7 +104,7 @@ class Quadratic:
 
 
 @dataclass(frozen=True)
-class Objective:
+class Objective(PickledByName):
     c: Numbers
     q: Matrix
     constant: Fraction
@@ -127,6 +128,9 @@ class Objective:
             and np.array_equal(mine.col, theirs.col)
             and not mine.hessian.compare(theirs.hessian).any()
         )
+
+    def value(self, x: Ratios) -> Fraction:
+        return self.constant + self.sign * self.minimised.value(x)
 
     @property
     def sign(self) -> int:

@@ -17,14 +17,16 @@ from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact import conversion
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.scalars import fraction
+from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.expressions import coefficients
-from bfre_sat.model.naming import labels_of, names_argument
+from bfre_sat.model.labels import labels_of, names_argument
 from bfre_sat.model.objective import SENSES, Objective
-from bfre_sat.model.system import COMPOSITIONS, RELATIONS, System
+from bfre_sat.model.system import RELATIONS, System
+from bfre_sat.model.t_norms import T_NORMS
 from bfre_sat.model.to_json import json_pieces
 
 
-class Problem:
+class Problem(PickledByName):
     """Optimise constant + c·x + ½ xᵀQx over x in [0, 1]ⁿ, subject to one row for each b_i:
 
         max_j max(T(a_plus[i][j], x_j), T(a_minus[i][j], 1 − x_j))  relation  b_i
@@ -90,7 +92,7 @@ class Problem:
             minus,
             levels,
             _relations(relation, m),
-            choice(composition, "composition", COMPOSITIONS),
+            choice(composition, "composition", list(T_NORMS)),
             _tolerance(tolerance),
             computed=False,
             labels=labels_of(rows, variables),

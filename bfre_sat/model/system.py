@@ -11,9 +11,10 @@ import numpy as np
 from bfre_encoders.arrays import Array, Ints
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
+from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.labels import NUMBERED, Labels
+from bfre_sat.model.t_norms import T_NORMS, TNorm
 
-COMPOSITIONS = ("product", "min", "lukasiewicz")
 RELATIONS = ("=", "<=", ">=")
 EQUAL, AT_MOST, AT_LEAST = range(3)
 # How far apart two levels of computed data may be and still tie.
@@ -21,7 +22,7 @@ TIE = Fraction(1, 10**12)
 
 
 @dataclass(frozen=True)
-class System:
+class System(PickledByName):
     plus: Matrix
     minus: Matrix
     b: Numbers
@@ -38,6 +39,10 @@ class System:
     @property
     def n_variables(self) -> int:
         return self.plus.shape[1]
+
+    @property
+    def t_norm(self) -> TNorm:
+        return T_NORMS[self.composition]
 
     @cached_property
     def levels(self) -> tuple[Ratios, Ratios]:
@@ -76,13 +81,3 @@ class System:
             b=self.b[rows],
             relation=self.relation[rows],
         )
-
-
-def exact_terms(composition: str, a: Ratios, u: Ratios) -> Ratios:
-    """T(a, u)."""
-    if composition == "product":
-        return a * u
-    if composition == "min":
-        return a.where(a.compare(u) < 0, u)
-    excess = a + u - ONE
-    return excess.where(excess.num > 0, ZERO)

@@ -19,7 +19,14 @@ from bfre_sat.presolve.dominance import fix_dominated
 from bfre_sat.presolve.monotonicity import find_monotone
 from bfre_sat.presolve.part import Part, Point
 from bfre_sat.presolve.propagation import drop_settled, propagate_units
-from bfre_sat.presolve.workspace import Cornered, Step, Workspace
+from bfre_sat.presolve.workspace import Cornered, Reduction, Step, Workspace
+
+# After each one that narrows the box, the gradient's ranges are found again.
+REDUCTIONS = (
+    Reduction.of_monotone(fix_autarky),
+    Reduction(accepts=lambda work: len(work.clause) > 0, apply=propagate_units),
+    Reduction.of_monotone(fix_dominated),
+)
 
 
 class Region(NamedTuple):
@@ -121,22 +128,10 @@ def reduce_within(
     drop_settled(work, formula.system.n_rows)
     while presolve and work.is_free.any() and work.may_continue(len(quadratic.row)):
         find_monotone(work, quadratic)
-        if not _apply_one_rule(work):
+        if not any(rule.accepts(work) and rule.apply(work) for rule in REDUCTIONS):
             break
     parts = split(work, quadratic, _cornered(work, quadratic), apart=presolve)
     return Reduced(formula, quadratic, work.low, work.high, parts, work.steps)
-
-
-def _apply_one_rule(work: Workspace) -> bool:
-    # A variable that Z does not depend on may prefer either bound, so both are tried.
-    preferences = [work.increasing]
-    if (work.increasing & work.decreasing & work.is_free).any():
-        preferences.append(~work.decreasing)
-    return (
-        any(fix_autarky(work, goes_down) for goes_down in preferences)
-        or propagate_units(work)
-        or any(fix_dominated(work, goes_down) for goes_down in preferences)
-    )
 
 
 def _cornered(work: Workspace, quadratic: Quadratic) -> Bools:

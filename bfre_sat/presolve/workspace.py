@@ -1,6 +1,8 @@
 """The box and the open clauses as the reductions shrink them, with a record of each step."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -104,3 +106,23 @@ class Workspace:
         self.clause, self.variable = self.clause[kept], self.variable[kept]
         self.point, self.at_most = point[kept], self.at_most[kept]
         return np.flatnonzero(met)
+
+
+class Reduction(NamedTuple):
+    """`apply` says whether it narrowed the box. It is tried only on what `accepts` lets through."""
+
+    accepts: Callable[[Workspace], object]
+    apply: Callable[[Workspace], bool]
+
+    @staticmethod
+    def of_monotone(rule: Callable[[Workspace, Bools], bool]) -> "Reduction":
+        """From a rule that moves monotone variables, and is told which prefer to go down."""
+
+        def apply(work: Workspace) -> bool:
+            # A variable that Z does not depend on may prefer either bound, so both are tried.
+            is_flat = (work.increasing & work.decreasing & work.is_free).any()
+            return rule(work, work.increasing) or bool(is_flat and rule(work, ~work.decreasing))
+
+        return Reduction(
+            lambda work: (work.increasing | work.decreasing)[work.is_free].any(), apply
+        )

@@ -7,23 +7,28 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
+from bfre_sat.base.pickles import PickledByName
 from bfre_sat.results.optimality import relative_gap
 
 if TYPE_CHECKING:
-    from bfre_sat.results.snapshot import Setting
+    from bfre_sat.results.snapshot import ProblemSnapshot
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
-class _Shown:
+class _Shown(PickledByName):
     """Prints as tables, and displays as tables in a notebook."""
 
     # Not a field, so equality, repr and asdict know nothing of it.
-    _setting: Setting | None = None
+    _snapshot: ProblemSnapshot | None = None
 
-    def _shown_in(self, setting: Setting) -> Self:
-        object.__setattr__(self, "_setting", setting)
+    def _shown_in(self, snapshot: ProblemSnapshot) -> Self:
+        object.__setattr__(self, "_snapshot", snapshot)
         return self
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.1.0 had another name for the snapshot."""
+        vars(self).update({key.replace("_setting", "_snapshot"): state[key] for key in state})
 
     def __str__(self) -> str:
         from bfre_sat.results.display.answer import answer_text
@@ -76,11 +81,23 @@ class Result(_Shown):
     cause: str | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Earlier releases' pickles have no `relative_gap`."""
-        vars(self).update(state)
+        """Release 0.1.0 had no `relative_gap`."""
+        super().__setstate__(state)
         if "relative_gap" not in state and self.objective is not None and self.bound is not None:
             distance = abs(self.objective - self.bound)
             vars(self)["relative_gap"] = relative_gap(self.objective, distance)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress(PickledByName):
+    """For `solve`'s callback, with `Result`'s fields. The first four are None without a point."""
+
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    relative_gap: float | None = None
+    nodes: int = 0
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +123,7 @@ Answer = Result | Verdict
 
 
 @dataclass(frozen=True, kw_only=True)
-class Conflict:
+class Conflict(PickledByName):
     """The answer of `conflict`.
 
     Attributes:
@@ -119,7 +136,7 @@ class Conflict:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Repair:
+class Repair(PickledByName):
     """The answer of `repair`.
 
     Attributes:
@@ -135,7 +152,7 @@ class Repair:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Box:
+class Box(PickledByName):
     """The points with lower[j] ≤ x[j] ≤ upper[j] for each j."""
 
     lower: tuple[Fraction, ...]
@@ -143,7 +160,7 @@ class Box:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Equation:
+class Equation(PickledByName):
     """The sum of coefficients[k] · x[variables[k]] is `value`."""
 
     variables: tuple[int, ...]
@@ -152,7 +169,7 @@ class Equation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Optimum:
+class Optimum(PickledByName):
     """An isolated optimum, or a continuum of optima: the points of a box that meet some equations.
 
     Attributes:
@@ -173,7 +190,18 @@ class Optimum:
     dimension: int
 
 
-class Statistics(Mapping[str, int]):
+class Interrupted(PickledByName, KeyboardInterrupt):
+    """Ctrl-C ended `solve`. `result` holds the best point so far and a valid bound."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return "the best point so far is in this exception's `result`"
+
+
+class Statistics(PickledByName, Mapping[str, int]):
     """A mapping that is read-only and, unlike a mapping proxy, can be hashed and pickled."""
 
     def __init__(self, counts: Mapping[str, int]) -> None:

@@ -8,11 +8,10 @@ from typing import Literal
 import numpy as np
 
 from bfre_encoders.arrays import Ints
-from bfre_sat.base.exact.numbers import Matrix
 from bfre_sat.base.exact.ratios import ONE, Ratios
 from bfre_sat.model.labels import Labels
-from bfre_sat.model.system import RELATIONS, TIE, System, exact_terms
-from bfre_sat.results.snapshot import Setting
+from bfre_sat.model.system import RELATIONS, TIE, System
+from bfre_sat.results.snapshot import ProblemSnapshot
 
 Place = Literal["lower", "upper", "fixed", "inside"]
 
@@ -48,11 +47,11 @@ class RowRecord:
 
 
 def variable_records(
-    setting: Setting, x: Sequence[Fraction], most: int | None = None
+    snapshot: ProblemSnapshot, x: Sequence[Fraction], most: int | None = None
 ) -> list[VariableRecord]:
-    lower, upper = (ends[:most].fractions() for ends in (setting.lower, setting.upper))
+    lower, upper = (ends[:most].fractions() for ends in (snapshot.lower, snapshot.upper))
     return [
-        VariableRecord(setting.labels.variable(j), value, low, high, _place(value, low, high))
+        VariableRecord(snapshot.labels.variable(j), value, low, high, _place(value, low, high))
         for j, (value, low, high) in enumerate(zip(x[:most], lower, upper, strict=True))
     ]
 
@@ -72,8 +71,8 @@ def row_records(system: System, x: Sequence[Fraction], most: int | None = None) 
         return []
     low, high = system.levels
     point = Ratios.of(x)
-    plus = _terms(system, system.plus, point)
-    minus = _terms(system, system.minus, ONE - point)
+    plus = system.t_norm.value(system.plus.values.ratios(), point[system.plus.col])
+    minus = system.t_norm.value(system.minus.values.ratios(), (ONE - point)[system.minus.col])
     terms = Ratios.join([plus, minus])
     row = np.concatenate([system.plus.row, system.minus.row], dtype=np.int64)
     col = np.concatenate([system.plus.col, system.minus.col], dtype=np.int64)
@@ -91,10 +90,6 @@ def row_records(system: System, x: Sequence[Fraction], most: int | None = None) 
         RowRecord(labels.row_name(i), RELATIONS[k], b[i], level[i], lower[i], upper[i], met_by[i])
         for i, k in enumerate(system.relation.tolist())
     ]
-
-
-def _terms(system: System, matrix: Matrix, u: Ratios) -> Ratios:
-    return exact_terms(system.composition, matrix.values.ratios(), u[matrix.col])
 
 
 def _largest_by_row(terms: Ratios, row: Ints, n_rows: int) -> Ratios:

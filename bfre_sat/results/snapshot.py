@@ -2,36 +2,43 @@
 
 from __future__ import annotations
 
+import weakref
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from bfre_sat.base.exact.ratios import Ratios
-    from bfre_sat.formula import Formula
-    from bfre_sat.model.labels import Labels
-    from bfre_sat.model.system import System
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.base.pickles import PickledByName
+from bfre_sat.formula import Formula, build_formula
+from bfre_sat.model.labels import Labels
+from bfre_sat.model.system import System
 
 # A list of answers must not keep large problems in memory.
 MOST_ENTRIES_KEPT = 20_000
 
 
 @dataclass(frozen=True)
-class Setting:
+class ProblemSnapshot(PickledByName):
     """Only references are taken, so making one costs nothing. A pickle leaves out the rows."""
 
     labels: Labels
     lower: Ratios
     upper: Ratios
     system: System | None
+    origin: weakref.ref[System] | None = None
 
     @staticmethod
-    def of(formula: Formula) -> Setting:
+    def of(formula: Formula) -> ProblemSnapshot:
         system = formula.system
         is_small = system.n_rows + len(system.plus.row) + len(system.minus.row) <= MOST_ENTRIES_KEPT
-        return Setting(system.labels, formula.lower, formula.upper, system if is_small else None)
+        kept, origin = system if is_small else None, weakref.ref(system)
+        return ProblemSnapshot(system.labels, formula.lower, formula.upper, kept, origin)
 
-    def with_system(self, system: System) -> Setting:
-        return replace(self, system=system)
+    @staticmethod
+    def with_rows(system: System, known: ProblemSnapshot | None) -> ProblemSnapshot:
+        """The formula is built only if `known` is not of this very system."""
+        if known is None or known.origin is None or known.origin() is not system:
+            known = ProblemSnapshot.of(build_formula(system))
+        return replace(known, system=system)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Setting, (self.labels, self.lower, self.upper, None)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"system": None, "origin": None}

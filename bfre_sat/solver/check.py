@@ -9,7 +9,7 @@ from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.formula.sat import decide
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.results import Verdict
-from bfre_sat.results.snapshot import Setting
+from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify import certified_verdict
 
 T = TypeVar("T")
@@ -28,7 +28,7 @@ def supervised(
     control = Control.starting_now(time_limit)
 
     def attempt() -> T | TimeoutError:
-        # `supervise` answers an exception by setting the stop signal, which would read as Ctrl-C.
+        # `supervise` answers an exception by snapshot the stop signal, which would read as Ctrl-C.
         try:
             return work(problem, control)
         except TimeoutError as error:
@@ -47,5 +47,5 @@ def _check(problem: Problem, control: Control) -> Verdict:
     consistent, witness = decide(formula, control)
     if witness is not None:
         verdict = certified_verdict(problem, formula.points[witness], control)
-        return verdict._shown_in(Setting.of(formula))
+        return verdict._shown_in(ProblemSnapshot.of(formula))
     return Verdict(consistent=consistent, cause=plain_cause(formula), seconds=control.elapsed)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,9 +11,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bfre_sat.base.deadline import Control
-from bfre_sat.methods.dispatch import method_for
-from bfre_sat.methods.interface import Outcome, Task
-from bfre_sat.methods.termwise_bound import ROUNDING, termwise_outcome
+from bfre_sat.methods import METHODS
+from bfre_sat.methods.dispatch import run_method
+from bfre_sat.methods.interface import Observer, Outcome, Task
+from bfre_sat.methods.termwise_bound import ROUNDING, UNSEARCHED, termwise_outcome
 from bfre_sat.presolve import Placement, Reduced
 
 if TYPE_CHECKING:
@@ -24,30 +24,31 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Options:
     method: str
-    gap: float
-    presolve: bool
-    workers: int
-    executor: Executor | None
-    checkpoint: Checkpoint | None
+    gap: float = 1e-9
+    presolve: bool = True
+    workers: int = 1
+    executor: Executor | None = None
+    checkpoint: Checkpoint | None = None
 
 
-class Schedule:
+class Schedule(Observer):
+    """It observes the method whose turn it is."""
+
     def __init__(
         self, reduced: Reduced, start: Placement, share: float, options: Options, is_first: bool
     ) -> None:
         """A part is done once its bound is within `share` of its size from its value."""
         self._reduced, self._options = reduced, options
-        parts = reduced.parts
+        parts, self.keeps_checkpoints = reduced.parts, options.checkpoint is not None
         self._allowances = [share * part.size for part in parts]
         self.outcomes = [termwise_outcome(part, reduced.project(start, part)) for part in parts]
         if options.checkpoint is not None:
-            # An outside solver's tolerances excuse no other method from closing the gap.
-            self.outcomes = [
-                saved if saved.method == options.method else replace(saved, tolerance=0.0)
-                for saved in options.checkpoint.restore(
-                    parts, self.outcomes, None if is_first else share
-                )
-            ]
+            self.outcomes = options.checkpoint.restore(
+                parts, self.outcomes, None if is_first else share
+            )
+            if not METHODS[options.method].is_approximate:
+                # An outside solver's tolerances excuse no exact method from closing the gap.
+                self.outcomes = [replace(saved, tolerance=0.0) for saved in self.outcomes]
         # Each part's value, bound and nodes, for a reader in another thread.
         self._standing = [self._standing_of(k) for k in range(len(parts))]
 
@@ -68,8 +69,7 @@ class Schedule:
                 if share.expired and self._is_open(k):
                     cut_short.append(k)
             waiting = cut_short
-        if self._options.checkpoint is not None:
-            self._options.checkpoint.save(self.outcomes)
+        self._save()
         return self.outcomes
 
     def standing(self) -> tuple[float, float, int]:
@@ -102,49 +102,54 @@ class Schedule:
 
     def _needs_turn(self, k: int) -> bool:
         """Without presolve a method runs even where the termwise bound would do."""
-        is_unsearched = self.outcomes[k].method == "presolve"
+        is_unsearched = self.outcomes[k].method == UNSEARCHED
         return self._is_open(k) or (is_unsearched and not self._options.presolve)
 
     def _take_turn(self, k: int, control: Control) -> None:
-        options, part, earlier = self._options, self._reduced.parts[k], self.outcomes[k]
-        earlier_nodes = self._standing[k][2]
-
-        def report(value: float, bound: float, nodes: int) -> None:
-            best, known, _ = self._standing[k]
-            self._standing[k] = min(value, best), max(bound, known), earlier_nodes + nodes
-
-        def keep(outcome: Callable[[], Outcome]) -> None:
-            if options.checkpoint is not None and options.checkpoint.is_due:
-                self.outcomes[k] = _merged(earlier, outcome())
-                options.checkpoint.save(self.outcomes)
-
+        options, earlier = self._options, self.outcomes[k]
+        self._turn = k, earlier
         # A search that pruned with a wider gap cannot be carried on to a narrower one.
         frontier = earlier.frontier
         task = Task(
-            part,
+            self._reduced.parts[k],
             earlier.point,
             self._allowances[k],
             control,
             options.workers,
             options.executor,
             frontier if frontier and self._closes(k, frontier.floor) else None,
-            report,
-            keep,
+            self,
         )
-        wants_tree = options.executor is not None or options.checkpoint is not None
-        later = method_for(options.method, part, wants_tree)(task)
-        self.outcomes[k] = _merged(earlier, later)
+        self._record(run_method(METHODS[options.method], task))
+        if self.is_checkpoint_due():
+            self._save()
+
+    def progress(self, value: float, bound: float, nodes: int) -> None:
+        k, earlier = self._turn
+        best, known, _ = self._standing[k]
+        nodes += earlier.statistics.get("nodes", 0)
+        self._standing[k] = min(value, best), max(bound, known), nodes
+
+    def is_checkpoint_due(self) -> bool:
+        return self._options.checkpoint is not None and self._options.checkpoint.is_due
+
+    def checkpoint(self, outcome: Outcome) -> None:
+        self._record(outcome)
+        self._save()
+
+    def _save(self) -> None:
+        if self._options.checkpoint is not None:
+            self._options.checkpoint.save(self.outcomes)
+
+    def _record(self, later: Outcome) -> None:
+        """Add this turn's outcome to the part's earlier ones."""
+        k, earlier = self._turn
+        counts = Counter(earlier.statistics)
+        counts.update(later.statistics)
+        proof = earlier if earlier.bound > later.bound else later
+        self.outcomes[k] = replace(
+            later, bound=proof.bound, statistics=counts, tolerance=proof.tolerance
+        )
         self._standing[k] = self._standing_of(k)
-        keep(lambda: later)
-
-
-def _merged(earlier: Outcome, later: Outcome) -> Outcome:
-    counts = Counter(earlier.statistics)
-    counts.update(later.statistics)
-    return replace(
-        later,
-        bound=max(earlier.bound, later.bound),
-        statistics=counts,
-        tolerance=(earlier if earlier.bound > later.bound else later).tolerance,
-        frontier=later.frontier if later.method == "branch" else earlier.frontier,
-    )
+        if later.frontier is None and self._is_open(k):
+            self.outcomes[k] = replace(self.outcomes[k], frontier=earlier.frontier)

@@ -9,16 +9,15 @@ from numbers import Integral
 
 from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.deadline import Control, non_negative
-from bfre_sat.base.errors import InputError, Interrupted, quoted
-from bfre_sat.formula import build_formula
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.formula import Formula, build_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.methods import METHODS
-from bfre_sat.methods.dispatch import require_applicable
+from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.problem import Problem, choice, require_problem
 from bfre_sat.presolve import Reduced, reduce
-from bfre_sat.results import Result
+from bfre_sat.results import Interrupted, Progress, Result
 from bfre_sat.results.optimality import SMALLEST_GAP
-from bfre_sat.results.progress import Progress
 from bfre_sat.solver.certify import certified_result, result_without_point
 from bfre_sat.solver.checkpoint import Checkpoint
 from bfre_sat.solver.refinement import Refinement
@@ -61,8 +60,8 @@ def solve(
     """
     control = Control.starting_now(time_limit)
     require_problem(problem)
-    require_applicable(choice(method, "method", METHODS), problem)
-    _require_valid(method, presolve, workers, executor, progress)
+    _require_valid(presolve, workers, executor, progress)
+    require_accepted(choice(method, "method", list(METHODS)), problem, executor is not None)
     options = Options(
         method,
         max(non_negative(gap, "gap"), SMALLEST_GAP),
@@ -71,16 +70,10 @@ def solve(
         executor,
         None if checkpoint is None else Checkpoint(checkpoint, problem),
     )
-    run = _Run(problem, options, control)
-    result = control.supervise(run.solve, None if progress is None else lambda: run.tell(progress))
-    if control.stop.is_set():
-        raise Interrupted(result)
-    return result
+    return Pipeline(problem, options, control).run(progress)
 
 
-def _require_valid(
-    method: str, presolve: object, workers: object, executor: object, progress: object
-) -> None:
+def _require_valid(presolve: object, workers: object, executor: object, progress: object) -> None:
     is_whole = isinstance(workers, Integral) and not isinstance(workers, bool)
     if not is_whole or workers not in range(1, MOST_WORKERS + 1):
         expected = f"a whole number from 1 to {MOST_WORKERS}"
@@ -92,38 +85,45 @@ def _require_valid(
             f"executor is {quoted(executor)}, but it must be a concurrent.futures.Executor; "
             "a Dask client gives one with get_executor()"
         )
-    if executor is not None and method not in ("auto", "branch"):
-        raise InputError(f"the method {method!r} cannot use an executor; use 'auto' or 'branch'")
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {quoted(progress)}, but it must be a function")
 
 
-class _Run:
-    """`solve` works in one thread while `tell` watches from the caller's."""
+class Pipeline:
+    """Works in one thread, and reports progress from the caller's. `explain` reads its stages."""
+
+    formula: Formula
+    reduced: Reduced | None = None  # if presolve ran
 
     def __init__(self, problem: Problem, options: Options, control: Control) -> None:
         self._problem, self._options, self._control = problem, options, control
         self._refinement: Refinement | None = None
         self._next_news = PROGRESS_SECONDS
 
-    def solve(self) -> Result:
+    def run(self, progress: Callable[[Progress], object] | None = None) -> Result:
+        result = self._control.supervise(
+            self._solve, None if progress is None else lambda: self._tell(progress)
+        )
+        if self._control.stop.is_set():
+            raise Interrupted(result)
+        return result
+
+    def _solve(self) -> Result:
         problem, options, control = self._problem, self._options, self._control
-        formula = build_formula(problem.system)
+        formula = self.formula = build_formula(problem.system)
         consistent, witness = decide(formula, control)
         if witness is None:
             return result_without_point(problem, formula, consistent, control)
         if problem.objective.minimised.is_zero:
-            reduced = Reduced(
-                formula, problem.objective.minimised, witness, witness, parts=[], steps=[]
-            )
+            reduced = Reduced(formula, problem.objective.minimised, witness, witness, [], [])
         else:
-            reduced = reduce(problem, formula, control, options.presolve)
+            reduced = self.reduced = reduce(problem, formula, control, options.presolve)
         self._refinement = refinement = Refinement(problem, formula, options, control)
         with one_blas_thread():
             findings = refinement.run(reduced, witness)
         return certified_result(problem, formula, findings, options.gap, control)
 
-    def tell(self, listener: Callable[[Progress], object]) -> None:
+    def _tell(self, listener: Callable[[Progress], object]) -> None:
         seconds, refinement = self._control.elapsed, self._refinement
         if seconds >= self._next_news:
             listener(refinement.progress(seconds) if refinement else Progress(seconds=seconds))

@@ -35,7 +35,7 @@ def test_a_pickle_is_equal_keeps_the_names_and_leaves_out_the_rows():
     copy = pickle.loads(pickle.dumps(result))
     assert (copy, hash(copy)) == (result, hash(result))
     assert cells(copy) == cells(result)[:-3]
-    assert "_setting" not in dataclasses.asdict(result)
+    assert "_snapshot" not in dataclasses.asdict(result)
     assert "optimal" in str(dataclasses.replace(result, seconds=0))
 
 

@@ -85,9 +85,9 @@ def _joined(problem: Problem, members: list[list[int]], pieces: list[Piece]) -> 
                 value=dot(row, piece.x),
             )
             equations.append(equation)
-    point, objective = Ratios.of(x.tolist()), problem.objective
+    point = Ratios.of(x.tolist())
     checked_residual(problem.system, point)
-    value = objective.constant + objective.sign * objective.minimised.value(point.reduced())
+    value = problem.objective.value(point.reduced())
     return Optimum(
         x=tuple(point.floats.tolist()),
         objective=float(value),

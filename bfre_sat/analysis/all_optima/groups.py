@@ -68,9 +68,7 @@ def split(formula: Formula, quadratic: Quadratic) -> tuple[Iterator[Group], Grou
 
 def _without_fixed(quadratic: Quadratic, x: Ratios, is_fixed: Bools) -> Quadratic:
     """The same function of the other variables, but for a constant. x is 0 in those."""
-    linear = quadratic.linear
-    if (is_fixed[quadratic.col]).any():
-        linear = linear + quadratic.hessian_times(x, np.arange(len(x)))
+    linear = quadratic.gradient(x) if is_fixed[quadratic.col].any() else quadratic.linear
     kept = np.flatnonzero(~is_fixed[quadratic.row] & ~is_fixed[quadratic.col])
     row, col = quadratic.row[kept], quadratic.col[kept]
     return Quadratic(linear.where(~is_fixed, ZERO), row, col, quadratic.hessian[kept])

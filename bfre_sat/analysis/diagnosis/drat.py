@@ -5,11 +5,12 @@ Bounds are clauses of the CNF like any other, so the checker verifies a plain ca
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from bfre_encoders.thresholds import Cnf
 from bfre_sat.analysis.diagnosis import drat_child as prover
+from bfre_sat.base.atomic_write import replacing
 from bfre_sat.base.child_process import DEATHS, Child
 from bfre_sat.base.deadline import Control, in_thread
 from bfre_sat.base.errors import InputError, quoted
@@ -95,17 +96,12 @@ def _dimacs(formula: RowwiseFormula, cnf: Cnf, labels: Labels) -> Iterator[str]:
 
 def _write(folder: Path, files: dict[str, Iterable[str]]) -> None:
     """Earlier files stay until both new ones are complete."""
-    drafts = {name: folder / f"{name}.{os.getpid()}.partial" for name in files}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        try:
-            for name, lines in files.items():
-                with drafts[name].open("w", encoding="utf-8", newline="\n") as file:
-                    file.writelines(f"{line}\n" for line in lines)
-            for name, draft in drafts.items():
-                draft.replace(folder / name)
-        finally:
-            for draft in drafts.values():
-                draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot write the proof: {error.strerror}") from None
+    with ExitStack() as drafts:
+        for name, lines in files.items():
+            file = drafts.enter_context(replacing(folder / name, "utf-8"))
+            file.writelines(f"{line}\n" for line in lines)
+            file.flush()

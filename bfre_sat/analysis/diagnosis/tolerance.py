@@ -16,6 +16,7 @@ from bfre_encoders.thresholds import ThresholdClauses
 from bfre_sat.analysis.diagnosis.tolerance_guess import least_for_branch
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.base.pickles import PickledByName
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.model.labels import number_text
@@ -30,7 +31,7 @@ FIRST_TRIES = [Fraction(1, 10**places) for places in (6, 4, 3, 2, 1, 0)]
 PATIENCE = 3
 
 
-class ToleranceTimeout(TimeoutError):
+class ToleranceTimeout(PickledByName, TimeoutError):
     """The least tolerance is from `lower` to `upper`, and the system is consistent at `upper`."""
 
     lower: Fraction

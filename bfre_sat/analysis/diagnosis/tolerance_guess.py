@@ -36,19 +36,18 @@ def least_for_branch(system: System, x: Floats) -> Fraction:
     return max(floor, (lower - upper) / (lower_rate + upper_rate))
 
 
-def _line(composition: str, a: Number, b: Number) -> tuple[Number, Number]:
+def _line(system: System, a: Number, b: Number) -> tuple[Number, Number]:
     """The u at which a term has the level b, and how fast it moves with the level."""
-    if composition == "product":
-        return b / a, 1 / a
-    return (b if composition == "min" else b + 1 - a), a / a
+    least = system.t_norm.least
+    return least(a, b), least(a, a / a) - least(a, a - a)
 
 
 def _demands(system: System, entries: Entries, x: Floats) -> tuple[Demands, Fraction]:
     """The linear demands, and the tolerance that is needed wherever x moves."""
-    composition, row, a = system.composition, entries.row, entries.a.floats
+    t_norm, row, a = system.t_norm, entries.row, entries.a.floats
     b = system.b.floats[row]
     u = np.where(entries.is_minus, 1 - x[entries.col], x[entries.col])
-    term = {"product": a * u, "min": np.minimum(a, u), "lukasiewicz": a + u - 1}[composition]
+    term = t_norm.value(a, u)
     is_demanding = system.levels[0].num > 0
     order = np.lexsort((-term, row))
     best = order[run_openings(row[order])]
@@ -59,14 +58,14 @@ def _demands(system: System, entries: Entries, x: Floats) -> tuple[Demands, Frac
     # A row that the tolerance alone satisfies goes on needing that much.
     if len(idle := np.flatnonzero(~is_demanding & (system.relation != AT_MOST))):
         floors.append(system.b.fraction(int(idle[np.argmax(system.b.floats[idle])])))
-    if composition == "min":
-        # There a term cannot pass its entry, which caps it and holds it back alike.
-        is_level = may_cap & (a <= b + float(system.tolerance) + 1e-15) & (a <= u)
-        may_cap &= ~is_level
-        for index, sign in ((np.flatnonzero(is_level), 1), (reaches, -1)):
-            if len(index):
-                k = int(index[np.argmax(sign * (a - b)[index])])
-                floors.append(sign * (entries.a.fraction(k) - system.b.fraction(int(row[k]))))
+    # A term cannot pass its entry. Where it gets there before u = 1, the entry stands in for a cap.
+    is_level = t_norm.least(a, a) <= np.minimum(u, 1 - 1e-9)
+    is_level &= may_cap & (a <= b + float(system.tolerance) + 1e-15)
+    may_cap &= ~is_level
+    for index, sign in ((np.flatnonzero(is_level), 1), (reaches, -1)):
+        if len(index):
+            k = int(index[np.argmax(sign * (a - b)[index])])
+            floors.append(sign * (entries.a.fraction(k) - system.b.fraction(int(row[k]))))
     caps = np.flatnonzero(may_cap)
     entry = np.concatenate([caps, reaches])
     return Demands(entry, np.arange(len(entry)) < len(caps)), max(floors)
@@ -76,9 +75,7 @@ def _last_pair(system: System, entries: Entries, demands: Demands) -> tuple[int,
     """A demand from below and one from above. Indices past the demands are the walls 0 and 1."""
     entry, n = demands.entry, system.n_variables
     is_minus = entries.is_minus[entry]
-    start, rate = _line(
-        system.composition, entries.a.floats[entry], system.b.floats[entries.row[entry]]
-    )
+    start, rate = _line(system, entries.a.floats[entry], system.b.floats[entries.row[entry]])
     start = np.concatenate([np.where(is_minus, 1 - start, start), np.zeros(n), np.ones(n)])
     rate = np.concatenate([rate, np.zeros(2 * n)])
     col = np.concatenate([entries.col[entry], np.arange(n), np.arange(n)])
@@ -111,5 +108,5 @@ def _exact_line(
         return Fraction(wall), Fraction(0)
     entry = int(demands.entry[k])
     b = system.b.fraction(int(entries.row[entry]))
-    start, rate = _line(system.composition, entries.a.fraction(entry), b)
+    start, rate = _line(system, entries.a.fraction(entry), b)
     return (1 - start if entries.is_minus[entry] else start), rate

@@ -6,8 +6,10 @@ from fractions import Fraction
 from bfre_sat.analysis.explain import formula_steps
 from bfre_sat.analysis.explain import notation as n
 from bfre_sat.analysis.explain.trace import Event, Record, Remainder
+from bfre_sat.methods.termwise_bound import UNSEARCHED
 from bfre_sat.model.labels import Labels
 from bfre_sat.results.display.document import Block, Heading, Items, Line, Paragraph
+from bfre_sat.solver.certify import BY_SAT_ALONE
 
 REASONS = {
     "Corollary 3.7": "all are monotone one way, and their best bounds meet every row",
@@ -31,7 +33,7 @@ def narrative(record: Record, labels: Labels) -> Iterator[Block]:
         if record.consistent is not None:
             verdict = "satisfiable" if record.consistent else "unsatisfiable"
             yield Paragraph([f"The formula is {verdict}."])
-    if record.consistent and record.result.method == "sat":
+    if record.consistent and record.result.method == BY_SAT_ALONE:
         yield Paragraph([n.Z, " is constant, so any solution is optimal."])
     elif record.consistent:
         yield from _reductions(record, say)
@@ -78,7 +80,7 @@ def _remainder(record: Record, say: n.Notation) -> Iterator[Block]:
     left = n.counted(sum(len(item.variables) for item in record.parts), "variable")
     yield Paragraph([f"Step 7 has {left}, in {n.counted(len(record.parts), 'independent part')}."])
     yield Items(n.first_lines(record.parts, part))
-    if record.result.method != "presolve":
+    if record.result.method != UNSEARCHED:
         nodes = n.counted(record.result.statistics["nodes"], "node")
         yield Paragraph([f"The search used {record.result.method}, with {nodes}."])
     elif record.result.status == "optimal":

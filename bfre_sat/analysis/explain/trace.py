@@ -8,14 +8,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from bfre_sat.base.deadline import Control
-from bfre_sat.formula import Formula, build_formula
+from bfre_sat.formula import Formula
+from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.problem import Problem
-from bfre_sat.presolve import reduce
-from bfre_sat.presolve.part import Part
 from bfre_sat.presolve.propagation import drop_settled
 from bfre_sat.presolve.workspace import Monotone, Narrowing, Step, Workspace
 from bfre_sat.results import Result
-from bfre_sat.solver.solve import solve
+from bfre_sat.solver.schedule import Options
+from bfre_sat.solver.solve import Pipeline
 
 
 @dataclass(frozen=True)
@@ -73,14 +73,11 @@ class _IndexSets(NamedTuple):
 
 
 def record_of(problem: Problem, method: str, time_limit: float | None, presolve: bool) -> Record:
-    """Presolve is deterministic, so running it again gives the steps that `solve` took.
-
-    The time limit is for `solve`. The steps are finished in any case.
-    """
-    result = solve(problem, method=method, time_limit=time_limit, presolve=presolve)
-    control = Control.starting_now(None)
-    formula = build_formula(problem.system)
-    steps, parts = _steps(problem, formula, result.exact_x is not None, presolve, control)
+    control = Control.starting_now(time_limit)
+    require_accepted(method, problem)
+    pipeline = Pipeline(problem, Options(method, presolve=presolve), control)
+    result, formula, reduced = pipeline.run(), pipeline.formula, pipeline.reduced
+    steps, parts = (reduced.steps, reduced.parts) if reduced else (_settled(formula, control), [])
     clauses = _clauses(formula)
     plus, minus = (_index_sets(problem, clauses, relation) for relation in (">=", "<="))
     return Record(
@@ -99,17 +96,12 @@ def record_of(problem: Problem, method: str, time_limit: float | None, presolve:
     )
 
 
-def _steps(
-    problem: Problem, formula: Formula, is_consistent: bool, presolve: bool, control: Control
-) -> tuple[list[Step], list[Part]]:
-    if len(formula.crossed):
-        return [], []
-    if is_consistent and not problem.objective.minimised.is_zero:
-        reduced = reduce(problem, formula, control, presolve)
-        return list(reduced.steps), list(reduced.parts)
+def _settled(formula: Formula, control: Control) -> list[Step]:
+    """Lemma 2.1 is shown even where presolve is not reached."""
     work = Workspace(formula, control)
-    drop_settled(work, problem.n_rows)
-    return work.steps, []
+    if not len(formula.crossed):
+        drop_settled(work, formula.system.n_rows)
+    return work.steps
 
 
 def _clauses(formula: Formula) -> list[Clause]:

@@ -18,6 +18,7 @@ from bfre_encoders.arrays import (
     starts_of,
 )
 from bfre_sat.base.exact.ratios import BLOCK, Ratios
+from bfre_sat.base.pickles import PickledByName
 
 # A number with more significant digits is taken as the output of floating-point arithmetic.
 TYPED_DIGITS = 12
@@ -26,7 +27,7 @@ FLOAT_DIGITS = 15
 
 
 @dataclass(frozen=True)
-class Numbers:
+class Numbers(PickledByName):
     """A vector. `special` holds, by position, the few values that no float stands for."""
 
     floats: Floats
@@ -76,7 +77,7 @@ class Numbers:
 
 
 @dataclass(frozen=True)
-class Matrix:
+class Matrix(PickledByName):
     """The entries that are not zero, by row and then by column."""
 
     shape: tuple[int, int]

@@ -16,6 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from bfre_encoders.arrays import Array, Bools, Floats, Ints, run_openings
+from bfre_sat.base.pickles import PickledByName
 
 EXACT_IN_FLOAT = 1 << 53
 # Past this, sharing one denominator costs more than it saves.
@@ -27,7 +28,7 @@ FEW_VALUES = 1 << 10
 
 
 @dataclass(frozen=True)
-class Ratios:
+class Ratios(PickledByName):
     """num / den, not always in lowest terms. A `den` of length one is shared by all."""
 
     num: Array

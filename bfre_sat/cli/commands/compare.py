@@ -48,8 +48,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.cli.dask_client import scheduler_executor
     from bfre_sat.comparison.agreement import disagreements
+    from bfre_sat.comparison.dask_client import scheduler_executor
     from bfre_sat.comparison.run_all import run_all
     from bfre_sat.comparison.tables import SHEETS
 

@@ -19,7 +19,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     from bfre_sat.base.exact.ratios import Ratios
     from bfre_sat.io.export import decode
-    from bfre_sat.io.export.full_model import value_at
     from bfre_sat.model.labels import number_text
 
     report = options.start_report(arguments)
@@ -29,7 +28,7 @@ def run(arguments: Namespace) -> int:
         report.facts["status"] = "infeasible (so the other solver says; this is not checked)"
         report.data["status"] = "infeasible"
     else:
-        value = value_at(report.problem, Ratios.of(x))
+        value = report.problem.objective.value(Ratios.of(x))
         report.facts["status"] = "feasible (checked against the rows)"
         report.facts["objective"] = number_text(value)
         report.data |= {"status": "feasible", "x": list(map(float, x)), "objective": float(value)}

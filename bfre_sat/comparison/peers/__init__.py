@@ -14,7 +14,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_sat.comparison.records import PEERS, Entrant, Rules, Run, installed_peers
 from bfre_sat.formula import build_formula
-from bfre_sat.io.export.full_model import model_of, point_of, size_of, value_at
+from bfre_sat.io.export.full_model import model_of, point_of
 from bfre_sat.model.problem import Problem
 from bfre_sat.solver.certify import checked_residual
 
@@ -41,7 +41,8 @@ def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
     if entrant.solver not in installed_peers():
         return Run("skipped", note=f"{PEERS[entrant.solver]} is not installed")
     formula = build_formula(problem.system)
-    model, size = model_of(problem, formula, entrant.variant), size_of(problem, formula)
+    model = model_of(problem, formula, entrant.variant)
+    size = problem.objective.minimised.size(formula.upper.floats)
     weight = float(np.abs(model.program.c).sum() + np.abs(model.program.q.value).sum() / 2)
     is_usual = not weight or USUAL_WEIGHTS[0] <= weight <= USUAL_WEIGHTS[1]
     scale = 1.0 if is_usual else SCALED_WEIGHT / weight
@@ -64,4 +65,4 @@ def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
     x = point_of(formula, model.columns, reply.values)
     checked_residual(problem.system, x)
     status = "optimal" if reply.finished else "feasible"
-    return replace(run, status=status, value=float(value_at(problem, x)))
+    return replace(run, status=status, value=float(problem.objective.value(x)))

@@ -4,12 +4,11 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.ratios import Ratios
-from bfre_sat.formula import build_formula
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.model.system import TIE
 from bfre_sat.results import Answer, Result, Verdict
 from bfre_sat.results.records import RowRecord, VariableRecord, row_records, variable_records
-from bfre_sat.results.snapshot import Setting
+from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify.residual import residual
 
 
@@ -28,8 +27,8 @@ def records_of(problem: Problem, answer: Answer) -> tuple[list[VariableRecord], 
     require_answer(problem, answer)
     if answer.exact_x is None:
         return [], []
-    setting = Setting.of(build_formula(problem.system))
-    return variable_records(setting, answer.exact_x), row_records(problem.system, answer.exact_x)
+    snapshot = ProblemSnapshot.with_rows(problem.system, answer._snapshot)
+    return variable_records(snapshot, answer.exact_x), row_records(problem.system, answer.exact_x)
 
 
 def require_answer(problem: Problem, answer: object) -> None:

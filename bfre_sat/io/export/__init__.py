@@ -11,6 +11,7 @@ from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 
+from bfre_sat.base.atomic_write import replacing
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.formula import Formula, build_formula
 from bfre_sat.formula.infeasibility import plain_cause
@@ -49,16 +50,8 @@ def export(problem: Problem, path: str | os.PathLike[str], *, model: str | None 
         for line in textwrap.wrap(comment.encode("unicode_escape").decode(), COMMENT_WIDTH)
     )
     # A solver would take half a file for the whole problem, so it appears complete or not at all.
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        with draft.open("w", encoding="ascii", newline="\n") as file:
-            file.writelines(f"{line}\n" for line in chain(comments, encoding.lines()))
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{target}: cannot write the file: {error.strerror}") from None
-    finally:
-        if os.path.exists(draft):
-            draft.unlink()
+    with replacing(path, "ascii") as file:
+        file.writelines(f"{line}\n" for line in chain(comments, encoding.lines()))
 
 
 def decode(

@@ -1,7 +1,6 @@
 """The whole problem, unreduced, as other solvers take it, and their points as exact solutions."""
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -43,13 +42,3 @@ def point_of(formula: Formula, columns: Columns, values: Floats) -> Ratios:
     inside = (x > lower.floats + near) & (x < upper.floats - near)
     wall = lower.where(x < (lower.floats + upper.floats) / 2, upper)
     return Numbers(np.where(inside, x, 0)).ratios().where(inside, wall)
-
-
-def value_at(problem: Problem, x: Ratios) -> Fraction:
-    objective = problem.objective
-    return objective.constant + objective.sign * objective.minimised.value(x)
-
-
-def size_of(problem: Problem, formula: Formula) -> float:
-    """What gaps are relative to."""
-    return problem.objective.minimised.size(formula.upper.floats)

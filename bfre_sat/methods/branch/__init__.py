@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from bfre_sat.methods.branch.distributed import Cluster
@@ -20,49 +19,42 @@ logger = logging.getLogger("bfre_sat")
 ROUND_SECONDS = 0.25
 # Most parts are done before other threads or an executor could help.
 ALONE_SECONDS = 0.02
-# Setting up cannot be interrupted, so it is not begun unless it would end in time.
+# ProblemSnapshot up cannot be interrupted, so it is not begun unless it would end in time.
 SET_UP_SECONDS_PER_ENTRY = 7e-8
 
 
 def solve_by_branching(task: Task) -> Outcome:
     if task.control.remaining <= SET_UP_SECONDS_PER_ENTRY * len(task.part.q_row):
         return Outcome("branch", task.start, -math.inf, frontier=task.frontier)
-    part, relaxation = task.part, relaxation_name(task.part)
-    wants_subdivision = relaxation == "active_set" and not is_convex(part)
-    if not (task.frontier.is_subdivided if task.frontier else wants_subdivision):
-        return _search(task, relaxation)
-
-    subdivision = Subdivision.of(part)
-
-    def keep(outcome: Callable[[], Outcome]) -> None:
-        task.keep(lambda: subdivision.original_outcome(outcome()))
-
-    start = subdivision.finer_point(task.start)
-    finer = replace(task, part=subdivision.part, start=start, keep=keep)
-    return subdivision.original_outcome(_search(finer, relaxation))
-
-
-def _search(task: Task, relaxation: str) -> Outcome:
-    control = task.control
+    control, observer, relaxation = task.control, task.observer, relaxation_name(task.part)
+    wants_subdivision = relaxation == "active_set" and not is_convex(task.part)
+    subdivision = None
+    if task.frontier.is_subdivided if task.frontier else wants_subdivision:
+        subdivision = Subdivision.of(task.part)
+        task = replace(task, part=subdivision.part, start=subdivision.finer_point(task.start))
     searcher = Searcher(task.part, task.start, task.allowance, relaxation=relaxation)
-    frontier = task.frontier or Frontier([WHOLE], math.inf)
     if searcher.can_walk(control):
         searcher.first_walk(control)
     if not searcher.can_search(control):
         logger.info("the time ended while compiling; `bfre-sat compile` does that ahead of time")
-        return Outcome("branch", searcher.point, -math.inf, frontier=task.frontier)
+        point = subdivision.original_point(searcher.point) if subdivision else searcher.point
+        return Outcome("branch", point, -math.inf, frontier=task.frontier)
 
-    search = _spread(Team([searcher], frontier.subproblems), task)
+    search = _spread(
+        Team([searcher], task.frontier.subproblems if task.frontier else [WHOLE]), task
+    )
     try:
         while not search.is_done and not control.expired:
             search.work(control.within(ROUND_SECONDS * min(max(control.elapsed, 1), 4)))
-            bound = min(search.open_bound, _floor(search, frontier, task))
-            task.report(search.value, bound, search.nodes)
-            task.keep(lambda: _outcome(search, frontier, task))
+            observer.progress(
+                search.value, min(search.open_bound, _floor(search, task)), search.nodes
+            )
+            if observer.is_checkpoint_due():
+                observer.checkpoint(_outcome(search, task, subdivision))
     finally:
         if isinstance(search, Cluster):
             search.withdraw()
-    return _outcome(search, frontier, task)
+    return _outcome(search, task, subdivision)
 
 
 def _spread(alone: Team, task: Task) -> Team | Cluster:
@@ -79,17 +71,18 @@ def _spread(alone: Team, task: Task) -> Team | Cluster:
     return alone
 
 
-def _floor(search: Team | Cluster, earlier: Frontier, task: Task) -> float:
+def _floor(search: Team | Cluster, task: Task) -> float:
     """A bound on all that is no longer open."""
     pruned = search.value - task.allowance - ROUNDING * task.part.size
-    return min(pruned, search.unclosed, earlier.floor)
+    return min(pruned, search.unclosed, task.frontier.floor if task.frontier else math.inf)
 
 
-def _outcome(search: Team | Cluster, earlier: Frontier, task: Task) -> Outcome:
-    floor = _floor(search, earlier, task)
+def _outcome(search: Team | Cluster, task: Task, subdivision: Subdivision | None) -> Outcome:
+    closed, frontier = _floor(search, task), None
     statistics = {"nodes": search.nodes}
     if isinstance(search, Cluster):
         statistics["tasks"] = search.tasks
-    frontier = None if search.is_done else Frontier(search.open_subproblems(), floor)
-    bound = min(floor, search.open_bound)
-    return Outcome("branch", search.point, bound, statistics, frontier=frontier)
+    if not search.is_done:
+        frontier = Frontier(search.open_subproblems(), closed, subdivision is not None)
+    point = subdivision.original_point(search.point) if subdivision else search.point
+    return Outcome("branch", point, min(closed, search.open_bound), statistics, frontier=frontier)

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bfre_encoders.arrays import Ints
-from bfre_sat.methods.interface import Outcome
 from bfre_sat.presolve.part import Part, Point
 
 # Intervals are halved while wider than this share of their variable's range. Checkpoints hold the
@@ -42,7 +41,5 @@ class Subdivision:
         high = np.searchsorted(self.original_state, point.state, side="right") - 1
         return self.part.point_within(point.x, low, high)
 
-    def original_outcome(self, outcome: Outcome) -> Outcome:
-        point = Point(self.original_state[outcome.point.state], outcome.point.x)
-        frontier = outcome.frontier and outcome.frontier._replace(is_subdivided=True)
-        return replace(outcome, point=point, frontier=frontier)
+    def original_point(self, point: Point) -> Point:
+        return Point(self.original_state[point.state], point.x)

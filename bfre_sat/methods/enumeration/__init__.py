@@ -78,7 +78,7 @@ class _Enumeration:
                 self.counts["nodes"] += 1
                 region = self._settle(self.assignments.states(sat.model()))
                 sat.add(self.assignments.blocking_clause(region))
-                self.task.report(self.value, min(root, self.value), self.counts["nodes"])
+                self.task.observer.progress(self.value, min(root, self.value), self.counts["nodes"])
         if answer is None:
             self.bound = root
         bound = min(self.bound, self.value) - ROUNDING * self.part.size

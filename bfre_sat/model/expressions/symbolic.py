@@ -14,7 +14,7 @@ from bfre_sat.model.expressions.polynomials import (
     Polynomial,
     constant,
 )
-from bfre_sat.model.naming import tidy
+from bfre_sat.model.labels import tidy
 
 DOUBLE_BITS = 53
 

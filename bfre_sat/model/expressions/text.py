@@ -25,7 +25,7 @@ from bfre_sat.model.expressions.polynomials import (
     constant,
     is_constant,
 )
-from bfre_sat.model.naming import tidy
+from bfre_sat.model.labels import tidy
 
 LONGEST_TEXT = 10_000_000
 MINUS_ONE = constant(Fraction(-1))

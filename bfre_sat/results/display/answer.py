@@ -19,6 +19,6 @@ def answer_html(answer: Answer) -> str:
 
 
 def _tables(answer: Answer) -> list[Block]:
-    if answer.exact_x is None or answer._setting is None:
+    if answer.exact_x is None or answer._snapshot is None:
         return []
-    return list(point_tables(answer._setting, answer.exact_x, REMEDY))
+    return list(point_tables(answer._snapshot, answer.exact_x, REMEDY))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from bfre_sat.model.labels import Labels, number_text
 from bfre_sat.results.display.document import Block, Paragraph, Table
 from bfre_sat.results.records import RowRecord, VariableRecord, row_records, variable_records
-from bfre_sat.results.snapshot import Setting
+from bfre_sat.results.snapshot import ProblemSnapshot
 
 MOST_VARIABLES_SHOWN = 200
 MOST_ROWS_SHOWN = 40
@@ -19,18 +19,18 @@ PLACES = {
 }
 
 
-def point_tables(setting: Setting, x: Sequence[Fraction], remedy: str) -> Iterator[Block]:
+def point_tables(snapshot: ProblemSnapshot, x: Sequence[Fraction], remedy: str) -> Iterator[Block]:
     """`remedy` says how to get what does not fit."""
-    variables = variable_records(setting, x, MOST_VARIABLES_SHOWN)
+    variables = variable_records(snapshot, x, MOST_VARIABLES_SHOWN)
     yield _table(("variable", "value", "range", "at"), [_variable(item) for item in variables])
     yield from _rest(len(x) - len(variables), "variable", remedy)
-    if setting.system is None:
+    if snapshot.system is None:
         yield Paragraph([f"the rows are not shown; {remedy}"])
-    elif setting.system.n_rows:
-        rows = row_records(setting.system, x, MOST_ROWS_SHOWN)
-        cells = [_row(item, setting.labels) for item in rows]
+    elif snapshot.system.n_rows:
+        rows = row_records(snapshot.system, x, MOST_ROWS_SHOWN)
+        cells = [_row(item, snapshot.labels) for item in rows]
         yield _table(("row", "needs", "level", "met by"), cells)
-        yield from _rest(setting.system.n_rows - len(rows), "row", remedy)
+        yield from _rest(snapshot.system.n_rows - len(rows), "row", remedy)
 
 
 def met_by_text(row: RowRecord, labels: Labels, most: int) -> str:

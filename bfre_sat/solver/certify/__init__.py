@@ -13,18 +13,19 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.methods.interface import Outcome
+from bfre_sat.methods.termwise_bound import ROUNDING, UNSEARCHED
 from bfre_sat.model.objective import Quadratic
 from bfre_sat.model.problem import Problem
 from bfre_sat.model.system import TIE, System
 from bfre_sat.presolve import Reduced
 from bfre_sat.results import Result, Statistics, Verdict
 from bfre_sat.results.optimality import promised_distance, relative_gap
-from bfre_sat.results.snapshot import Setting
+from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify.exact_point import exact_point
 from bfre_sat.solver.certify.residual import residual
 
-# Of the objective's size: covers the rounding of the parts' coefficients and values to floats.
-ROUNDING = 1e-13
+# Stands in for the method where there was nothing to optimise.
+BY_SAT_ALONE = "sat"
 
 
 def checked_residual(system: System, x: Ratios) -> float:
@@ -54,7 +55,7 @@ def result_without_point(
     return Result(
         status="unknown" if consistent is None else "infeasible",
         bound=bound,
-        method="sat",
+        method=BY_SAT_ALONE,
         statistics=Statistics({"nodes": 0}),
         cause=plain_cause(formula),
         seconds=control.elapsed,
@@ -112,7 +113,7 @@ def certified_result(
     rounded = float(exact_objective)
     underflows = bool(exact_objective) and not rounded
     promised = promised_distance(gap, size, rounded, findings.tolerance)
-    methods = "+".join(sorted(findings.methods - {"presolve"}))
+    methods = "+".join(sorted(findings.methods - {UNSEARCHED}))
     return Result(
         status="optimal" if distance <= max(promised, findings.rounding_floor) else "feasible",
         residual=checked_residual(problem.system, x),
@@ -123,10 +124,10 @@ def certified_result(
         bound=_outward(problem, findings.bound) if distance or underflows else rounded,
         gap=float(distance) / size if distance else 0.0,
         relative_gap=relative_gap(exact_objective, distance),
-        method=methods or ("sat" if objective.minimised.is_zero else "presolve"),
+        method=methods or (BY_SAT_ALONE if objective.minimised.is_zero else UNSEARCHED),
         statistics=Statistics(findings.statistics),
         seconds=control.elapsed,
-    )._shown_in(Setting.of(formula))
+    )._shown_in(ProblemSnapshot.of(formula))
 
 
 def _outward(problem: Problem, lower_bound: Fraction) -> float:

@@ -1,4 +1,4 @@
-"""A point against the original rows, from the definition. Nothing here uses the formula."""
+"""A point against the original rows, from the definition: no formula, and no inverse of T."""
 
 from fractions import Fraction
 
@@ -7,7 +7,7 @@ import numpy as np
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
 from bfre_sat.base.exact.numbers import Matrix
 from bfre_sat.base.exact.ratios import ONE, Ratios
-from bfre_sat.model.system import System, exact_terms
+from bfre_sat.model.system import System
 
 # A term in floats is closer than this to its exact value.
 ROUNDING = 1e-15
@@ -18,7 +18,7 @@ def residual(system: System, x: Ratios) -> Fraction:
     low, high = system.levels
     sides = ((system.plus, x), (system.minus, ONE - x))
     level = np.zeros(system.n_rows)
-    terms = [_rough_terms(system.composition, matrix, u.floats, level) for matrix, u in sides]
+    terms = [_rough_terms(system, matrix, u.floats, level) for matrix, u in sides]
 
     # Only a term within rounding of its row's level can be the row's true maximum.
     worst = max(Fraction(0), (-x).largest(), (x - ONE).largest())
@@ -27,7 +27,7 @@ def residual(system: System, x: Ratios) -> Fraction:
     for (matrix, u), (index, rough) in zip(sides, terms, strict=True):
         index = index[rough >= level[matrix.row[index]] - 2 * ROUNDING]
         row = matrix.row[index].astype(np.int64)
-        term = exact_terms(system.composition, matrix.values[index].ratios(), u[matrix.col[index]])
+        term = system.t_norm.value(matrix.values[index].ratios(), u[matrix.col[index]])
         if (over := term.compare(high[row]) > 0).any():
             worst = max(worst, (term[over] - high[row[over]]).largest())
         enough = term.compare(low[row]) >= 0
@@ -36,15 +36,12 @@ def residual(system: System, x: Ratios) -> Fraction:
     return worst if reached.all() else max(worst, _worst_shortfall(short, ~reached))
 
 
-def _rough_terms(composition: str, matrix: Matrix, u: Floats, level: Floats) -> tuple[Ints, Floats]:
+def _rough_terms(system: System, matrix: Matrix, u: Floats, level: Floats) -> tuple[Ints, Floats]:
     """Raises each row's level to its terms, and returns the entries that were near the top."""
     kept, values = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
     for block in matrix.blocks():
         a, at, row = matrix.values.floats[block], u[matrix.col[block]], matrix.row[block]
-        if composition == "product":
-            term = a * at
-        else:
-            term = np.minimum(a, at) if composition == "min" else np.maximum(a + at - 1, 0)
+        term = system.t_norm.value(a, at)
         np.maximum.at(level, row, term)
         near = np.flatnonzero(term >= level[row] - 2 * ROUNDING)
         kept.append(block.start + near)

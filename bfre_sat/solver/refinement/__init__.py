@@ -25,13 +25,13 @@ from bfre_sat.formula import Formula
 from bfre_sat.model.objective import LEAST_SIZE
 from bfre_sat.model.problem import Problem
 from bfre_sat.presolve import Placement, Reduced, Region
+from bfre_sat.results import Progress
 from bfre_sat.results.optimality import (
     SMALLEST_GAP,
     SMALLEST_RELATIVE_GAP,
     promised_distance,
     relative_gap,
 )
-from bfre_sat.results.progress import Progress
 from bfre_sat.solver.certify import Findings, Solution
 from bfre_sat.solver.refinement.box_minimum import is_box_minimum
 from bfre_sat.solver.refinement.minorant import minorant_at

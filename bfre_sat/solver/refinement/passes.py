@@ -13,6 +13,7 @@ import numpy as np
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import Formula
 from bfre_sat.formula.sat import Sat
+from bfre_sat.methods import AUTOMATIC
 from bfre_sat.methods.interface import Outcome
 from bfre_sat.model.objective import Quadratic
 from bfre_sat.presolve import Placement, Reduced, Region, reduce_within
@@ -92,7 +93,7 @@ class Passes:
             self.findings.best = found
         if tolerance:
             # An outside solver would get no closer in another pass.
-            self._options = replace(self._options, method="auto")
+            self._options = replace(self._options, method=AUTOMATIC)
         self.work += WORK_PER_PASS + len(found.x)
         for outcome in outcomes:
             self.findings.methods.add(outcome.method)

@@ -12,8 +12,8 @@ from distributed import Client, LocalCluster
 
 from benchmarks import families
 from bfre_sat import InputError, solve
-from bfre_sat.cli.dask_client import scheduler_executor
 from bfre_sat.cli.main import main
+from bfre_sat.comparison.dask_client import scheduler_executor
 from bfre_sat.comparison.records import Entrant, Rules
 from bfre_sat.comparison.run_all import _run_on_worker
 from tests.support.instances import LISTED, OPTIMA, family

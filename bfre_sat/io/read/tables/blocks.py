@@ -10,7 +10,7 @@ from bfre_sat.io.read.tables import headings, settings
 from bfre_sat.io.read.tables.grid import Grid, Row
 from bfre_sat.io.read.tables.numerals import Numerals, is_meant_as_number
 from bfre_sat.io.read.vocabulary import MATRICES, argument_called, folded
-from bfre_sat.model.naming import checked_names
+from bfre_sat.model.labels import checked_names
 
 Names = Sequence[str] | None
 

@@ -9,7 +9,7 @@ from bfre_sat.io.read.tables import headings, settings
 from bfre_sat.io.read.tables.grid import Grid, Row
 from bfre_sat.io.read.tables.numerals import Numerals, is_degree, is_number
 from bfre_sat.io.read.vocabulary import SETTINGS, argument_called, folded
-from bfre_sat.model.naming import checked_names
+from bfre_sat.model.labels import checked_names
 
 HEADER = "a header such as x1+, x2+, x1-, x2-, b"
 

@@ -9,7 +9,7 @@ from bfre_sat.io.read.file_bytes import Warn
 from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.numerals import is_meant_as_number
 from bfre_sat.io.read.vocabulary import folded
-from bfre_sat.model.naming import checked_names, tidy
+from bfre_sat.model.labels import checked_names, tidy
 
 LABEL_TITLES = ("equation", "label", "name", "constraint", "row", "variable", "id", "index", "#")
 SUMMARIES = ("total", "totals", "grandtotal", "subtotal", "sum", "average", "mean")

@@ -9,7 +9,7 @@ from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.numerals import Numerals
 from bfre_sat.io.read.vocabulary import SETTINGS, argument_called, folded
 from bfre_sat.model.objective import SENSES
-from bfre_sat.model.system import COMPOSITIONS
+from bfre_sat.model.t_norms import T_NORMS
 
 RELATION_SIGNS = {
     **dict.fromkeys(("=", "==", "'=", "eq"), "="),
@@ -19,7 +19,7 @@ RELATION_SIGNS = {
 CHOICES: dict[str, dict[str, Any]] = {
     "relation": RELATION_SIGNS,
     "sense": {sense + end: sense for sense in SENSES for end in ("", "imise", "imize", "imum")},
-    "composition": {start + name: name for name in COMPOSITIONS for start in ("", "max-")},
+    "composition": {start + name: name for name in T_NORMS for start in ("", "max-")},
     "exact": {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False},
 }
 EXPECTED = {
