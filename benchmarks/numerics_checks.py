@@ -142,9 +142,9 @@ def bound_faults(problem: Problem, result: Result, rng: Generator) -> Iterator[s
 
 
 def _overstatement(part: Part, point: Point, relaxation: str, rng: Generator) -> float:
-    optimum, allowance = part.value(point.x), 2e-13 * part.size
-    believed = optimum + value_step(part, allowance) + 1e-10 * part.size
-    searcher, claimed = Searcher(part, point, allowance, relaxation=relaxation), -math.inf
+    optimum, absolute_gap = part.value(point.x), 2e-13 * part.size
+    believed = optimum + value_step(part, absolute_gap) + 1e-10 * part.size
+    searcher, claimed = Searcher(part, point, absolute_gap, relaxation=relaxation), -math.inf
     for _ in range(NODES_PER_PROBLEM):
         # The searcher forgets the optimum, and is told of a slightly worse solution.
         searcher._best.value = searcher._best.cutoff = math.inf
@@ -153,10 +153,10 @@ def _overstatement(part: Part, point: Point, relaxation: str, rng: Generator) ->
         low = rng.integers(part.clauses.first, (point.state >> 1) + 1)
         high = rng.integers((point.state + 1) >> 1, part.clauses.last + 1)
         ranges = np.column_stack([narrowed, 2 * low[narrowed], 2 * high[narrowed]])
-        searcher.plant(Subproblem(ranges, -math.inf))
+        searcher.load_subproblem(Subproblem(ranges, -math.inf))
         limit = searcher.nodes + MOST_NODES
         while searcher.n_open and searcher.nodes < limit:
             searcher.search_one_node()
-        bound = min(searcher.open_bound, searcher.unclosed, searcher.value - allowance)
+        bound = min(searcher.open_bound, searcher.leaf_bound, searcher.value - absolute_gap)
         claimed = max(claimed, bound)
     return (claimed - optimum) / (part.size or 1) - 1e-13

@@ -14,7 +14,7 @@ from bfre_sat.base.deadline import POLL_SECONDS, in_thread
 from bfre_sat.base.errors import CertificationError
 from bfre_sat.methods.interface import Outcome, Task
 from bfre_sat.methods.separable import Choices
-from bfre_sat.methods.termwise_bound import ROUNDING
+from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
 
 # The sum of the integer weights stays below this, so that floats hold every objective value.
 LARGEST_TOTAL = 2.0**52
@@ -26,9 +26,9 @@ def solve_with_cpsat(task: Task) -> Outcome:
     total = float(np.abs(weights).sum())
     if total == 0:
         start = choices.point(choices.truth(task.start))
-        return Outcome("cpsat", start, choices.base - ROUNDING * part.size)
-    # Coarse weights solve faster, so the grid is no finer than the allowance needs.
-    unit = max(task.allowance / (2 * len(weights)), total / LARGEST_TOTAL)
+        return Outcome("cpsat", start, choices.base - ROUNDING_MARGIN * part.size)
+    # Coarse weights solve faster, so the grid is no finer than the gap needs.
+    unit = max(task.absolute_gap / (2 * len(weights)), total / LARGEST_TOTAL)
     integers = np.rint(weights / unit).astype(np.int64)
     hidden = float(np.maximum(integers * unit - weights, 0).sum())
 
@@ -36,7 +36,7 @@ def solve_with_cpsat(task: Task) -> Outcome:
     solver.parameters.num_workers = task.workers
     solver.parameters.linearization_level = 2
     solver.parameters.catch_sigint_signal = False
-    solver.parameters.absolute_gap_limit = task.allowance / (4 * unit)
+    solver.parameters.absolute_gap_limit = task.absolute_gap / (4 * unit)
     model = cpsat_model(choices.clauses.order_encoding(), integers)
     if math.isfinite(task.control.remaining):
         solver.parameters.max_time_in_seconds = task.control.remaining
@@ -54,6 +54,6 @@ def solve_with_cpsat(task: Task) -> Outcome:
     return Outcome(
         "cpsat",
         min(found, task.start, key=lambda point: part.value(point.x)),
-        choices.base + solver.best_objective_bound * unit - hidden - ROUNDING * part.size,
+        choices.base + solver.best_objective_bound * unit - hidden - ROUNDING_MARGIN * part.size,
         {"nodes": solver.num_branches},
     )

@@ -34,15 +34,15 @@ def require_accepted(name: str, problem: Problem, has_executor: bool = False) ->
 
 
 def run_method(method: Method, task: Task) -> Outcome:
-    outcome: Outcome = getattr(import_module(f"{__package__}.{method.module}"), method.function)(
-        task
-    )
+    module = import_module(f"{__package__}.{method.module}")
+    outcome: Outcome = getattr(module, method.function)(task)
     return outcome
 
 
 def solve_automatically(task: Task) -> Outcome:
     part, points = task.part, np.diff(task.part.clauses.point_start)
-    if np.log(np.where(part.cornered, points, 2 * points - 1)).sum() <= math.log(TINY + 0.5):
+    states = np.where(part.breakpoints_only, points, 2 * points - 1)
+    if np.log(states).sum() <= math.log(TINY + 0.5):
         return run_method(Method("enumeration", "solve_tiny"), task)
     # Only the tree can be shared out and resumed.
     wants_tree = task.executor is not None or task.observer.keeps_checkpoints

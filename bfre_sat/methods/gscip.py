@@ -41,11 +41,11 @@ class Answer:
     finished: bool = False
 
 
-def solve_program(program: Program, size: float, allowance: float, control: Control) -> Answer:
-    """`size` is the objective's, and SCIP may stop within `allowance` of its bound."""
+def solve_program(program: Program, size: float, absolute_gap: float, control: Control) -> Answer:
+    """`size` is the objective's, and SCIP may stop within `absolute_gap` of its bound."""
     scale = SCALED_SIZE / size if size else 1.0
     n_columns = len(program.c)
-    program, gap = with_squares(program.scaled(scale)), allowance * scale
+    program, gap = with_squares(program.scaled(scale)), absolute_gap * scale
     answers = [Answer()]
     if len(program.q.value) + len(program.a.value) <= FIRST_TRY_ENTRIES and not control.expired:
         answers.append(_solve(program, gap, min(FIRST_TRY_SECONDS, control.remaining)))

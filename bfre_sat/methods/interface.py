@@ -22,10 +22,10 @@ WHOLE = Subproblem(np.zeros((0, 3), dtype=np.int64), -math.inf)
 
 
 class Frontier(NamedTuple):
-    """An unfinished search: the optimum is in one of the subproblems, or not below `floor`."""
+    """An unfinished search: the optimum is in a subproblem, or not below `pruned_dual_bound`."""
 
     subproblems: list[Subproblem]
-    floor: float
+    pruned_dual_bound: float
     is_subdivided: bool = False  # whether the states are those of `branch/subdivision.py`
 
 
@@ -61,7 +61,7 @@ class Observer:
 class Task:
     part: Part
     start: Point  # a solution, so no method ever has to prove inconsistency
-    allowance: float  # a method may stop once its value is this close to its bound
+    absolute_gap: float  # a method may stop once its value is this close to its bound
     control: Control
     workers: int = 1
     executor: Executor | None = None

@@ -15,13 +15,13 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.methods import gscip
 from bfre_sat.methods.enumeration.box_qp import BoxQp
 from bfre_sat.methods.interface import Outcome, Task
-from bfre_sat.methods.termwise_bound import ROUNDING, parabola_minimum
+from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN, parabola_minimum
 from bfre_sat.presolve.part import Part, Point
 
 # The descent is dense. A larger part keeps SCIP's own active set.
 MOST_VARIABLES_DESCENDED = 2000
-# Of a variable's range: how near to a wall SCIP leaves a variable that belongs on it.
-ON_WALL = 1e-6
+# Of a variable's range: how near to a bound SCIP leaves a variable that belongs on it.
+ON_BOUND = 1e-6
 
 
 def solve_as_miqp(task: Task) -> Outcome:
@@ -30,8 +30,8 @@ def solve_as_miqp(task: Task) -> Outcome:
     model = paper_model(qp)
     size = float(np.abs(qp.c).sum() + np.abs(qp.q.value).sum() / 2)
     # Asked for less than its tolerances can prove, SCIP branches for thousands of nodes.
-    allowance = max(task.allowance, gscip.TOLERANCE * size)
-    answer = gscip.solve_program(model.program, size, allowance, task.control)
+    absolute_gap = max(task.absolute_gap, gscip.TOLERANCE * size)
+    answer = gscip.solve_program(model.program, size, absolute_gap, task.control)
     best = task.start
     if answer.x is not None:
         x = part.lower + answer.x[: part.n] * (part.upper - part.lower)
@@ -39,7 +39,7 @@ def solve_as_miqp(task: Task) -> Outcome:
         if part.is_solution(found):
             found = _polished(part, found.x, *_loosest_branch(part, found), task.control)
             best = min(found, best, key=lambda point: part.value(point.x))
-    bound = answer.bound + part.value(part.lower) - ROUNDING * part.size
+    bound = answer.bound + part.value(part.lower) - ROUNDING_MARGIN * part.size
     if bound > part.value(best.x):
         # A solution refutes SCIP's proof by more than its tolerances, so nothing is proved.
         bound = -math.inf
@@ -56,7 +56,7 @@ def _on_unit_box(part: Part) -> ThresholdQp:
 
 def _polished(part: Part, x: Floats, low: Ints, high: Ints, control: Control) -> Point:
     lower, upper = part.points[low], part.points[high]
-    near = ON_WALL * (part.upper - part.lower)
+    near = ON_BOUND * (part.upper - part.lower)
     x = np.where(x < lower + near, lower, np.where(x > upper - near, upper, x))
     if part.is_separable:
         x, _ = parabola_minimum(part.c, part.diagonal, lower, upper)

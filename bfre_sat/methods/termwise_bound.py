@@ -12,7 +12,7 @@ from bfre_sat.methods.interface import Outcome
 from bfre_sat.presolve.part import Part, Point
 
 # Of a part's size: what a method takes off its bound for the rounding of a sum of terms.
-ROUNDING = 1e-13
+ROUNDING_MARGIN = 1e-13
 # Stands in for the method of a part that none has searched.
 UNSEARCHED = "presolve"
 
@@ -29,7 +29,7 @@ def parabola_minimum(
 
 def termwise_outcome(part: Part, start: Point) -> Outcome:
     x, least = parabola_minimum(part.c, part.diagonal, part.lower, part.upper)
-    bound = float(least.sum()) - ROUNDING * part.size
+    bound = float(least.sum()) - ROUNDING_MARGIN * part.size
     for block in (slice(k, k + BLOCK) for k in range(0, len(part.q_row), BLOCK)):
         row, col, value = part.q_row[block], part.q_col[block], part.q_value[block]
         low, high = (value * end[row] * end[col] for end in (part.lower, part.upper))

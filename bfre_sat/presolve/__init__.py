@@ -84,11 +84,11 @@ class Reduced:
         return sum(part.size for part in self.parts)
 
     @property
-    def cornered(self) -> Bools:
-        cornered = self.low == self.high
+    def breakpoints_only(self) -> Bools:
+        breakpoints_only = self.low == self.high
         for part in self.parts:
-            cornered[part.variables] = part.cornered
-        return np.asarray(cornered)
+            breakpoints_only[part.variables] = part.breakpoints_only
+        return np.asarray(breakpoints_only)
 
     def project(self, solution: Placement, part: Part) -> Point:
         """A solution of the part, from a solution of the whole system.

@@ -12,9 +12,11 @@ from bfre_sat.presolve.part import Part
 from bfre_sat.presolve.workspace import Workspace
 
 
-def split(work: Workspace, quadratic: Quadratic, cornered: Bools, apart: bool) -> list[Part]:
+def split(
+    work: Workspace, quadratic: Quadratic, breakpoints_only: Bools, apart: bool
+) -> list[Part]:
     """The free variables' parts; a single one unless `apart`."""
-    n, is_free = len(cornered), work.is_free
+    n, is_free = len(breakpoints_only), work.is_free
     points, owner = work.formula.points.floats, work.formula.clauses.owner
     row, col, value = quadratic.row, quadratic.col, quadratic.hessian.floats
     upper, fixed = points[work.high], np.where(is_free, 0, points[work.low])
@@ -58,7 +60,7 @@ def split(work: Workspace, quadratic: Quadratic, cornered: Bools, apart: bool) -
                 clauses,
                 c[variables],
                 *q,
-                cornered[variables],
+                breakpoints_only[variables],
                 share,
             )
         )

@@ -12,7 +12,7 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.model.objective import Quadratic
 from bfre_sat.presolve.workspace import Monotone, Workspace
 
-DOUBT = 1e-9
+SIGN_TOLERANCE = 1e-9
 
 
 def find_monotone(work: Workspace, quadratic: Quadratic) -> None:
@@ -43,7 +43,7 @@ def _keeps_sign(
         return np.minimum(signed * low[col], signed * high[col])
 
     least = linear + quadratic.row_sums(least_term)
-    doubt = DOUBT * (np.abs(linear) + quadratic.row_magnitudes)
+    doubt = SIGN_TOLERANCE * (np.abs(linear) + quadratic.row_magnitudes)
     keeps = candidates & (least >= doubt)
     if len(doubtful := np.flatnonzero(candidates & ~keeps & (least >= -doubt))):
         keeps[doubtful] = sign * _extreme(quadratic, sign, doubtful, lower, upper).num >= 0

@@ -32,7 +32,7 @@ class Part:
     q_row: Ints
     q_col: Ints
     q_value: Floats
-    cornered: Bools  # some optimum has all of these on breakpoints
+    breakpoints_only: Bools  # some optimum has all of these on breakpoints
     size: float  # this part's share of the objective's size
 
     @property

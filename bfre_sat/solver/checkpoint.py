@@ -135,7 +135,7 @@ def problem_fingerprint(problem: Problem) -> str:
 def part_fingerprint(part: Part, share: float | None) -> str:
     """The first pass has the problem's own Q. A later one may have any, and is kept apart."""
     clauses = part.clauses
-    arrays: list[Array] = [part.variables, part.points, part.cornered, part.c]
+    arrays: list[Array] = [part.variables, part.points, part.breakpoints_only, part.c]
     arrays += [clauses.point_start, clauses.clause_start, clauses.literals]
     if share is not None:
         arrays += [part.q_row, part.q_col, part.q_value, np.array([share])]
@@ -167,7 +167,7 @@ def _plain(outcome: Outcome) -> dict[str, Any]:
     if (frontier := outcome.frontier) is not None:
         subproblems = [[ranges.tolist(), finite(bound)] for ranges, bound in frontier.subproblems]
         key = SUBDIVIDED if frontier.is_subdivided else "search"
-        searches[key] = {"open": subproblems, "floor": finite(frontier.floor)}
+        searches[key] = {"open": subproblems, "floor": finite(frontier.pruned_dual_bound)}
     return {
         "method": outcome.method,
         "state": outcome.point.state.tolist(),

@@ -14,7 +14,7 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import run_method
 from bfre_sat.methods.interface import Observer, Outcome, Task
-from bfre_sat.methods.termwise_bound import ROUNDING, UNSEARCHED, termwise_outcome
+from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN, UNSEARCHED, termwise_outcome
 from bfre_sat.presolve import Placement, Reduced
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Schedule(Observer):
         """A part is done once its bound is within `share` of its size from its value."""
         self._reduced, self._options = reduced, options
         parts, self.keeps_checkpoints = reduced.parts, options.checkpoint is not None
-        self._allowances = [share * part.size for part in parts]
+        self._absolute_gaps = [share * part.size for part in parts]
         self.outcomes = [termwise_outcome(part, reduced.project(start, part)) for part in parts]
         if options.checkpoint is not None:
             self.outcomes = options.checkpoint.restore(
@@ -84,8 +84,8 @@ class Schedule(Observer):
         """Of the terms that are in no part."""
         reduced, quadratic = self._reduced, self._reduced.quadratic
         x = np.where(reduced.low == reduced.high, reduced.formula.points.floats[reduced.low], 0)
-        pull = quadratic.row_sums(lambda value, col: value * x[col])
-        return float(((quadratic.linear.floats + pull / 2) * x).sum())
+        product = quadratic.row_sums(lambda value, col: value * x[col])
+        return float(((quadratic.linear.floats + product / 2) * x).sum())
 
     def _standing_of(self, k: int) -> tuple[float, float, int]:
         outcome = self.outcomes[k]
@@ -93,8 +93,8 @@ class Schedule(Observer):
         return value, outcome.bound, outcome.statistics.get("nodes", 0)
 
     def _closes(self, k: int, bound: float) -> bool:
-        rounding = 2 * ROUNDING * self._reduced.parts[k].size
-        slack = 1.5 * self._allowances[k] + rounding + self.outcomes[k].tolerance
+        rounding = 2 * ROUNDING_MARGIN * self._reduced.parts[k].size
+        slack = 1.5 * self._absolute_gaps[k] + rounding + self.outcomes[k].tolerance
         return self._standing[k][0] - bound <= slack
 
     def _is_open(self, k: int) -> bool:
@@ -113,11 +113,11 @@ class Schedule(Observer):
         task = Task(
             self._reduced.parts[k],
             earlier.point,
-            self._allowances[k],
+            self._absolute_gaps[k],
             control,
             options.workers,
             options.executor,
-            frontier if frontier and self._closes(k, frontier.floor) else None,
+            frontier if frontier and self._closes(k, frontier.pruned_dual_bound) else None,
             self,
         )
         self._record(run_method(METHODS[options.method], task))

@@ -4,22 +4,24 @@ import logging
 import math
 from dataclasses import replace
 
-from bfre_sat.methods.branch.distributed import Cluster
+from bfre_sat.methods.branch.distributed import DistributedSearch
 from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.branch.select_relaxation import is_convex, relaxation_name
 from bfre_sat.methods.branch.subdivision import Subdivision
-from bfre_sat.methods.branch.threads import Team
+from bfre_sat.methods.branch.threads import ThreadedSearch
 from bfre_sat.methods.interface import WHOLE, Frontier, Outcome, Task
-from bfre_sat.methods.termwise_bound import ROUNDING
+from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
 
 logger = logging.getLogger("bfre_sat")
+
+Search = ThreadedSearch | DistributedSearch
 
 # Between rounds the search reports, and can be saved. Threads wait for each other there, so rounds
 # grow with the time spent, up to four times this.
 ROUND_SECONDS = 0.25
 # Most parts are done before other threads or an executor could help.
 ALONE_SECONDS = 0.02
-# ProblemSnapshot up cannot be interrupted, so it is not begun unless it would end in time.
+# Setting up cannot be interrupted, so it is not begun unless it would end in time.
 SET_UP_SECONDS_PER_ENTRY = 7e-8
 
 
@@ -32,55 +34,54 @@ def solve_by_branching(task: Task) -> Outcome:
     if task.frontier.is_subdivided if task.frontier else wants_subdivision:
         subdivision = Subdivision.of(task.part)
         task = replace(task, part=subdivision.part, start=subdivision.finer_point(task.start))
-    searcher = Searcher(task.part, task.start, task.allowance, relaxation=relaxation)
-    if searcher.can_walk(control):
-        searcher.first_walk(control)
+    searcher = Searcher(task.part, task.start, task.absolute_gap, relaxation=relaxation)
+    if searcher.can_find_points(control):
+        searcher.find_first_point(control)
     if not searcher.can_search(control):
         logger.info("the time ended while compiling; `bfre-sat compile` does that ahead of time")
         point = subdivision.original_point(searcher.point) if subdivision else searcher.point
         return Outcome("branch", point, -math.inf, frontier=task.frontier)
 
-    search = _spread(
-        Team([searcher], task.frontier.subproblems if task.frontier else [WHOLE]), task
-    )
+    subproblems = task.frontier.subproblems if task.frontier else [WHOLE]
+    search = _parallelise(ThreadedSearch([searcher], subproblems), task)
     try:
         while not search.is_done and not control.expired:
             search.work(control.within(ROUND_SECONDS * min(max(control.elapsed, 1), 4)))
-            observer.progress(
-                search.value, min(search.open_bound, _floor(search, task)), search.nodes
-            )
+            bound = min(search.open_bound, _pruned_bound(search, task))
+            observer.progress(search.value, bound, search.nodes)
             if observer.is_checkpoint_due():
                 observer.checkpoint(_outcome(search, task, subdivision))
     finally:
-        if isinstance(search, Cluster):
+        if isinstance(search, DistributedSearch):
             search.withdraw()
     return _outcome(search, task, subdivision)
 
 
-def _spread(alone: Team, task: Task) -> Team | Cluster:
+def _parallelise(alone: ThreadedSearch, task: Task) -> Search:
     if task.workers == 1 and task.executor is None:
         return alone
     alone.work(task.control.within(ALONE_SECONDS))
     if alone.is_done:
         return alone
     if task.executor is not None:
-        return Cluster(alone, task, task.executor)
+        return DistributedSearch(alone, task, task.executor)
     for seed in range(2, task.workers + 1):
         if not task.control.expired:
-            alone.searchers.append(Searcher(task.part, alone.point, task.allowance, seed))
+            alone.searchers.append(Searcher(task.part, alone.point, task.absolute_gap, seed))
     return alone
 
 
-def _floor(search: Team | Cluster, task: Task) -> float:
+def _pruned_bound(search: Search, task: Task) -> float:
     """A bound on all that is no longer open."""
-    pruned = search.value - task.allowance - ROUNDING * task.part.size
-    return min(pruned, search.unclosed, task.frontier.floor if task.frontier else math.inf)
+    pruned = search.value - task.absolute_gap - ROUNDING_MARGIN * task.part.size
+    earlier = task.frontier.pruned_dual_bound if task.frontier else math.inf
+    return min(pruned, search.leaf_bound, earlier)
 
 
-def _outcome(search: Team | Cluster, task: Task, subdivision: Subdivision | None) -> Outcome:
-    closed, frontier = _floor(search, task), None
+def _outcome(search: Search, task: Task, subdivision: Subdivision | None) -> Outcome:
+    closed, frontier = _pruned_bound(search, task), None
     statistics = {"nodes": search.nodes}
-    if isinstance(search, Cluster):
+    if isinstance(search, DistributedSearch):
         statistics["tasks"] = search.tasks
     if not search.is_done:
         frontier = Frontier(search.open_subproblems(), closed, subdivision is not None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Floats
 from bfre_sat.methods.compiled.jit import kernel
-from bfre_sat.methods.compiled.simd import LANES, load, spread, store
+from bfre_sat.methods.compiled.simd import LANES, broadcast, load, store
 
 EPSILON = float(np.finfo(np.float64).eps)
 
@@ -30,7 +30,7 @@ def factor(matrix: Floats, diagonal: Floats, size: int, upper: Floats) -> bool:
         kept = matrix[j, j]
         matrix[j, j] = diagonal[j]
         for column in range(j - j % LANES, size, LANES):
-            even, odd = load(matrix, j, column), spread(matrix, 0.0)
+            even, odd = load(matrix, j, column), broadcast(matrix, 0.0)
             for i in range(j // 2):
                 even = even - load(upper, 2 * i, column) * upper[2 * i, j]
                 odd = odd + load(upper, 2 * i + 1, column) * upper[2 * i + 1, j]
@@ -71,7 +71,7 @@ def invert_factor(upper: Floats, size: int, lower: Floats) -> None:
     """Solve upperᵀ·lower = I, so that the factored matrix's inverse is lowerᵀ·lower."""
     for j in range(size):
         for column in range(0, size, LANES):
-            store(lower, j, column, spread(lower, 0.0))
+            store(lower, j, column, broadcast(lower, 0.0))
         lower[j, j] = 1
         for column in range(0, j + 1, LANES):
             rest = load(lower, j, column)

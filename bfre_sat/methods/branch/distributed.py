@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.deadline import POLL_SECONDS, Control
 from bfre_sat.methods.branch.searcher import Searcher
-from bfre_sat.methods.branch.threads import Team
+from bfre_sat.methods.branch.threads import ThreadedSearch
 from bfre_sat.methods.interface import Subproblem, Task
 from bfre_sat.presolve.part import Part, Point
 
@@ -32,56 +32,57 @@ _this_worker = threading.local()
 
 
 @dataclass(frozen=True)
-class Order:
+class WorkItem:
     search: str  # lets a worker keep its warm starts from one task of a search to the next
     number: int  # keeps an executor from taking two tasks for the same one
     part: Part
-    allowance: float
+    absolute_gap: float
     point: Point
     subproblems: list[Subproblem]
     seconds: float
 
 
 @dataclass(frozen=True)
-class Reply:
+class WorkResult:
     point: Point
     left_open: list[Subproblem]
-    unclosed: float
+    leaf_bound: float
     nodes: int
     seconds: float
 
 
-def run_slice(order: Order) -> Reply:
+def run_slice(item: WorkItem) -> WorkResult:
     """What a worker runs."""
-    control = Control.starting_now(order.seconds)
-    if getattr(_this_worker, "search", None) != order.search:
+    control = Control.starting_now(item.seconds)
+    if getattr(_this_worker, "search", None) != item.search:
         with one_blas_thread():
-            _this_worker.searcher = Searcher(order.part, order.point, order.allowance, order.number)
-        _this_worker.search = order.search
+            _this_worker.searcher = Searcher(item.part, item.point, item.absolute_gap, item.number)
+        _this_worker.search = item.search
     searcher: Searcher = _this_worker.searcher
-    if not (searcher.can_walk(control) and searcher.can_search(control)):
-        return Reply(order.point, order.subproblems, math.inf, 0, control.elapsed)
-    searcher.accept(order.point, order.part.value(order.point.x))
-    nodes, waiting = searcher.nodes, list(order.subproblems)
-    searcher.plant(waiting.pop())
+    if not (searcher.can_find_points(control) and searcher.can_search(control)):
+        return WorkResult(item.point, item.subproblems, math.inf, 0, control.elapsed)
+    searcher.accept(item.point, item.part.value(item.point.x))
+    nodes, waiting = searcher.nodes, list(item.subproblems)
+    searcher.load_subproblem(waiting.pop())
     # Each task gets somewhere, however long it took to set up.
     searcher.search_to_a_split()
-    team = Team([searcher], waiting)
-    team.work(Control.starting_now(order.seconds))
-    left_open = team.open_subproblems()
-    return Reply(team.point, left_open, team.unclosed, team.nodes - nodes, control.elapsed)
+    local = ThreadedSearch([searcher], waiting)
+    local.work(Control.starting_now(item.seconds))
+    left_open, nodes = local.open_subproblems(), local.nodes - nodes
+    return WorkResult(local.point, left_open, local.leaf_bound, nodes, control.elapsed)
 
 
-class Cluster:
-    """Carries on a team's search. It has a team's interface."""
+class DistributedSearch:
+    """Carries on a `ThreadedSearch`, and has the same interface."""
 
-    def __init__(self, team: Team, task: Task, executor: Executor) -> None:
-        self.point, self.value = team.point, team.value
-        self.nodes, self.unclosed = team.nodes, team.unclosed
+    def __init__(self, local: ThreadedSearch, task: Task, executor: Executor) -> None:
+        self.point, self.value = local.point, local.value
+        self.nodes, self.leaf_bound = local.nodes, local.leaf_bound
         self.tasks = 0
         self._task, self._executor = task, executor
-        self._waiting = team.open_subproblems()
-        self._running: dict[Future[Reply], tuple[Order, float]] = {}  # with the time it was sent
+        self._waiting = local.open_subproblems()
+        # Each item with the time at which it was sent.
+        self._running: dict[Future[WorkResult], tuple[WorkItem, float]] = {}
         self._search = uuid.uuid4().hex
         self._failures = 0
         # How many tasks may be out. An executor does not say how many workers it has.
@@ -97,7 +98,7 @@ class Cluster:
         return min((subproblem.bound for subproblem in self.open_subproblems()), default=math.inf)
 
     def open_subproblems(self) -> list[Subproblem]:
-        held = (node for order, _ in self._running.values() for node in order.subproblems)
+        held = (node for item, _ in self._running.values() for node in item.subproblems)
         return [*self._waiting, *held]
 
     def work(self, control: Control) -> None:
@@ -123,42 +124,43 @@ class Cluster:
             seconds = min(SHORT_SLICE if is_scarce else LONG_SLICE, self._task.control.remaining)
             self.tasks += 1
             task = self._task
-            order = Order(
-                self._search, self.tasks, task.part, task.allowance, self.point, batch, seconds
+            item = WorkItem(
+                self._search, self.tasks, task.part, task.absolute_gap, self.point, batch, seconds
             )
-            future = self._submit(order)
-            self._running[future] = order, time.perf_counter()
+            future = self._submit(item)
+            self._running[future] = item, time.perf_counter()
             if self._failures >= MOST_FAILURES_IN_A_ROW:
                 break
 
-    def _submit(self, order: Order) -> Future[Reply]:
-        future: Future[Reply] = Future()
+    def _submit(self, item: WorkItem) -> Future[WorkResult]:
+        future: Future[WorkResult] = Future()
         if self._failures >= MOST_FAILURES_IN_A_ROW:
-            future.set_result(run_slice(order))
+            future.set_result(run_slice(item))
             return future
         try:
-            return self._executor.submit(run_slice, order)
+            return self._executor.submit(run_slice, item)
         except Exception as error:
             future.set_exception(error)
             return future
 
-    def _collect(self, future: Future[Reply]) -> None:
-        order, sent = self._running.pop(future)
+    def _collect(self, future: Future[WorkResult]) -> None:
+        item, sent = self._running.pop(future)
         if future.cancelled() or future.exception() is not None:
-            self._waiting += order.subproblems
+            self._waiting += item.subproblems
             self._failures += 1
             if self._failures == MOST_FAILURES_IN_A_ROW:
                 cause = "cancelled" if future.cancelled() else repr(future.exception())
                 logger.warning("the executor keeps failing (%s); the search goes on here", cause)
             return
-        reply = future.result()
+        result = future.result()
         if self._failures < MOST_FAILURES_IN_A_ROW:
             self._failures = 0
-        self._waiting += reply.left_open
-        self.nodes, self.unclosed = self.nodes + reply.nodes, min(self.unclosed, reply.unclosed)
-        if (value := self._task.part.value(reply.point.x)) < self.value:
-            self.point, self.value = reply.point, value
-        self._adapt_window(time.perf_counter() - sent - reply.seconds, order.seconds)
+        self._waiting += result.left_open
+        self.nodes += result.nodes
+        self.leaf_bound = min(self.leaf_bound, result.leaf_bound)
+        if (value := self._task.part.value(result.point.x)) < self.value:
+            self.point, self.value = result.point, value
+        self._adapt_window(time.perf_counter() - sent - result.seconds, item.seconds)
 
     def _adapt_window(self, delay: float, slice_seconds: float) -> None:
         """Tasks that wait in a queue go stale, and hold subproblems that others could take."""

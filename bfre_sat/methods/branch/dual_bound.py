@@ -1,4 +1,4 @@
-"""The bound of a frame, from a diagonal that makes its matrix definite.
+"""The bound of a node QP, from a diagonal that makes its matrix definite.
 
 With M = Q + D definite, any point p, and a credit for each state from the clauses' multipliers,
 
@@ -13,43 +13,43 @@ import math
 from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch.cholesky import EPSILON, dot, factor, rounding_share, solve
 from bfre_sat.methods.branch.node import Node, restrict
-from bfre_sat.methods.branch.node_qp import Frame, local_position
+from bfre_sat.methods.branch.node_qp import NodeQp, local_position
 from bfre_sat.methods.branch.scaled_qp import parabola_argmin
 from bfre_sat.methods.compiled.jit import kernel
 
 
 @kernel
-def try_shift(frame: Frame, node: Node, matrix: Floats, shift: float) -> bool:
-    """Whether the proposal is definite with `shift` times each row's norm added to it."""
-    size = frame.size
+def try_shift(qp: NodeQp, node: Node, matrix: Floats, shift: float) -> bool:
+    """Whether it is definite with the trial diagonal plus `shift` times each row's norm."""
+    size = qp.size
     for a in range(size):
-        frame.shifted[a] = frame.proposal[a] + shift * frame.norm[a] + 1e-30
+        qp.verified_diagonal[a] = qp.trial_diagonal[a] + shift * qp.norm[a] + 1e-30
     node.work += size * size * (60 + size) // 40
-    if not factor(matrix, frame.shifted, size, frame.factor):
+    if not factor(matrix, qp.verified_diagonal, size, qp.factor):
         return False
     for a in range(size):
-        frame.shifted[a] *= 1 + rounding_share(size)
+        qp.verified_diagonal[a] *= 1 + rounding_share(size)
     return True
 
 
 @kernel
-def find_shift(frame: Frame, node: Node, matrix: Floats) -> bool:
+def find_shift(qp: NodeQp, node: Node, matrix: Floats) -> bool:
     """Start a little below the last shift that worked, and speed up while none does."""
-    shift, growth = max(0.8 * frame.shift, 1e-9), 1.4
+    shift, growth = max(0.8 * qp.shift, 1e-9), 1.4
     while shift < 1e3:
-        if try_shift(frame, node, matrix, shift):
-            frame.shift = shift
+        if try_shift(qp, node, matrix, shift):
+            qp.shift = shift
             return True
         shift, growth = shift * growth, growth * 1.2
     return False
 
 
 @kernel
-def minimise_shifted(frame: Frame, matrix: Floats) -> None:
+def minimise_shifted(qp: NodeQp, matrix: Floats) -> None:
     """Set p to the minimum of the convex quadratic that was last factored."""
-    for a in range(frame.size):
-        frame.p[a] = -matrix[frame.size, a]
-    solve(frame.factor, frame.size, frame.p)
+    for a in range(qp.size):
+        qp.tangent_point[a] = -matrix[qp.size, a]
+    solve(qp.factor, qp.size, qp.tangent_point)
 
 
 @kernel
@@ -61,43 +61,41 @@ def state_cost(node: Node, j: int, state: int, slope: float, curvature: float) -
 
 
 @kernel
-def lagrangian_bound(
-    frame: Frame, node: Node, matrix: Floats, credit: Floats, cost: Floats
-) -> float:
+def lagrangian_bound(qp: NodeQp, node: Node, matrix: Floats, credit: Floats, cost: Floats) -> float:
     """The bound without its constants. `cost` gets what each state would add to it."""
-    size, p = frame.size, frame.p
+    size, p = qp.size, qp.tangent_point
     p[size] = 1
-    bound = spread = magnitude = 0.0
+    bound = factor_norm = magnitude = 0.0
     for a in range(size):
-        j = frame.variables[a]
-        slope = dot(matrix[a, : size + 1], p) + frame.shifted[a] * p[a]
+        j = qp.variables[a]
+        slope = dot(matrix[a, : size + 1], p) + qp.verified_diagonal[a] * p[a]
         least = math.inf
-        states = range(node.low[j], node.high[j] + 1, 1 + node.cornered[j])
+        states = range(node.low[j], node.high[j] + 1, 1 + node.breakpoints_only[j])
         for state in states:
-            curvature = frame.diagonal[a] - frame.shifted[a]
+            curvature = qp.diagonal[a] - qp.verified_diagonal[a]
             cost[state] = state_cost(node, j, state, slope, curvature) - credit[state]
             least = min(least, cost[state])
         for state in states:
             cost[state] -= least
         bound += least - p[a] * (slope - matrix[a, size]) / 2
-        spread += math.sqrt(frame.shifted[a]) * (1 + abs(p[a]))
+        factor_norm += math.sqrt(qp.verified_diagonal[a]) * (1 + abs(p[a]))
         magnitude += abs(least) + abs(matrix[a, size]) * (1 + abs(p[a]))
     node.work += size * (size + 40)
-    bound -= (size + 8) * EPSILON * (spread * spread + magnitude)
+    bound -= (size + 8) * EPSILON * (factor_norm * factor_norm + magnitude)
     return bound if bound < math.inf else -math.inf
 
 
 @kernel
-def drop_costly_states(frame: Frame, node: Node, cost: Floats, room: float) -> None:
-    """Reduced-cost fixing. Each variable has a state of cost 0, and `room` is positive."""
-    for a in range(frame.size):
-        j = frame.variables[a]
-        low, high, stride = node.low[j], node.high[j], 1 + node.cornered[j]
-        while low < high and cost[low] >= room:
+def drop_costly_states(qp: NodeQp, node: Node, cost: Floats, gap_to_cutoff: float) -> None:
+    """Reduced-cost fixing. Each variable has a state of cost 0, and `gap_to_cutoff` is positive."""
+    for a in range(qp.size):
+        j = qp.variables[a]
+        low, high, stride = node.low[j], node.high[j], 1 + node.breakpoints_only[j]
+        while low < high and cost[low] >= gap_to_cutoff:
             low += stride
-        while low < high and cost[high] >= room:
+        while low < high and cost[high] >= gap_to_cutoff:
             high -= stride
-        cornered = low < high
+        breakpoints_only = low < high
         for state in range(low | 1, high + 1, 2):
-            cornered &= cost[state] >= room
-        restrict(node, j, low, high, node.cornered[j] | cornered)
+            breakpoints_only &= cost[state] >= gap_to_cutoff
+        restrict(node, j, low, high, node.breakpoints_only[j] | breakpoints_only)

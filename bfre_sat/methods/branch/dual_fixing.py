@@ -7,19 +7,19 @@ from bfre_sat.methods.branch.scaled_qp import absolute_row_times, row_times
 from bfre_sat.methods.compiled.jit import kernel
 
 # Of a gradient's magnitude: a sign that is closer to zero than this is not trusted.
-DOUBT = 1e-11
+SIGN_TOLERANCE = 1e-11
 
 
 @kernel
 def apply_gradient_ranges(node: Node) -> float:
     """Narrow the node, and return a bound from the same ranges; infinity if nothing is left.
 
-    The open clauses must be current. `middle`, `half` and `slope` describe the node as it was.
+    The open clauses must be current. `middle`, `radius` and `slope` describe the node as it was.
     """
-    model, middle, half = node.model, node.middle, node.half
+    model, middle, radius = node.model, node.middle, node.radius
     for j in range(model.n):
         lower, upper = model.points[node.low[j] >> 1], model.points[(node.high[j] + 1) >> 1]
-        middle[j], half[j] = (lower + upper) / 2, (upper - lower) / 2
+        middle[j], radius[j] = (lower + upper) / 2, (upper - lower) / 2
     bound = 0.0
     for j in range(model.n):
         curvature = model.diagonal[j]
@@ -28,13 +28,13 @@ def apply_gradient_ranges(node: Node) -> float:
         bound += middle[j] * (model.c[j] + slope) / 2
         if is_fixed(node, j):
             continue
-        spread = absolute_row_times(model, j, half)
-        bound -= half[j] * (abs(slope) + spread / 2 - min(curvature, 0) * half[j] / 2)
+        variation = absolute_row_times(model, j, radius)
+        bound -= radius[j] * (abs(slope) + variation / 2 - min(curvature, 0) * radius[j] / 2)
         # Between the two ends alone, the curvature cancels out.
-        spread += DOUBT * model.magnitude[j] + (
-            0 if is_binary(node, j) else abs(curvature) * half[j]
+        variation += SIGN_TOLERANCE * model.magnitude[j] + (
+            0 if is_binary(node, j) else abs(curvature) * radius[j]
         )
-        if abs(slope) > spread and not _follow_slope(node, j, slope > 0):
+        if abs(slope) > variation and not _follow_slope(node, j, slope > 0):
             return math.inf
     node.work += 20 * model.n + len(model.q_value) // 2
     return bound
@@ -47,9 +47,9 @@ def _follow_slope(node: Node, j: int, increasing: bool) -> bool:
         return False
     low, high = node.low[j], node.high[j]
     if increasing:
-        while high > low and not node.is_wanted[high]:
+        while high > low and not node.in_open_clause[high]:
             high -= 2
     else:
-        while low < high and not node.is_wanted[low + 1]:
+        while low < high and not node.in_open_clause[low + 1]:
             low += 2
-    return restrict(node, j, low, high, node.cornered[j])
+    return restrict(node, j, low, high, node.breakpoints_only[j])

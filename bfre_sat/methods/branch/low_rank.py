@@ -1,7 +1,7 @@
 """The low-rank form of a semidefinite relaxation (Burer and Monteiro).
 
 Each t_a is a short vector, so that t_a·t_b becomes an inner product. Lane 0 is the direction of
-the number 1, and holds t_a's mean; the other lanes hold its spread.
+the number 1, and holds t_a's mean; the other lanes hold its deviation from that mean.
 """
 
 from functools import lru_cache
@@ -11,17 +11,17 @@ import numpy as np
 
 from bfre_encoders.arrays import Array, Floats
 from bfre_sat.methods.branch.node import LEVELS, Node, level
-from bfre_sat.methods.branch.node_qp import Frame
+from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.compiled.jit import kernel
-from bfre_sat.methods.compiled.simd import LANES, load, padded, spread, store, with_first
+from bfre_sat.methods.compiled.simd import LANES, broadcast, load, padded, store, with_first
 from bfre_sat.methods.compiled.structs import Struct, aligned
 
 NOISE = 0.03
 
 
 class Vectors(Struct):
-    cost: Array  # the frame's matrix, in single precision
-    rows: Array  # by the frame's indices
+    cost: Array  # the node QP's matrix, in single precision
+    rows: Array  # by the node QP's indices
     saved: Array  # by level and variable
     noise: Array
 
@@ -45,29 +45,25 @@ def new_vectors(n: int) -> Vectors:
 
 
 @kernel
-def load_vectors(vectors: Vectors, frame: Frame, node: Node) -> None:
+def load_vectors(vectors: Vectors, qp: NodeQp, node: Node) -> None:
     """Start from the parent's vectors. The noise lets a rank that has collapsed grow again."""
-    first, zero = level(node.depth - 1) * node.model.n, spread(vectors.rows, 0.0)
-    for a in range(frame.size):
-        j = frame.variables[a]
-        store(
-            vectors.rows,
-            a,
-            0,
-            load(vectors.saved, first + j, 0) + load(vectors.noise, j, 0) * NOISE,
-        )
-    store(vectors.rows, frame.size, 0, with_first(zero, 1.0))
-    for a in range(frame.size + 1, frame.size + 4):
+    first, zero = level(node.depth - 1) * node.model.n, broadcast(vectors.rows, 0.0)
+    for a in range(qp.size):
+        j = qp.variables[a]
+        v = load(vectors.saved, first + j, 0) + load(vectors.noise, j, 0) * NOISE
+        store(vectors.rows, a, 0, v)
+    store(vectors.rows, qp.size, 0, with_first(zero, 1.0))
+    for a in range(qp.size + 1, qp.size + 4):
         store(vectors.rows, a, 0, zero)
 
 
 @kernel
-def save_vectors(vectors: Vectors, frame: Frame, node: Node) -> None:
+def save_vectors(vectors: Vectors, qp: NodeQp, node: Node) -> None:
     first = level(node.depth) * node.model.n
-    for a in range(frame.size):
-        store(vectors.saved, first + frame.variables[a], 0, load(vectors.rows, a, 0))
+    for a in range(qp.size):
+        store(vectors.saved, first + qp.variables[a], 0, load(vectors.rows, a, 0))
     for j in range(node.model.n):
-        node.guess[j] = node.middle[j] + node.half[j] * vectors.rows[frame.local[j], 0]
+        node.relaxed[j] = node.middle[j] + node.radius[j] * vectors.rows[qp.local[j], 0]
 
 
 @kernel
@@ -79,10 +75,10 @@ def load_costs(vectors: Vectors, matrix: Floats, size: int) -> None:
 
 
 @kernel
-def pull_on(vectors: Vectors, a: int, size: int) -> Any:
+def gradient_of(vectors: Vectors, a: int, size: int) -> Any:
     """Σ_b cost[a, b]·v_b, in four running sums so that the additions overlap."""
     cost, rows = vectors.cost[a], vectors.rows
-    first = second = third = fourth = spread(rows, 0.0)
+    first = second = third = fourth = broadcast(rows, 0.0)
     for quarter in range(size // 4 + 1):
         b = 4 * quarter
         first = first + load(rows, b, 0) * cost[b]

@@ -9,7 +9,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints
 from bfre_sat.methods.branch.incumbent import Incumbent
-from bfre_sat.methods.branch.scaled_qp import Model, meets
+from bfre_sat.methods.branch.scaled_qp import ScaledQp, meets
 from bfre_sat.methods.compiled.jit import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
@@ -21,12 +21,12 @@ LEVELS = 64
 
 
 class Node(Struct):
-    model: Model
+    model: ScaledQp
     best: Incumbent
     low: Ints
     high: Ints
-    cornered: Ints  # 1 where the states between breakpoints are ruled out
-    trail: Ints  # rows of: a variable, and its earlier low, high and cornered
+    breakpoints_only: Ints  # 1 where the states between breakpoints are ruled out
+    trail: Ints  # rows of: a variable, and its earlier low, high and breakpoints_only
     trail_size: int
     propagated: int  # how much of the trail unit propagation has seen
     depth: int
@@ -37,30 +37,30 @@ class Node(Struct):
     open_clause: Ints
     open_start: Ints
     open_literals: Ints
-    is_wanted: Bools  # by literal: whether an open clause has it
+    in_open_clause: Bools  # by literal: whether an open clause has it
 
     middle: Floats  # of each variable's range
-    half: Floats
+    radius: Floats  # half its width
     slope: Floats  # the gradient at the middle
-    guess: Floats  # the last relaxation's point
-    state: Ints  # room for a candidate solution
+    relaxed: Floats  # the last relaxation's point
+    state: Ints  # scratch space for a candidate solution
     position: Floats
 
-    # The relaxation's advice: to part the states up to `split` from those above it.
+    # The relaxation's branching decision: the states up to `split`, against those above it.
     variable: int
     split: int
     up_first: int
-    three_way: int
+    three_way: int  # whether the children are the two ends and the interval between them
 
 
-def new_node(model: Model, best: Incumbent, cornered: Bools) -> Node:
+def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
     n, m = model.n, len(model.clause_start) - 1
     return Node(
         model=model,
         best=best,
         low=2 * model.point_start[:-1],
         high=2 * model.point_start[1:] - 2,
-        cornered=cornered.astype(np.int64),
+        breakpoints_only=breakpoints_only.astype(np.int64),
         trail=np.empty((2 * len(model.points) + n, 4), dtype=np.int64),
         trail_size=0,
         propagated=0,
@@ -70,11 +70,11 @@ def new_node(model: Model, best: Incumbent, cornered: Bools) -> Node:
         open_clause=np.empty(m, dtype=np.int64),
         open_start=np.zeros(m + 1, dtype=np.int64),
         open_literals=np.empty(len(model.literals), dtype=np.int64),
-        is_wanted=np.zeros(2 * len(model.points), dtype=np.bool_),
+        in_open_clause=np.zeros(2 * len(model.points), dtype=np.bool_),
         middle=np.zeros(n),
-        half=np.zeros(n),
+        radius=np.zeros(n),
         slope=np.zeros(n),
-        guess=best.position.copy(),
+        relaxed=best.position.copy(),
         state=np.zeros(n, dtype=np.int64),
         position=np.zeros(n),
         variable=NO_VARIABLE,
@@ -91,7 +91,7 @@ def is_fixed(node: Node, j: int) -> bool:
 
 @kernel
 def is_binary(node: Node, j: int) -> bool:
-    return bool(node.cornered[j] != 0 and node.high[j] - node.low[j] == 2)
+    return bool(node.breakpoints_only[j] != 0 and node.high[j] - node.low[j] == 2)
 
 
 @kernel
@@ -100,19 +100,20 @@ def level(depth: int) -> int:
 
 
 @kernel
-def restrict(node: Node, j: int, low: int, high: int, cornered: int) -> bool:
+def restrict(node: Node, j: int, low: int, high: int, breakpoints_only: int) -> bool:
     """Intersect the variable's states with these. False, and no change, if none would be left."""
     low, high = max(low, node.low[j]), min(high, node.high[j])
-    cornered |= node.cornered[j]
-    if cornered:
+    breakpoints_only |= node.breakpoints_only[j]
+    if breakpoints_only:
         low, high = low + (low & 1), high - (high & 1)
     if low > high:
         return False
-    if low != node.low[j] or high != node.high[j] or cornered != node.cornered[j]:
+    if low != node.low[j] or high != node.high[j] or breakpoints_only != node.breakpoints_only[j]:
         entry = node.trail[node.trail_size]
-        entry[0], entry[1], entry[2], entry[3] = j, node.low[j], node.high[j], node.cornered[j]
+        entry[0], entry[1], entry[2] = j, node.low[j], node.high[j]
+        entry[3] = node.breakpoints_only[j]
         node.trail_size += 1
-        node.low[j], node.high[j], node.cornered[j] = low, high, cornered
+        node.low[j], node.high[j], node.breakpoints_only[j] = low, high, breakpoints_only
     return True
 
 
@@ -121,7 +122,7 @@ def undo(node: Node, trail_size: int) -> None:
     for k in range(node.trail_size - 1, trail_size - 1, -1):
         entry = node.trail[k]
         j = entry[0]
-        node.low[j], node.high[j], node.cornered[j] = entry[1], entry[2], entry[3]
+        node.low[j], node.high[j], node.breakpoints_only[j] = entry[1], entry[2], entry[3]
     node.trail_size = node.propagated = trail_size
 
 
@@ -155,7 +156,7 @@ def enforce(node: Node, clause: int) -> bool:
         return False
     j = model.owner[only >> 1]
     low, high = (node.low[j], only - 1) if only & 1 else (only, node.high[j])
-    return restrict(node, j, low, high, node.cornered[j])
+    return restrict(node, j, low, high, node.breakpoints_only[j])
 
 
 @kernel
@@ -178,19 +179,19 @@ def collect_open_clauses(node: Node) -> None:
             count += 1
             node.open_start[count] = size
     node.n_open = count
-    for literal in range(len(node.is_wanted)):
-        node.is_wanted[literal] = False
+    for literal in range(len(node.in_open_clause)):
+        node.in_open_clause[literal] = False
     for k in range(size):
-        node.is_wanted[node.open_literals[k]] = True
+        node.in_open_clause[node.open_literals[k]] = True
     node.work += 3 * len(model.literals)
 
 
 @kernel
-def advise_split(node: Node, j: int, target: float) -> None:
-    """Advise branching on j, which has several states, and trying the side of `target` first."""
+def suggest_split(node: Node, j: int, target: float) -> None:
+    """Suggest branching on j, which has several states, and trying the side of `target` first."""
     points, low, high = node.model.points, node.low[j], node.high[j]
     node.variable = j
-    node.three_way = high - low == 2 and low & 1 == 0 and not node.cornered[j]
+    node.three_way = high - low == 2 and low & 1 == 0 and not node.breakpoints_only[j]
     node.split = low
     for state in range(low + 1, high):
         # The split comes as near to the middle as the breakpoints allow.

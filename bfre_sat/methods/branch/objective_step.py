@@ -11,9 +11,9 @@ from bfre_sat.presolve.part import Part
 UNITS = (0.5, 0.5e-2, 0.5e-4)
 
 
-def value_step(part: Part, allowance: float) -> float:
-    """Values differ by at most half the allowance, or else by this much at least."""
-    if not part.cornered.all() or len(part.points) != 2 * part.n:
+def value_step(part: Part, absolute_gap: float) -> float:
+    """Values differ by at most half the absolute gap, or else by this much at least."""
+    if not part.breakpoints_only.all() or len(part.points) != 2 * part.n:
         return 0.0
     width, mixed = part.upper - part.lower, part.q_row < part.q_col
     alone = width * (part.gradient(part.lower) + part.diagonal * width / 2)
@@ -23,6 +23,6 @@ def value_step(part: Part, allowance: float) -> float:
         if np.abs(terms).max() > unit * 2**50:
             break
         multiples = np.rint(terms / unit)
-        if np.abs(terms - multiples * unit).sum() <= allowance / 4:
-            return float(np.gcd.reduce(multiples.astype(np.int64))) * unit - allowance
+        if np.abs(terms - multiples * unit).sum() <= absolute_gap / 4:
+            return float(np.gcd.reduce(multiples.astype(np.int64))) * unit - absolute_gap
     return 0.0

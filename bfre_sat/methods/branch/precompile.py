@@ -19,5 +19,5 @@ def compile_all() -> None:
     control = Control.starting_now(None)
     for name in RELAXATIONS:
         searcher = Searcher(part, part.on_points(zero), 0.0, relaxation=name)
-        searcher.can_walk(control)
+        searcher.can_find_points(control)
         searcher.can_search(control)

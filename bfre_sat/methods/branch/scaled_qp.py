@@ -13,7 +13,7 @@ from bfre_sat.presolve.part import Part, Point
 DENSE_SHARE = 0.2
 
 
-class Model(Struct):
+class ScaledQp(Struct):
     """Minimise c·s + ½ sᵀQs. Points, literals and states are numbered as in the part."""
 
     n: int
@@ -33,22 +33,22 @@ class Model(Struct):
 
 
 @dataclass(frozen=True)
-class Scaled:
+class ScaledPart:
     """A model, and the way back: the part's value is offset + unit × the model's."""
 
     part: Part
-    model: Model
+    model: ScaledQp
     offset: float
     unit: float
 
     @staticmethod
-    def of(part: Part) -> "Scaled":
+    def of(part: Part) -> "ScaledPart":
         clauses, n = part.clauses, part.n
-        middle, half = (part.upper + part.lower) / 2, (part.upper - part.lower) / 2
-        c, diagonal = part.gradient(middle) * half, part.diagonal * half * half
+        middle, radius = (part.upper + part.lower) / 2, (part.upper - part.lower) / 2
+        c, diagonal = part.gradient(middle) * radius, part.diagonal * radius * radius
         mixed = part.q_row != part.q_col
         row, col = part.q_row[mixed], part.q_col[mixed]
-        value = part.q_value[mixed] * half[row] * half[col]
+        value = part.q_value[mixed] * radius[row] * radius[col]
         magnitude = np.abs(c) + np.abs(diagonal) + sums_by(row, np.abs(value), n)
         unit = max(float(magnitude.mean()), 1e-305)
         if len(value) > DENSE_SHARE * n * n:
@@ -58,9 +58,9 @@ class Scaled:
 
         owner = clauses.owner
         points = np.zeros(len(owner))
-        np.divide(part.points - middle[owner], half[owner], out=points, where=half[owner] > 0)
+        np.divide(part.points - middle[owner], radius[owner], out=points, where=radius[owner] > 0)
         points[clauses.first], points[clauses.last] = -1, 1
-        model = Model(
+        model = ScaledQp(
             n=n,
             point_start=clauses.point_start,
             points=np.clip(points, -1, 1),
@@ -76,7 +76,7 @@ class Scaled:
             q_value=value / unit,
             magnitude=magnitude / unit,
         )
-        return Scaled(part, model, part.value(middle), unit)
+        return ScaledPart(part, model, part.value(middle), unit)
 
     def to_part(self, value: float) -> float:
         return self.offset + self.unit * value
@@ -105,7 +105,7 @@ def meets(literal: int, state: int) -> bool:
 
 
 @kernel
-def is_met(model: Model, clause: int, state: Ints) -> bool:
+def is_met(model: ScaledQp, clause: int, state: Ints) -> bool:
     met = False
     for k in range(model.clause_start[clause], model.clause_start[clause + 1]):
         met |= meets(model.literals[k], state[model.owner[model.literals[k] >> 1]])
@@ -113,7 +113,7 @@ def is_met(model: Model, clause: int, state: Ints) -> bool:
 
 
 @kernel
-def row_times(model: Model, j: int, vector: Floats) -> float:
+def row_times(model: ScaledQp, j: int, vector: Floats) -> float:
     """Row j of Q, without its diagonal, times the vector."""
     begin, end = model.q_start[j], model.q_start[j + 1]
     values, cols = model.q_value[begin:end], model.q_col[begin:end]
@@ -128,7 +128,7 @@ def row_times(model: Model, j: int, vector: Floats) -> float:
 
 
 @kernel
-def absolute_row_times(model: Model, j: int, vector: Floats) -> float:
+def absolute_row_times(model: ScaledQp, j: int, vector: Floats) -> float:
     begin, end = model.q_start[j], model.q_start[j + 1]
     values, cols = model.q_value[begin:end], model.q_col[begin:end]
     product = 0.0
@@ -142,7 +142,7 @@ def absolute_row_times(model: Model, j: int, vector: Floats) -> float:
 
 
 @kernel
-def add_row(model: Model, j: int, factor: float, vector: Floats) -> None:
+def add_row(model: ScaledQp, j: int, factor: float, vector: Floats) -> None:
     begin, end = model.q_start[j], model.q_start[j + 1]
     values, cols = model.q_value[begin:end], model.q_col[begin:end]
     if end - begin == model.n:
@@ -154,7 +154,7 @@ def add_row(model: Model, j: int, factor: float, vector: Floats) -> None:
 
 
 @kernel
-def value_at(model: Model, s: Floats) -> float:
+def value_at(model: ScaledQp, s: Floats) -> float:
     value = 0.0
     for j in range(model.n):
         value += s[j] * (model.c[j] + (model.diagonal[j] * s[j] + row_times(model, j, s)) / 2)
@@ -169,7 +169,7 @@ def parabola_argmin(slope: float, curvature: float, lower: float, upper: float) 
 
 
 @kernel
-def state_at(model: Model, low: int, high: int, s: float) -> int:
+def state_at(model: ScaledQp, low: int, high: int, s: float) -> int:
     """The state of the position s, among the states from low to high."""
     point = (low + 1) >> 1
     while 2 * point <= high and model.points[point] < s:

@@ -7,49 +7,49 @@ import numpy as np
 from bfre_encoders.arrays import Ints, run_openings
 from bfre_sat.base.deadline import Control
 from bfre_sat.methods.branch.incumbent import adopt, new_incumbent
-from bfre_sat.methods.branch.local_search import new_walk, wander
+from bfre_sat.methods.branch.local_search import new_tabu_search, run_tabu_search
 from bfre_sat.methods.branch.node import new_node
 from bfre_sat.methods.branch.objective_step import value_step
-from bfre_sat.methods.branch.scaled_qp import Scaled
+from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.select_relaxation import new_relaxation, relaxation_name
-from bfre_sat.methods.branch.tree import DEPTH, TRAIL_SIZE, advance, new_tree, plant
+from bfre_sat.methods.branch.tree import DEPTH, TRAIL_SIZE, advance, load_subproblem, new_tree
 from bfre_sat.methods.compiled.jit import is_ready
 from bfre_sat.methods.interface import Subproblem
-from bfre_sat.methods.termwise_bound import ROUNDING
+from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
 from bfre_sat.presolve.part import Part, Point
 
 # Slices double from the first to the last amount of work, which is roughly in nanoseconds.
 FIRST_SLICE, LAST_SLICE = 300_000, 10_000_000
-FIRST_WALK_PER_SQUARED_VARIABLE, LONGEST_FIRST_WALK = 200, 150_000_000
+FIRST_WORK_PER_SQUARED_VARIABLE, MOST_FIRST_WORK = 200, 150_000_000
 SEPARABLE_STEPS = 20
 # The local search's share of the work starts here, and fades while it finds nothing.
-WALK_SHARE, LEAST_WALK_SHARE = 0.2, 0.02
+TABU_SHARE, LEAST_TABU_SHARE = 0.2, 0.02
 # Open nodes deeper than this many are handed over as their common ancestor.
 MOST_LISTED = 400
 
 
 class Searcher:
     def __init__(
-        self, part: Part, start: Point, allowance: float, seed: int = 1, relaxation: str = ""
+        self, part: Part, start: Point, absolute_gap: float, seed: int = 1, relaxation: str = ""
     ) -> None:
-        self.part, self.allowance = part, allowance
-        self._scaled = scaled = Scaled.of(part)
-        step = max(allowance, value_step(part, allowance))
-        self._best = new_incumbent(part.n, allowance / scaled.unit, step / scaled.unit)
+        self.part, self.absolute_gap = part, absolute_gap
+        self._scaled = scaled = ScaledPart.of(part)
+        step = max(absolute_gap, value_step(part, absolute_gap))
+        self._best = new_incumbent(part.n, absolute_gap / scaled.unit, step / scaled.unit)
         self.accept(start, part.value(start.x))
-        self._node = new_node(scaled.model, self._best, part.cornered)
+        self._node = new_node(scaled.model, self._best, part.breakpoints_only)
         self._tree = new_tree(self._node)
         self._relaxation = new_relaxation(relaxation or relaxation_name(part), scaled)
-        self._walk = new_walk(scaled.model, self._best, part.cornered, seed)
-        self._slice, self._walk_share = FIRST_SLICE, WALK_SHARE
+        self._tabu = new_tabu_search(scaled.model, self._best, part.breakpoints_only, seed)
+        self._slice, self._tabu_share = FIRST_SLICE, TABU_SHARE
 
-    def can_walk(self, control: Control) -> bool:
+    def can_find_points(self, control: Control) -> bool:
         """Waits for the compiler, as `can_search` does."""
-        return is_ready(wander, (self._walk, self._node.guess, 0), control)
+        return is_ready(run_tabu_search, (self._tabu, self._node.relaxed, 0), control)
 
     def can_search(self, control: Control) -> bool:
         rows = np.zeros((0, 3), dtype=np.int64)
-        return is_ready(plant, (self._tree, rows, 0.0), control) and is_ready(
+        return is_ready(load_subproblem, (self._tree, rows, 0.0), control) and is_ready(
             advance, (self._tree, self._relaxation, 0), control
         )
 
@@ -70,16 +70,16 @@ class Searcher:
         return self._tree.size
 
     @property
-    def unclosed(self) -> float:
+    def leaf_bound(self) -> float:
         """The least bound of the leaves that neither closed nor could be split."""
-        return self._outward(self._tree.unclosed)
+        return self._unscaled_bound(self._tree.leaf_bound)
 
     @property
     def open_bound(self) -> float:
-        return self._outward(self._tree.bounds[: self.n_open].min(initial=math.inf))
+        return self._unscaled_bound(self._tree.bounds[: self.n_open].min(initial=math.inf))
 
-    def _outward(self, bound: float) -> float:
-        return self._scaled.to_part(float(bound)) - ROUNDING * self.part.size
+    def _unscaled_bound(self, bound: float) -> float:
+        return self._scaled.to_part(float(bound)) - ROUNDING_MARGIN * self.part.size
 
     def accept(self, point: Point, value: float) -> None:
         """Take a solution that was found elsewhere, if it is better."""
@@ -87,18 +87,18 @@ class Searcher:
             scaled = self._scaled
             adopt(self._best, point.state, scaled.position(point), scaled.from_part(value))
 
-    def first_walk(self, control: Control) -> None:
+    def find_first_point(self, control: Control) -> None:
         n = self.part.n
-        # A separable part's relaxation soon finds better points than a long walk would.
+        # A separable part's relaxation soon finds better points than a long tabu search would.
         steps = min(n, SEPARABLE_STEPS) if self.part.is_separable else n
-        work = min(FIRST_WALK_PER_SQUARED_VARIABLE * n * steps, LONGEST_FIRST_WALK)
+        work = min(FIRST_WORK_PER_SQUARED_VARIABLE * n * steps, MOST_FIRST_WORK)
         seconds_worth = int(min(control.remaining, 1) * 3e8)
-        wander(self._walk, np.zeros(n), min(work, seconds_worth))
+        run_tabu_search(self._tabu, np.zeros(n), min(work, seconds_worth))
 
-    def plant(self, subproblem: Subproblem) -> None:
+    def load_subproblem(self, subproblem: Subproblem) -> None:
         """Make this the only open node."""
         rows = np.ascontiguousarray(subproblem.ranges, dtype=np.int64)
-        plant(self._tree, rows, self._scaled.from_part(subproblem.bound))
+        load_subproblem(self._tree, rows, self._scaled.from_part(subproblem.bound))
 
     def search_one_node(self) -> None:
         advance(self._tree, self._relaxation, 1)
@@ -115,9 +115,9 @@ class Searcher:
         self._slice = min(2 * self._slice, LAST_SLICE)
         if self.n_open:
             value, work = self._best.value, self._node.work - before
-            wander(self._walk, self._node.guess, int(work * self._walk_share))
-            faded = max(self._walk_share * 0.99, LEAST_WALK_SHARE)
-            self._walk_share = WALK_SHARE if self._best.value < value else faded
+            run_tabu_search(self._tabu, self._node.relaxed, int(work * self._tabu_share))
+            faded = max(self._tabu_share * 0.99, LEAST_TABU_SHARE)
+            self._tabu_share = TABU_SHARE if self._best.value < value else faded
 
     def open_subproblems(self) -> list[Subproblem]:
         """The open nodes, the next to be searched last."""
@@ -125,10 +125,10 @@ class Searcher:
         if self.n_open > MOST_LISTED:
             ancestor = self._tree.path[: self._tree.stack[MOST_LISTED, DEPTH]]
             bound = self._tree.bounds[MOST_LISTED : self.n_open].min()
-            listed.append(Subproblem(_merged(ancestor), self._outward(bound)))
+            listed.append(Subproblem(_merged(ancestor), self._unscaled_bound(bound)))
         return listed
 
-    def give_away(self) -> Subproblem:
+    def donate_subproblem(self) -> Subproblem:
         """Remove the shallowest open node, which is likely the largest."""
         tree, subproblem = self._tree, self._subproblem(0)
         tree.size -= 1
@@ -139,7 +139,7 @@ class Searcher:
     def _subproblem(self, k: int) -> Subproblem:
         entry = self._tree.stack[k]
         decisions = np.vstack([self._tree.path[: entry[DEPTH]], entry[:TRAIL_SIZE]])
-        return Subproblem(_merged(decisions), self._outward(self._tree.bounds[k]))
+        return Subproblem(_merged(decisions), self._unscaled_bound(self._tree.bounds[k]))
 
 
 def _merged(decisions: Ints) -> Ints:

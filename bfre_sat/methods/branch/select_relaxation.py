@@ -5,7 +5,7 @@ from importlib import import_module
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.methods.branch.scaled_qp import Scaled
+from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.compiled.structs import Struct
 from bfre_sat.methods.separable import fits_linear_relaxation
 from bfre_sat.presolve.part import Part
@@ -20,7 +20,7 @@ MOST_ACTIVE_SET_VARIABLES = 400
 SMALL_EIGENVALUE, AMPLE_EIGENVALUE = 0.05, 0.2
 # Coordinate descent stalls if one direction curves this many times as much as the usual one, or
 # if two variables' scales differ by the second.
-STIFF, UNLIKE_SCALES = 50, 1000
+ILL_CONDITIONED, UNLIKE_SCALES = 50, 1000
 # From here on the clauses' multipliers and the SDP's cuts outweigh poor conditioning.
 MANY_VARIABLES, MANY_CLAUSES_PER_VARIABLE = 50, 1.5
 
@@ -42,7 +42,7 @@ def is_convex(part: Part) -> bool:
     return _least_scaled_eigenvalue(_coupled_hessian(part)) > -1e-14 * part.n
 
 
-def new_relaxation(name: str, scaled: Scaled) -> Struct:
+def new_relaxation(name: str, scaled: ScaledPart) -> Struct:
     relaxation: Struct = import_module(f"{__package__}.{name}").new_relaxation(scaled)
     return relaxation
 
@@ -66,13 +66,13 @@ def _least_scaled_eigenvalue(q: Floats) -> float:
 
 
 def _suits_active_set(part: Part, q: Floats, least_scaled: float) -> bool:
-    if part.cornered.all() or not len(q):
+    if part.breakpoints_only.all() or not len(q):
         return False
     scales, is_small = np.abs(q).max(axis=1), part.n < MANY_VARIABLES
     if least_scaled <= -SMALL_EIGENVALUE:
         curvatures = np.linalg.eigvalsh(q)
-        has_stiff_variable = is_small and scales.max() > STIFF * np.median(scales)
-        return bool(has_stiff_variable or curvatures[-1] > -STIFF * curvatures[0])
+        has_outlier = is_small and scales.max() > ILL_CONDITIONED * np.median(scales)
+        return bool(has_outlier or curvatures[-1] > -ILL_CONDITIONED * curvatures[0])
     if scales.max() > UNLIKE_SCALES * scales.min():
         return True
     # The perspective bound gains most where clauses ask for the ends of the box.
@@ -83,4 +83,4 @@ def _suits_active_set(part: Part, q: Floats, least_scaled: float) -> bool:
     if is_small or part.clauses.n_clauses < MANY_CLAUSES_PER_VARIABLE * part.n:
         return True
     curvatures = np.linalg.eigvalsh(q)
-    return bool(curvatures[-1] > STIFF * np.quantile(curvatures, 0.75))
+    return bool(curvatures[-1] > ILL_CONDITIONED * np.quantile(curvatures, 0.75))

@@ -1,6 +1,6 @@
 """Spatial branching, by giving a part more breakpoints than its clauses need.
 
-What a diagonal shift gives away falls with the square of a variable's range. The tree splits only
+What a diagonal shift loses falls with the square of a variable's range. The tree splits only
 at breakpoints, so with these it can halve a range as well as ask which end a variable is on.
 """
 
@@ -24,7 +24,8 @@ class Subdivision:
     @staticmethod
     def of(part: Part) -> "Subdivision":
         clauses, points = part.clauses, part.points
-        widest = np.where(part.cornered, np.inf, WIDEST_INTERVAL * (part.upper - part.lower))
+        width = part.upper - part.lower
+        widest = np.where(part.breakpoints_only, np.inf, WIDEST_INTERVAL * width)
         original = 2 * np.arange(len(points))
         # Four halvings are enough, and a fixed number ends even where two points share a float.
         for _ in range(4):

@@ -13,7 +13,7 @@ from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.interface import Subproblem
 
 
-class Team:
+class ThreadedSearch:
     def __init__(self, searchers: list[Searcher], subproblems: list[Subproblem]) -> None:
         self.searchers = searchers
         self.point, self.value = searchers[0].point, searchers[0].value
@@ -31,8 +31,8 @@ class Team:
         return sum(searcher.nodes for searcher in self.searchers)
 
     @property
-    def unclosed(self) -> float:
-        return min(searcher.unclosed for searcher in self.searchers)
+    def leaf_bound(self) -> float:
+        return min(searcher.leaf_bound for searcher in self.searchers)
 
     @property
     def open_bound(self) -> float:
@@ -68,7 +68,7 @@ class Team:
             # With one to spare, the next thread to run dry need not wait for another's slice.
             spare = len(self.searchers) > 1
             while self._idle + spare > len(self._waiting) and searcher.n_open > 1:
-                self._waiting.append(searcher.give_away())
+                self._waiting.append(searcher.donate_subproblem())
                 self._changed.notify()
             self._idle += 1
             while not control.expired and not self._has_failed:
@@ -76,7 +76,7 @@ class Team:
                     self._idle -= 1
                     return True
                 if self._waiting:
-                    searcher.plant(self._waiting.pop())
+                    searcher.load_subproblem(self._waiting.pop())
                 elif self._idle == len(self.searchers):
                     break
                 else:

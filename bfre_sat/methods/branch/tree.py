@@ -33,7 +33,7 @@ class Tree(Struct):
     size: int
     path: Ints  # the decisions that lead to the node
     nodes: int
-    unclosed: float  # the least bound of the leaves that rounding kept from closing
+    leaf_bound: float  # the least bound of the leaves that rounding kept from closing
 
 
 def new_tree(node: Node) -> Tree:
@@ -47,21 +47,21 @@ def new_tree(node: Node) -> Tree:
         size=0,
         path=path,
         nodes=0,
-        unclosed=math.inf,
+        leaf_bound=math.inf,
     )
 
 
-def assess(relaxation: Any, node: Node) -> float:
+def bound_node(relaxation: Any, node: Node) -> float:
     """A bound on the node. Each relaxation has its own implementation.
 
-    It may narrow the node and offer solutions. Unless the bound reaches the cutoff, it advises on a
+    It may narrow the node and offer solutions. Unless the bound reaches the cutoff, it suggests a
     variable to split, if there is any.
     """
     raise NotImplementedError
 
 
 @entry
-def plant(tree: Tree, ranges: Ints, bound: float) -> None:
+def load_subproblem(tree: Tree, ranges: Ints, bound: float) -> None:
     """Make one node the only open one: rows of a variable, and its lowest and highest state."""
     node = tree.node
     undo(node, 0)
@@ -80,7 +80,7 @@ def _decide(tree: Tree, depth: int, decision: Ints) -> bool:
     for column in (VARIABLE, LOW, HIGH):
         tree.path[depth, column] = decision[column]
     j = decision[VARIABLE]
-    return restrict(tree.node, j, decision[LOW], decision[HIGH], tree.node.cornered[j])
+    return restrict(tree.node, j, decision[LOW], decision[HIGH], tree.node.breakpoints_only[j])
 
 
 @entry
@@ -97,18 +97,18 @@ def advance(tree: Tree, relaxation: Any, work: int) -> None:
         if bound >= node.best.cutoff or not _decide(tree, node.depth, top):
             continue
         tree.nodes += 1
-        bound = max(bound, _tighten(node))
+        bound = max(bound, _propagate_fully(node))
         if bound >= node.best.cutoff:
             continue
         node.variable = NO_VARIABLE
         trail_size = node.trail_size
-        bound = max(bound, assess(relaxation, node))
+        bound = max(bound, bound_node(relaxation, node))
         if bound < node.best.cutoff and propagate(node):
             _push_children(tree, bound, node.trail_size > trail_size)
 
 
 @kernel
-def _tighten(node: Node) -> float:
+def _propagate_fully(node: Node) -> float:
     """Unit propagation and the sufficient conditions to a fixed point, and the bound they give."""
     while True:
         if not propagate(node):
@@ -141,7 +141,7 @@ def _push_children(tree: Tree, bound: float, was_narrowed: bool) -> None:
     elif was_narrowed:
         _push(tree, j, low, high, bound)
     else:
-        tree.unclosed = min(tree.unclosed, bound)
+        tree.leaf_bound = min(tree.leaf_bound, bound)
 
 
 @kernel

@@ -73,7 +73,7 @@ def _store(typing: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
     return types.none(matrix, types.int64, types.int64, LanesType(matrix.dtype)), lower
 
 
-def _spread(typing: Any, like: Any, value: Any) -> Any:
+def _broadcast(typing: Any, like: Any, value: Any) -> Any:
     """The value in every lane, at the precision of an array or vector."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -94,17 +94,17 @@ def _product(builder: Any, left: Any, right: Any) -> Any:
     return builder.fmul(left, right, flags=("contract",))
 
 
-def _larger(builder: Any, left: Any, right: Any) -> Any:
+def _maximum(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
-def _smaller(builder: Any, left: Any, right: Any) -> Any:
+def _minimum(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", left, right), left, right)
 
 
-def _larger_magnitude(builder: Any, left: Any, right: Any) -> Any:
+def _maximum_abs(builder: Any, left: Any, right: Any) -> Any:
     """The larger of left and |right|."""
-    return _larger(builder, left, _larger(builder, right, builder.fneg(right)))
+    return _maximum(builder, left, _maximum(builder, right, builder.fneg(right)))
 
 
 def _lane_by_lane(combine: Combine) -> Any:
@@ -145,11 +145,11 @@ def _with_first(typing: Any, vector: Any, value: Any) -> Any:
     return vector(vector, vector.dtype), lower
 
 
-load, store, spread = intrinsic(_load), intrinsic(_store), intrinsic(_spread)
-first, with_first = intrinsic(_first), intrinsic(_with_first)
-total, largest = _across_lanes(_sum), _across_lanes(_larger)
-larger, larger_magnitude = _lane_by_lane(_larger), _lane_by_lane(_larger_magnitude)
-smaller = _lane_by_lane(_smaller)
+load, store, broadcast = intrinsic(_load), intrinsic(_store), intrinsic(_broadcast)
+first_lane, with_first = intrinsic(_first), intrinsic(_with_first)
+lane_sum, lane_max = _across_lanes(_sum), _across_lanes(_maximum)
+maximum, maximum_abs = _lane_by_lane(_maximum), _lane_by_lane(_maximum_abs)
+minimum = _lane_by_lane(_minimum)
 
 
 def _define(operation: Callable[[Any, Any], Any], combine: Combine) -> None:

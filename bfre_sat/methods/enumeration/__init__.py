@@ -18,9 +18,9 @@ from bfre_sat.base.errors import InputError
 from bfre_sat.formula.sat import Sat
 from bfre_sat.methods.enumeration.assignments import Assignments, Region
 from bfre_sat.methods.enumeration.box_qp import BoxQp
-from bfre_sat.methods.enumeration.box_solvers import Finisher, by_faces, with_or_tools
+from bfre_sat.methods.enumeration.box_solvers import BoxSolver, by_faces, with_or_tools
 from bfre_sat.methods.interface import Outcome, Subproblem, Task
-from bfre_sat.methods.termwise_bound import ROUNDING, parabola_minimum
+from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN, parabola_minimum
 
 # Up to this many variables the bound on a box is enough, and nothing need be compiled.
 FEW_VARIABLES = 10
@@ -44,26 +44,26 @@ def solve_tiny(task: Task) -> Outcome:
 
 
 class _Enumeration:
-    def __init__(self, task: Task, finish: Finisher) -> None:
+    def __init__(self, task: Task, solve_box: BoxSolver) -> None:
         part = task.part
-        self.task, self.part, self.finish = task, part, finish
+        self.task, self.part, self.solve_box = task, part, solve_box
         self.assignments = Assignments(part)
         self.q = None if part.is_separable else part.dense_q()
         self.best, self.value = task.start, part.value(task.start.x)
         self.bound, self.tolerance = math.inf, 0.0  # over the regions that are blocked
         self.counts: Counter[str] = Counter()
         width = part.upper - part.lower
-        pull = np.abs(part.gradient((part.lower + part.upper) / 2))
+        slope = np.abs(part.gradient((part.lower + part.upper) / 2))
         coupling = sums_by(part.q_row, np.abs(part.q_value) * width[part.q_col], part.n)
         rows = np.bincount(part.clauses.literal_variable, minlength=part.n)
-        self.order = np.argsort(-width * (pull + coupling) * (1 + rows), kind="stable")
+        self.order = np.argsort(-width * (slope + coupling) * (1 + rows), kind="stable")
         self.region_bound: Callable[[Region], float] = self._box_bound
         # For the states of the first variables: a bound, and the cutoff when it was computed.
         self.known: dict[bytes, tuple[float, float]] = {}
 
     @property
     def cutoff(self) -> float:
-        return self.value - self.task.allowance
+        return self.value - self.task.absolute_gap
 
     def run(self) -> Outcome:
         if self.part.n > FEW_VARIABLES:
@@ -81,24 +81,24 @@ class _Enumeration:
                 self.task.observer.progress(self.value, min(root, self.value), self.counts["nodes"])
         if answer is None:
             self.bound = root
-        bound = min(self.bound, self.value) - ROUNDING * self.part.size
+        bound = min(self.bound, self.value) - ROUNDING_MARGIN * self.part.size
         return Outcome("enumerate", self.best, bound, self.counts, self.tolerance)
 
     def _use_compiled_bound(self) -> None:
         from bfre_sat.methods.branch.searcher import Searcher
 
-        searcher = Searcher(self.part, self.best, self.task.allowance)
+        searcher = Searcher(self.part, self.best, self.task.absolute_gap)
         whole = self.assignments.whole
 
         def bound(region: Region) -> float:
             narrowed = np.flatnonzero((region.low > whole.low) | (region.high < whole.high))
             ranges = np.column_stack([narrowed, region.low[narrowed], region.high[narrowed]])
             searcher.accept(self.best, self.value)
-            searcher.plant(Subproblem(ranges, -math.inf))
+            searcher.load_subproblem(Subproblem(ranges, -math.inf))
             searcher.search_one_node()
             if searcher.value < self.value:
                 self.best, self.value = searcher.point, searcher.value
-            return min(searcher.open_bound, searcher.unclosed, self.cutoff)
+            return min(searcher.open_bound, searcher.leaf_bound, self.cutoff)
 
         if searcher.can_search(self.task.control):
             self.region_bound = bound
@@ -146,9 +146,9 @@ class _Enumeration:
             box = BoxQp(part.c, self.q, lower, upper).without_monotone()
             bound, p = box.bound(self.best.x, control)
             x = box.descend(p, control)
-            if bound < min(self.cutoff, box.value(x) - self.task.allowance):
+            if bound < min(self.cutoff, box.value(x) - self.task.absolute_gap):
                 self.counts["survivors"] += 1
-                x, proved, tolerance = self.finish(box, x, self.cutoff, self.task)
+                x, proved, tolerance = self.solve_box(box, x, self.cutoff, self.task)
                 bound = max(bound, proved)
                 self.tolerance = max(self.tolerance, tolerance)
         self.bound = min(self.bound, bound)

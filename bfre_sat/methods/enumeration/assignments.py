@@ -30,8 +30,8 @@ class Assignments:
     def __init__(self, part: Part) -> None:
         self.part = part
         clauses = part.clauses
-        # A cornered variable needs no state between its breakpoints.
-        has_interval = ~part.cornered[clauses.owner]
+        # A variable that needs only its breakpoints gets no state between them.
+        has_interval = ~part.breakpoints_only[clauses.owner]
         has_interval[clauses.last] = False
         self._choices, self._state = clauses.with_points_after(has_interval)
         self.cnf = self._choices.order_encoding()

@@ -79,12 +79,13 @@ class BoxQp:
         if not is_positive_definite(hessian):
             return False
         step = -np.linalg.solve(hessian, (self.c + self.q @ x)[inside])
-        wall = np.where(step > 0, self.upper[inside], self.lower[inside])
-        room = np.abs(wall - x[inside])
-        reach = np.divide(room, np.abs(step), out=np.ones(len(step)), where=room < np.abs(step))
-        moved = np.where((reach == reach.min()) & (reach < 1), wall, x[inside] + reach.min() * step)
+        limit = np.where(step > 0, self.upper[inside], self.lower[inside])
+        distance, speed = np.abs(limit - x[inside]), np.abs(step)
+        ratio = np.divide(distance, speed, out=np.ones(len(step)), where=distance < speed)
+        length = ratio.min()
+        moved = np.where((ratio == length) & (ratio < 1), limit, x[inside] + length * step)
         x[inside] = np.clip(moved, self.lower[inside], self.upper[inside])
-        return bool(reach.min() < 1)
+        return bool(length < 1)
 
     @cached_property
     def shift(self) -> Floats:

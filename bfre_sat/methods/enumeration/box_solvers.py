@@ -15,18 +15,18 @@ from bfre_sat.methods.interface import Task
 FEW_FREE_VARIABLES = 6
 
 
-class Finished(NamedTuple):
+class BoxSolution(NamedTuple):
     x: Floats
     bound: float
     tolerance: float = 0.0
 
 
 # Given the box, a point of it, the value above which points are of no interest, and the task.
-Finisher = Callable[[BoxQp, Floats, float, Task], Finished]
+BoxSolver = Callable[[BoxQp, Floats, float, Task], BoxSolution]
 
 
-def with_or_tools(box: BoxQp, x: Floats, cutoff: float, task: Task) -> Finished:
-    """GSCIP on the free variables, each scaled to [0, 1]. The cornered ones are binaries."""
+def with_or_tools(box: BoxQp, x: Floats, cutoff: float, task: Task) -> BoxSolution:
+    """GSCIP on the free variables, each scaled to [0, 1]. Those with Q_jj ≤ 0 are binaries."""
     free = np.flatnonzero(box.is_free)
     if len(free) <= FEW_FREE_VARIABLES:
         return by_faces(box, x, cutoff, task)
@@ -37,17 +37,17 @@ def with_or_tools(box: BoxQp, x: Floats, cutoff: float, task: Task) -> Finished:
     unit = np.ones(len(free))
     program = Program(0 * unit, unit, np.diagonal(q) <= 0, c, Triplets(row, col, q[row, col]))
     size = float(np.abs(c).sum() + np.abs(q).sum() / 2)
-    allowance = max(task.allowance, gscip.TOLERANCE * size)
-    answer = gscip.solve_program(program, size, allowance, task.control)
+    absolute_gap = max(task.absolute_gap, gscip.TOLERANCE * size)
+    answer = gscip.solve_program(program, size, absolute_gap, task.control)
     if answer.x is not None:
         found = box.lower.copy()
         found[free] += answer.x * width
         x = min(x, box.descend(found, task.control), key=box.value)
     bound = min(answer.bound + box.value(box.lower), box.value(x))
-    return Finished(x, bound, 3 * gscip.TOLERANCE * size)
+    return BoxSolution(x, bound, 3 * gscip.TOLERANCE * size)
 
 
-def by_faces(box: BoxQp, x: Floats, cutoff: float, task: Task) -> Finished:
+def by_faces(box: BoxQp, x: Floats, cutoff: float, task: Task) -> BoxSolution:
     """Search the faces, which for a few variables is faster than loading OR-Tools, and exact.
 
     Some minimum has a positive definite Hessian on its variables inside the box.
@@ -60,7 +60,7 @@ def by_faces(box: BoxQp, x: Floats, cutoff: float, task: Task) -> Finished:
         least, p = face.bound(best, task.control)
         best = min(best, face.descend(p, task.control), key=box.value)
         undecided = np.flatnonzero(face.is_free & ~inside)
-        is_closed = least >= min(cutoff, box.value(best) - task.allowance)
+        is_closed = least >= min(cutoff, box.value(best) - task.absolute_gap)
         if is_closed or not len(undecided) or task.control.expired:
             bound = min(bound, least)
             continue
@@ -70,4 +70,4 @@ def by_faces(box: BoxQp, x: Floats, cutoff: float, task: Task) -> Finished:
         hessian = box.q[np.ix_(inside | chosen, inside | chosen)]
         if is_positive_definite(hessian + 1e-12 * np.diag(np.diagonal(hessian))):
             waiting.append((face, inside | chosen))
-    return Finished(best, min(bound, box.value(best)))
+    return BoxSolution(best, min(bound, box.value(best)))

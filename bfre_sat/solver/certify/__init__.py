@@ -13,7 +13,7 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.methods.interface import Outcome
-from bfre_sat.methods.termwise_bound import ROUNDING, UNSEARCHED
+from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN, UNSEARCHED
 from bfre_sat.model.objective import Quadratic
 from bfre_sat.model.problem import Problem
 from bfre_sat.model.system import TIE, System
@@ -51,7 +51,7 @@ def result_without_point(
     bound = None
     if consistent is None:
         size = problem.objective.minimised.size(formula.upper.floats)
-        bound = _outward(problem, -Fraction(size * (1 + ROUNDING)))
+        bound = _outward(problem, -Fraction(size * (1 + ROUNDING_MARGIN)))
     return Result(
         status="unknown" if consistent is None else "infeasible",
         bound=bound,
@@ -96,9 +96,9 @@ def proved_bound(
     excess = 0.0
     for part, outcome in zip(reduced.parts, outcomes, strict=True):
         distance = part.value(x.floats[part.variables]) - outcome.bound
-        if not distance >= -2 * ROUNDING * part.size:
+        if not distance >= -2 * ROUNDING_MARGIN * part.size:
             raise CertificationError(f"{outcome.method} gave a bound above a solution's value")
-        excess += max(distance, 0) + ROUNDING * part.size
+        excess += max(distance, 0) + ROUNDING_MARGIN * part.size
     return value - Fraction(excess)
 
 

@@ -10,7 +10,7 @@ from bfre_sat.base.exact.ratios import ONE, Ratios
 from bfre_sat.model.system import System
 
 # A term in floats is closer than this to its exact value.
-ROUNDING = 1e-15
+TERM_ERROR = 1e-15
 
 
 def residual(system: System, x: Ratios) -> Fraction:
@@ -25,7 +25,7 @@ def residual(system: System, x: Ratios) -> Fraction:
     reached = np.asarray(low.num == 0)
     short = [(low, np.arange(system.n_rows))]
     for (matrix, u), (index, rough) in zip(sides, terms, strict=True):
-        index = index[rough >= level[matrix.row[index]] - 2 * ROUNDING]
+        index = index[rough >= level[matrix.row[index]] - 2 * TERM_ERROR]
         row = matrix.row[index].astype(np.int64)
         term = system.t_norm.value(matrix.values[index].ratios(), u[matrix.col[index]])
         if (over := term.compare(high[row]) > 0).any():
@@ -43,7 +43,7 @@ def _rough_terms(system: System, matrix: Matrix, u: Floats, level: Floats) -> tu
         a, at, row = matrix.values.floats[block], u[matrix.col[block]], matrix.row[block]
         term = system.t_norm.value(a, at)
         np.maximum.at(level, row, term)
-        near = np.flatnonzero(term >= level[row] - 2 * ROUNDING)
+        near = np.flatnonzero(term >= level[row] - 2 * TERM_ERROR)
         kept.append(block.start + near)
         values.append(term[near])
     return np.concatenate(kept), np.concatenate(values)

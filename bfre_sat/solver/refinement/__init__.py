@@ -35,7 +35,7 @@ from bfre_sat.results.optimality import (
 from bfre_sat.solver.certify import Findings, Solution
 from bfre_sat.solver.refinement.box_minimum import is_box_minimum
 from bfre_sat.solver.refinement.minorant import minorant_at
-from bfre_sat.solver.refinement.passes import LEAST_ALLOWANCE, Passes
+from bfre_sat.solver.refinement.passes import TIGHTEST_GAP, Passes
 from bfre_sat.solver.refinement.splitting import Split, split_at_paid_terms
 from bfre_sat.solver.schedule import Options
 
@@ -104,11 +104,11 @@ class Refinement:
     def _search(self, reduced: Reduced, start: Placement, is_whole: bool = False) -> Fraction:
         """A bound over the reduced box. `is_whole` says that no region has been split off it."""
         # Half of a gap is kept for rounding.
-        allowance = min(self._gap, 1) * reduced.size / 2
+        absolute_gap = min(self._gap, 1) * reduced.size / 2
         if reduced.size > DOMINANCE * self._dominated_size:
             # Dominated terms are slow to search beside the others, and get a pass of their own.
-            allowance = max(allowance, self._dominated_size)
-        point, bound = self._passes.run(reduced, start, allowance, is_whole)
+            absolute_gap = max(absolute_gap, self._dominated_size)
+        point, bound = self._passes.run(reduced, start, absolute_gap, is_whole)
         if not self._is_open(bound):
             return bound
         return self._refine(reduced, point, bound, is_whole)
@@ -124,10 +124,10 @@ class Refinement:
                 return point.value
             # The optimum's magnitude is at most this.
             largest = float(max(abs(self._constant + self._best), abs(self._constant + bound)))
-            allowance, searched, offset = self._wanted(largest) / 2, reduced, Fraction(0)
+            absolute_gap, searched, offset = self._wanted(largest) / 2, reduced, Fraction(0)
             cap = min(CAP_PER_VALUE * largest, CAP_PER_DOMINATED_SIZE * self._dominated_size)
             cap = max(cap, least_cap)
-            if LEAST_ALLOWANCE * reduced.size > allowance:
+            if TIGHTEST_GAP * reduced.size > absolute_gap:
                 minorant = minorant_at(self._quadratic, point, reduced, cap)
                 smaller = self._passes.reduce(minorant.quadratic, reduced.region)
                 if LEAST_SHRINKAGE * smaller.size < reduced.size and cap < reduced.size:
@@ -138,12 +138,12 @@ class Refinement:
                     self._passes.raise_bound(bound, is_whole)
                     continue
             distance = self._best - bound
-            if distance <= 4 * LEAST_ALLOWANCE * searched.size:
+            if distance <= 4 * TIGHTEST_GAP * searched.size:
                 return self._settle(bound, searched, is_whole)
-            allowance = min(allowance, self._gap * searched.size / 2)
+            absolute_gap = min(absolute_gap, self._gap * searched.size / 2)
             start = Placement.of(self._formula, point.x)
-            found, proved = self._passes.run(searched, start, allowance, is_whole, offset)
-            is_better = found.value < point.value - Fraction(allowance)
+            found, proved = self._passes.run(searched, start, absolute_gap, is_whole, offset)
+            is_better = found.value < point.value - Fraction(absolute_gap)
             point, bound = found if found.value < point.value else point, max(bound, proved)
             if not is_better and 2 * (self._best - bound) > distance:
                 if searched is reduced:
@@ -160,7 +160,7 @@ class Refinement:
     def _is_too_coarse(self, reduced: Reduced, value: float) -> bool:
         """Whether rounding would hide a part of the value, or of the dominated terms."""
         visible = SMALLEST_RELATIVE_GAP * min(value, self._dominated_size)
-        return LEAST_ALLOWANCE * reduced.size > visible
+        return TIGHTEST_GAP * reduced.size > visible
 
     def _search_split(self, split: Split) -> Fraction | float:
         """The first region is searched for its points even where the others prove nothing."""

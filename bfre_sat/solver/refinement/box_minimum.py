@@ -1,6 +1,6 @@
 """An exact test that a point is the minimum over a whole box, whatever the clauses say.
 
-Let g be the gradient at x, and let each g_j be 0 or push x_j against a wall. A move δ within the
+Let g be the gradient at x, and let each g_j be 0 or push x_j against a bound. A move δ within the
 box has |δ_j| ≤ w_j, the width, so g_j·δ_j ≥ |g_j|·δ_j² / w_j. Then Z(x + δ) − Z(x) is at least
 ½ δᵀ(H + diag(2|g| / w))δ, and x is the minimum if that matrix is semidefinite.
 """
@@ -21,8 +21,8 @@ def is_box_minimum(quadratic: Quadratic, x: Ratios, reduced: Reduced, control: C
     lower, upper = reduced.box
     free = np.flatnonzero(reduced.low < reduced.high)
     gradient = quadratic.gradient(x)
-    sign, wall = gradient.compare(ZERO), lower.where(np.asarray(gradient.num > 0), upper)
-    if ((sign != 0) & (x.compare(wall) != 0))[free].any():
+    sign, downhill_end = gradient.compare(ZERO), lower.where(np.asarray(gradient.num > 0), upper)
+    if ((sign != 0) & (x.compare(downhill_end) != 0))[free].any():
         return False
     width = (upper - lower).where(reduced.low < reduced.high, Ratios.whole(1))
     hold = (gradient + gradient).where(sign > 0, -(gradient + gradient)) / width

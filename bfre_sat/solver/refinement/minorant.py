@@ -54,7 +54,7 @@ def minorant_at(quadratic: Quadratic, point: Solution, reduced: Reduced, cap: fl
 def _with_products_capped(
     local: Quadratic, inwards: Ints, above_lower: Ratios, above_upper: Ratios, cap: float
 ) -> Quadratic:
-    """Takes away multiples of δ_i·(x_j + δ_j − wall), where x_i is on a wall.
+    """Takes away multiples of δ_i·(x_j + δ_j − bound), where x_i is on a bound.
 
     Each factor keeps one sign on the box (McCormick). A product that belongs to a square is left.
     """
@@ -124,7 +124,7 @@ def _size_beside(local: Quadratic, inwards: Ints, chosen: Bools, cap: float) -> 
 
 
 def _with_slopes_capped(local: Quadratic, inwards: Ints, cap: float) -> Quadratic:
-    """Takes away multiples of ±δ_j, where x_j is on a wall. What is left outweighs its row of H."""
+    """Takes away multiples of ±δ_j, where x_j is on a bound. The rest outweighs its row of H."""
     most = cap + sums_by(local.row, np.abs(local.hessian.floats), len(inwards))
     multiples = Ratios.whole(inwards * np.ceil(np.minimum(most / cap, 2.0**50)))
     capped = multiples * _exactly(cap)

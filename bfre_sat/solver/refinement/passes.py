@@ -21,7 +21,7 @@ from bfre_sat.solver.certify import Findings, Solution, exact_solution, proved_b
 from bfre_sat.solver.schedule import Options, Schedule
 
 # Of a size: the least distance to its bound that a method is asked for.
-LEAST_ALLOWANCE = 2e-13
+TIGHTEST_GAP = 2e-13
 # What setting up a pass counts as, in nodes, beside one for each variable.
 WORK_PER_PASS = 20
 
@@ -65,12 +65,12 @@ class Passes:
         self,
         reduced: Reduced,
         start: Placement,
-        allowance: float,
+        absolute_gap: float,
         is_whole: bool,
         offset: Fraction = Fraction(0),
     ) -> tuple[Solution, Fraction]:
         """A solution and a bound. offset + `reduced.quadratic` is the objective or a minorant."""
-        share = max(allowance / reduced.size if reduced.size else 0, LEAST_ALLOWANCE)
+        share = max(absolute_gap / reduced.size if reduced.size else 0, TIGHTEST_GAP)
         schedule = Schedule(reduced, start, share, self._options, is_first=not self.work)
         is_exact = reduced.quadratic is self._quadratic
         self._news = *self._news[:3], _Running(schedule, float(offset), is_exact, is_whole)

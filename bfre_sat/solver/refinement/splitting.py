@@ -29,7 +29,7 @@ def split_at_paid_terms(reduced: Reduced, point: Solution, slope: Floats, cap: f
     can_descend = np.where(slope > 0, at > low, at < high) & (at == above)
     paid = np.flatnonzero(can_descend & (np.abs(slope) > cap))
     # A variable that may rest between breakpoints has no next value downhill.
-    is_complete = len(paid) <= MOST_REGIONS and bool(reduced.cornered[paid].all())
+    is_complete = len(paid) <= MOST_REGIONS and bool(reduced.breakpoints_only[paid].all())
     others = []
     for j in paid.tolist():
         if is_complete:

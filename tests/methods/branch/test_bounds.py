@@ -80,9 +80,9 @@ def check_nodes(relaxation, seed, count=CASES):
         optimum = min(brute_force(part, low, high), searcher.value)
         if optimum < searcher.value and rng.random() < 0.6:
             # A cutoff just above the optimum turns the least overstatement into a miss.
-            step = value_step(part, searcher.allowance)
+            step = value_step(part, searcher.absolute_gap)
             searcher.accept(start, optimum + step + 1e-8 * part.size)
-        searcher.plant(
+        searcher.load_subproblem(
             Subproblem(np.column_stack([np.arange(part.n), 2 * low, 2 * high]), -math.inf)
         )
         is_first = True
@@ -91,7 +91,7 @@ def check_nodes(relaxation, seed, count=CASES):
             # Later nodes together cover the first, until its optimum is found.
             if is_first or searcher.value > optimum + 1e-9 * part.size:
                 claimed = min(
-                    searcher.open_bound, searcher.unclosed, searcher.value - searcher.allowance
+                    searcher.open_bound, searcher.leaf_bound, searcher.value - searcher.absolute_gap
                 )
                 assert claimed <= optimum + 1e-12 * part.size
             is_first = False
@@ -99,7 +99,7 @@ def check_nodes(relaxation, seed, count=CASES):
         assert part.is_solution(searcher.point)
         if relaxation != "diagonal_dominance":
             assert part.value(searcher.point.x) <= optimum + 1e-9 * part.size
-            assert searcher.unclosed == math.inf
+            assert searcher.leaf_bound == math.inf
     return searched
 
 
@@ -114,11 +114,11 @@ def test_a_search_handed_on_after_every_split_misses_nothing(relaxation):
     for part, start, _ in random_parts(relaxation, "handed on", 50):
         searcher, waiting = new_searcher(part, start, relaxation), [WHOLE]
         while waiting:
-            searcher.plant(waiting.pop(0))
+            searcher.load_subproblem(waiting.pop(0))
             searcher.search_to_a_split()
             searcher.search_one_node()
             if searcher.n_open > 1:
-                waiting.append(searcher.give_away())
+                waiting.append(searcher.donate_subproblem())
                 handed_on += 1
             waiting += searcher.open_subproblems()
         optimum = brute_force(part, part.clauses.first, part.clauses.last)
@@ -146,16 +146,16 @@ def test_a_point_between_the_steps_hides_no_optimum(is_given):
     """Corners have whole values here, but the sparse relaxation also finds inner points."""
     for seed in range(200):
         rng = np.random.default_rng(seed)
-        half, c = np.triu(rng.integers(-1, 2, (6, 6)), 1), rng.integers(-1, 2, 6)
-        part, start = whole_part(Problem([], None, [], c, half + half.T))
+        upper, c = np.triu(rng.integers(-1, 2, (6, 6)), 1), rng.integers(-1, 2, 6)
+        part, start = whole_part(Problem([], None, [], c, upper + upper.T))
         if not value_step(part, 1e-9):
             continue
         searcher = new_searcher(part, start, "diagonal_dominance")
         if is_given:
             inner = Point(2 * part.clauses.first + 1, rng.random(part.n))
             searcher.accept(inner, part.value(inner.x))
-        searcher.plant(WHOLE)
+        searcher.load_subproblem(WHOLE)
         while searcher.n_open:
             searcher.search_one_node()
         optimum = brute_force(part, part.clauses.first, part.clauses.last)
-        assert min(searcher.value, searcher.unclosed) <= optimum + 1e-7, seed
+        assert min(searcher.value, searcher.leaf_bound) <= optimum + 1e-7, seed

@@ -142,7 +142,7 @@ def test_a_gap_of_one_percent_is_one_percent_of_the_value(key):
 
 
 def test_a_stopped_search_is_not_optimal_for_being_small_beside_the_size():
-    result = solve(with_prohibitive_variable(("indefinite", 200, 1), 1e13), time_limit=0.5)
+    result = solve(with_prohibitive_variable(("indefinite", 200, 1), 1e15), time_limit=0.5)
     assert result.gap < 1e-9
     assert (result.status, result.relative_gap > 1e-6) == ("feasible", True)
 

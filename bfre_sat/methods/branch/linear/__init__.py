@@ -19,13 +19,13 @@ from bfre_sat.methods.branch.linear.program import (
     offer_truth,
 )
 from bfre_sat.methods.branch.node import MOST_WORK, Node
-from bfre_sat.methods.branch.scaled_qp import Scaled
-from bfre_sat.methods.branch.tree import assess
+from bfre_sat.methods.branch.scaled_qp import ScaledPart
+from bfre_sat.methods.branch.tree import bound_node
 from bfre_sat.methods.compiled.jit import implements, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 ROUNDS, SWEEPS = 30, 10
-# A node is given up when the bound lags the estimate by less than this many times the gap left.
+# Iteration stops once estimate − bound < ACCURACY × (cutoff − estimate).
 ACCURACY = 1.0
 
 
@@ -38,7 +38,7 @@ class Linear(Struct):
     rounded: Floats
 
 
-def new_relaxation(scaled: Scaled) -> Linear:
+def new_relaxation(scaled: ScaledPart) -> Linear:
     booleans = new_booleans(scaled)
     program = new_program(booleans)
     return Linear(
@@ -51,8 +51,8 @@ def new_relaxation(scaled: Scaled) -> Linear:
     )
 
 
-@implements(assess, Linear)
-def _assess(linear: Linear, node: Node) -> float:
+@implements(bound_node, Linear)
+def _bound_node(linear: Linear, node: Node) -> float:
     program, iterate, work = linear.program, linear.iterate, node.work
     if not build(program, linear.booleans, node):
         return math.inf
@@ -62,12 +62,12 @@ def _assess(linear: Linear, node: Node) -> float:
         _offer_rounding(linear, node)
     if bound >= node.best.cutoff:
         return bound
-    room = node.best.cutoff - bound
+    gap_to_cutoff = node.best.cutoff - bound
     for a in range(program.size):
-        reduced = iterate.reduced[a]
-        if abs(reduced) >= room and not fix(linear.booleans, node, program.boolean[a], reduced < 0):
+        b, reduced = program.boolean[a], iterate.reduced[a]
+        if abs(reduced) >= gap_to_cutoff and not fix(linear.booleans, node, b, reduced < 0):
             return math.inf
-    choose(linear.branching, linear.booleans, program, iterate, node, room)
+    choose(linear.branching, linear.booleans, program, iterate, node, gap_to_cutoff)
     anneal(linear.annealing, linear.booleans, node, program.mean_cost, node.work - work)
     return bound
 
@@ -92,5 +92,5 @@ def _iterate(linear: Linear, node: Node) -> float:
 def _offer_rounding(linear: Linear, node: Node) -> None:
     for b in range(len(linear.rounded)):
         a = linear.program.local[b]
-        linear.rounded[b] = linear.iterate.free[a] if a >= 0 else 1.0 * (a == TRUE)
+        linear.rounded[b] = linear.iterate.unclipped[a] if a >= 0 else 1.0 * (a == TRUE)
     offer_truth(linear.booleans, linear.rounded, node)

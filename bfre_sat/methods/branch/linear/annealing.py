@@ -11,14 +11,14 @@ from bfre_encoders.arrays import Array, Floats, Ints, groups_of, starts_of
 from bfre_sat.methods.branch.linear.program import Booleans, offer_truth
 from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.compiled.jit import kernel
-from bfre_sat.methods.compiled.simd import LANES, larger, load, smaller, spread, store
+from bfre_sat.methods.compiled.simd import LANES, broadcast, load, maximum, minimum, store
 from bfre_sat.methods.compiled.structs import Struct, aligned
 
 # Temperatures and weights are in units of the mean cost.
 HOTTEST, COLDEST = 0.4, 0.1
-RAISE, FADE = 0.05, 4e-4
-# A run ends with sweeps that are cold and strict, since a large formula is seldom met by chance.
-QUENCH_SWEEPS, QUENCH_RAISE = 20, 0.5
+WEIGHT_STEP, WEIGHT_DECAY = 0.05, 4e-4
+# A run ends with cold sweeps and steep weights, since a large formula is seldom met by chance.
+QUENCH_SWEEPS, QUENCH_WEIGHT_STEP = 20, 0.5
 FIRST_RUN, LONGEST_RUN = 50, 12_800
 # The share of the work starts here, and halves with each longest run that finds nothing.
 SHARE, LEAST_SHARE = 0.4, 0.04
@@ -30,7 +30,7 @@ class Annealing(Struct):
     occurrence_start: Array
     occurrences: Array
     truth: Array
-    support: Array  # how many of a clause's literals hold
+    true_count: Array  # how many of a clause's literals hold
     weight: Array
     totals: Array  # each lane's value, and its number of broken clauses
     noise: Array
@@ -40,7 +40,7 @@ class Annealing(Struct):
     sweeps: int  # of this run so far
     length: int
     share: float
-    credit: float  # work that is earned and not yet spent
+    work_budget: float  # work that is earned and not yet spent
 
 
 def new_annealing(booleans: Booleans) -> Annealing:
@@ -52,7 +52,7 @@ def new_annealing(booleans: Booleans) -> Annealing:
         occurrence_start=starts_of(literals, 2 * n).astype(np.uint32),
         occurrences=clauses.astype(np.uint32),
         truth=aligned((n, LANES), np.float32),
-        support=aligned((m, LANES), np.float32),
+        true_count=aligned((m, LANES), np.float32),
         weight=aligned((m, LANES), np.float32),
         totals=aligned((2, LANES), np.float32),
         noise=noise,
@@ -62,7 +62,7 @@ def new_annealing(booleans: Booleans) -> Annealing:
         sweeps=FIRST_RUN // 2,
         length=FIRST_RUN // 2,
         share=SHARE,
-        credit=0.0,
+        work_budget=0.0,
     )
 
 
@@ -70,9 +70,9 @@ def new_annealing(booleans: Booleans) -> Annealing:
 def anneal(run: Annealing, booleans: Booleans, node: Node, mean_cost: float, earned: int) -> None:
     """Spend a share of the work that the tree has done."""
     work = 5 * len(booleans.weight) + 2 * len(booleans.literals) + 20
-    run.credit += run.share * earned
-    while run.credit > work:
-        run.credit -= work
+    run.work_budget += run.share * earned
+    while run.work_budget > work:
+        run.work_budget -= work
         node.work += work
         if run.sweeps == run.length:
             # Threads have done different work, and so their runs differ.
@@ -90,13 +90,13 @@ def _restart(run: Annealing, booleans: Booleans, mean_cost: float) -> None:
         run.share = max(run.share / 2, LEAST_SHARE)
     run.sweeps, run.length, run.scale = 0, min(2 * run.length, LONGEST_RUN), mean_cost
     for b in range(len(booleans.weight)):
-        store(run.truth, b, 0, spread(run.truth, 0.0))
+        store(run.truth, b, 0, broadcast(run.truth, 0.0))
     for clause in range(len(run.weight)):
         negatives = 0.0
         for k in range(booleans.clause_start[clause], booleans.clause_start[clause + 1]):
             negatives += booleans.literals[k] < 0
-        store(run.support, clause, 0, spread(run.truth, negatives))
-        store(run.weight, clause, 0, spread(run.truth, 1.0))
+        store(run.true_count, clause, 0, broadcast(run.truth, negatives))
+        store(run.weight, clause, 0, broadcast(run.truth, 1.0))
 
 
 @kernel
@@ -107,42 +107,42 @@ def _is_quenching(run: Annealing) -> bool:
 @kernel
 def _sweep(run: Annealing, booleans: Booleans) -> None:
     """A Metropolis step for each Boolean."""
-    zero, one = spread(run.truth, 0.0), spread(run.truth, 1.0)
-    start, clauses, support = run.occurrence_start, run.occurrences, run.support
+    zero, one = broadcast(run.truth, 0.0), broadcast(run.truth, 1.0)
+    start, clauses, true_count = run.occurrence_start, run.occurrences, run.true_count
     temperature = HOTTEST * (COLDEST / HOTTEST) ** (run.sweeps / run.length)
     temperature *= 0.01 if _is_quenching(run) else 1.0
     value, seed = zero, run.seed
     for b in range(len(booleans.weight)):
         truth, cost = load(run.truth, b, 0), booleans.weight[b] / run.scale
         # What being true costs over being false. A clause counts if no other literal holds.
-        slope = spread(run.truth, cost)
+        slope = broadcast(run.truth, cost)
         for k in range(start[2 * b], start[2 * b + 1]):
-            depends = larger(one + truth - load(support, clauses[k], 0), zero)
+            depends = maximum(one + truth - load(true_count, clauses[k], 0), zero)
             slope = slope - depends * load(run.weight, clauses[k], 0)
         for k in range(start[2 * b + 1], start[2 * b + 2]):
-            depends = larger(one + one - truth - load(support, clauses[k], 0), zero)
+            depends = maximum(one + one - truth - load(true_count, clauses[k], 0), zero)
             slope = slope + depends * load(run.weight, clauses[k], 0)
         seed = (seed * 1664525 + 1013904223) & 0xFFFFFFFF
         direction = one - truth - truth
         slack = load(run.noise, 0, (seed >> 16) % NOISE) * temperature - slope * direction
-        move = smaller(larger(slack * 1e30, zero), one) * direction
+        move = minimum(maximum(slack * 1e30, zero), one) * direction
         store(run.truth, b, 0, truth + move)
         value = value + (truth + move) * cost
         for k in range(start[2 * b], start[2 * b + 1]):
-            store(support, clauses[k], 0, load(support, clauses[k], 0) + move)
+            store(true_count, clauses[k], 0, load(true_count, clauses[k], 0) + move)
         for k in range(start[2 * b + 1], start[2 * b + 2]):
-            store(support, clauses[k], 0, load(support, clauses[k], 0) - move)
+            store(true_count, clauses[k], 0, load(true_count, clauses[k], 0) - move)
     run.seed = seed
     store(run.totals, 0, 0, value)
 
 
 @kernel
 def _reweigh(run: Annealing) -> None:
-    zero, one = spread(run.truth, 0.0), spread(run.truth, 1.0)
-    kept, broken = 1 - FADE * (1 - run.sweeps / run.length), zero
-    raised = QUENCH_RAISE if _is_quenching(run) else RAISE
+    zero, one = broadcast(run.truth, 0.0), broadcast(run.truth, 1.0)
+    kept, broken = 1 - WEIGHT_DECAY * (1 - run.sweeps / run.length), zero
+    raised = QUENCH_WEIGHT_STEP if _is_quenching(run) else WEIGHT_STEP
     for clause in range(len(run.weight)):
-        is_broken = larger(one - load(run.support, clause, 0), zero)
+        is_broken = maximum(one - load(run.true_count, clause, 0), zero)
         store(run.weight, clause, 0, load(run.weight, clause, 0) * kept + is_broken * raised)
         broken = broken + is_broken
     store(run.totals, 1, 0, broken)

@@ -52,12 +52,12 @@ def choose(
     program: Program,
     iterate: Iterate,
     node: Node,
-    room: float,
+    gap_to_cutoff: float,
 ) -> None:
-    """Advise on a split among the Booleans whose reduced cost is below `room`."""
+    """Suggest a split among the Booleans whose reduced cost is below `gap_to_cutoff`."""
     probes, here, limit = branching.probes, level(node.depth), node.work + MOST_WORK
     best, gap = -1.0, max(node.best.cutoff - iterate.estimate, 1e-12)
-    _score(branching, program, iterate, room)
+    _score(branching, program, iterate, gap_to_cutoff)
     for _ in range(BATCHES):
         count = _take_candidates(branching, program.size)
         if count == 0 or node.work > limit:
@@ -80,15 +80,16 @@ def choose(
 
 
 @kernel
-def _score(branching: Branching, program: Program, iterate: Iterate, room: float) -> None:
+def _score(branching: Branching, program: Program, iterate: Iterate, gap_to_cutoff: float) -> None:
     gain, trials, n = branching.gain, branching.trials, len(branching.score)
     for a in range(program.size):
-        b, z, score = program.boolean[a], clipped(iterate.free[a]), 1.0
+        b, z, score = program.boolean[a], clipped(iterate.unclipped[a]), 1.0
         for up in range(2):
             usual = (gain[n, up] + 1e-9) / (trials[n, up] + 1e-9)
             rise = (gain[b, up] + 0.1 * usual) / (trials[b, up] + 0.1)
             score *= rise * (1 - z if up else z) + 1e-9
-        branching.score[a] = TAKEN if abs(iterate.reduced[a]) >= room else score if score > 0 else 0
+        is_fixed = abs(iterate.reduced[a]) >= gap_to_cutoff
+        branching.score[a] = TAKEN if is_fixed else score if score > 0 else 0
 
 
 @kernel
@@ -108,9 +109,9 @@ def _take_candidates(branching: Branching, size: int) -> int:
 
 @kernel
 def _learn(branching: Branching, program: Program, iterate: Iterate, k: int, gap: float) -> float:
-    """Record a candidate's two rises, and return its worth."""
+    """Record a candidate's two rises, and return their product, which is its score."""
     a, product = branching.probes.candidates[k], 1.0
-    z = clipped(iterate.free[a])
+    z = clipped(iterate.unclipped[a])
     for up in range(2):
         rise, distance = float(branching.probes.rise[0, 2 * k + up]), 1 - z if up else z
         rise = rise if 0 < rise < math.inf else 0.0

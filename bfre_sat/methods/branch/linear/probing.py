@@ -9,9 +9,9 @@ import numpy as np
 
 from bfre_encoders.arrays import Array, Ints
 from bfre_sat.methods.branch.linear.program import Program
-from bfre_sat.methods.branch.linear.proximal import OVERSHOOT, Iterate, clipped
+from bfre_sat.methods.branch.linear.proximal import OVER_RELAXATION, Iterate, clipped
 from bfre_sat.methods.compiled.jit import kernel
-from bfre_sat.methods.compiled.simd import LANES, larger, load, smaller, spread, store
+from bfre_sat.methods.compiled.simd import LANES, broadcast, load, maximum, minimum, store
 from bfre_sat.methods.compiled.structs import Struct, aligned
 
 CANDIDATES = LANES // 2
@@ -27,18 +27,18 @@ class Probes(Struct):
 
     candidates: Ints
     z: Array
-    free: Array
+    unclipped: Array
     multiplier: Array  # times the step
     rise: Array  # of each lane's estimate over the node's
     sign: Array
 
 
 def new_probes(program: Program) -> Probes:
-    n, m = len(program.cost), len(program.need)
+    n, m = len(program.cost), len(program.rhs)
     return Probes(
         candidates=np.zeros(CANDIDATES, dtype=np.int64),
         z=aligned((n, LANES), np.float32),
-        free=aligned((n, LANES), np.float32),
+        unclipped=aligned((n, LANES), np.float32),
         multiplier=aligned((m, LANES), np.float32),
         rise=aligned((1, LANES), np.float32),
         sign=np.zeros(len(program.sign), dtype=np.float32),
@@ -52,13 +52,13 @@ def probe(probes: Probes, iterate: Iterate, program: Program) -> int:
     for k in range(program.start[program.n_rows]):
         probes.sign[k] = program.sign[k]
     for a in range(program.size):
-        z = clipped(iterate.free[a])
-        store(probes.z, a, 0, spread(probes.z, z))
-        store(probes.free, a, 0, spread(probes.z, z - step * iterate.reduced[a]))
+        z = clipped(iterate.unclipped[a])
+        store(probes.z, a, 0, broadcast(probes.z, z))
+        store(probes.unclipped, a, 0, broadcast(probes.z, z - step * iterate.reduced[a]))
     for i in range(program.n_rows):
-        store(probes.multiplier, i, 0, spread(probes.z, iterate.multiplier[i] * step))
+        store(probes.multiplier, i, 0, broadcast(probes.z, iterate.multiplier[i] * step))
     for lane in range(LANES):
-        probes.free[probes.candidates[lane // 2], lane] = PINNED if lane & 1 else -PINNED
+        probes.unclipped[probes.candidates[lane // 2], lane] = PINNED if lane & 1 else -PINNED
     for _ in range(SWEEPS):
         _sweep(probes, program)
     _estimate(probes, iterate, program, step)
@@ -67,46 +67,45 @@ def probe(probes: Probes, iterate: Iterate, program: Program) -> int:
 
 @kernel
 def _point(probes: Probes, a: int) -> Any:
-    return smaller(larger(load(probes.free, a, 0), spread(probes.z, 0.0)), spread(probes.z, 1.0))
+    zero, one = broadcast(probes.z, 0.0), broadcast(probes.z, 1.0)
+    return minimum(maximum(load(probes.unclipped, a, 0), zero), one)
 
 
 @kernel
-def _shortfall(probes: Probes, program: Program, i: int) -> Any:
-    shortfall = spread(probes.z, program.need[i])
+def _violation(probes: Probes, program: Program, i: int) -> Any:
+    violation = broadcast(probes.z, program.rhs[i])
     for k in range(program.start[i], program.start[i + 1]):
-        shortfall = shortfall - _point(probes, program.column[k]) * probes.sign[k]
-    return shortfall
+        violation = violation - _point(probes, program.column[k]) * probes.sign[k]
+    return violation
 
 
 @kernel
 def _sweep(probes: Probes, program: Program) -> None:
-    free, start = probes.free, program.start
+    unclipped, start = probes.unclipped, program.start
     for i in range(program.n_rows):
-        before, rate = (
-            load(probes.multiplier, i, 0),
-            np.float32(1) / np.float32(start[i + 1] - start[i]),
-        )
-        after = larger(before + _shortfall(probes, program, i) * rate, spread(free, 0.0))
+        before = load(probes.multiplier, i, 0)
+        rate = np.float32(1) / np.float32(start[i + 1] - start[i])
+        after = maximum(before + _violation(probes, program, i) * rate, broadcast(unclipped, 0.0))
         store(probes.multiplier, i, 0, after)
         for k in range(start[i], start[i + 1]):
             a = program.column[k]
-            store(free, a, 0, load(free, a, 0) + (after - before) * probes.sign[k])
+            store(unclipped, a, 0, load(unclipped, a, 0) + (after - before) * probes.sign[k])
     for a in range(program.size):
-        move = (_point(probes, a) - load(probes.z, a, 0)) * OVERSHOOT
+        move = (_point(probes, a) - load(probes.z, a, 0)) * OVER_RELAXATION
         store(probes.z, a, 0, load(probes.z, a, 0) + move)
-        store(free, a, 0, load(free, a, 0) + move)
+        store(unclipped, a, 0, load(unclipped, a, 0) + move)
 
 
 @kernel
 def _estimate(probes: Probes, iterate: Iterate, program: Program, step: float) -> None:
     """Single precision suffices for differences from the node's own point."""
-    rise, value = spread(probes.z, 0.0), program.offset
+    rise, value = broadcast(probes.z, 0.0), program.offset
     for a in range(program.size):
-        own = clipped(iterate.free[a])
+        own = clipped(iterate.unclipped[a])
         rise = rise + (_point(probes, a) - own) * (program.cost[a] * step)
         value += program.cost[a] * own
     for i in range(program.n_rows):
-        rise = rise + load(probes.multiplier, i, 0) * _shortfall(probes, program, i)
+        rise = rise + load(probes.multiplier, i, 0) * _violation(probes, program, i)
     store(probes.rise, 0, 0, rise * (1 / step) + (value - iterate.estimate))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from bfre_encoders.arrays import Array, Floats, Ints
 from bfre_sat.methods.branch.incumbent import offer
 from bfre_sat.methods.branch.node import Node, restrict
-from bfre_sat.methods.branch.scaled_qp import Scaled, is_met
+from bfre_sat.methods.branch.scaled_qp import ScaledPart, is_met
 from bfre_sat.methods.compiled.jit import kernel
 from bfre_sat.methods.compiled.structs import Struct
 from bfre_sat.methods.separable import Choices
@@ -27,7 +27,7 @@ class Booleans(Struct):
 
 
 class Program(Struct):
-    """Minimise offset + cost·z on [0, 1], with Σ sign·z ≥ need in each row."""
+    """Minimise offset + cost·z on [0, 1], with Σ sign·z ≥ rhs in each row."""
 
     size: int
     boolean: Ints  # of each column
@@ -40,11 +40,11 @@ class Program(Struct):
     start: Array  # unsigned, as `column` is, which spares a test for negative indices
     column: Array
     sign: Floats
-    need: Floats
+    rhs: Floats
     sweep_work: int  # of one pass over the rows and the columns
 
 
-def new_booleans(scaled: Scaled) -> Booleans:
+def new_booleans(scaled: ScaledPart) -> Booleans:
     choices = Choices.of(scaled.part)
     model, raised = scaled.model, choices.clauses.boolean_points
     cnf = choices.clauses.order_encoding()
@@ -78,7 +78,7 @@ def new_program(booleans: Booleans) -> Program:
         start=np.zeros(m + 1, dtype=np.uint32),
         column=np.zeros(entries, dtype=np.uint32),
         sign=np.zeros(entries),
-        need=np.zeros(m),
+        rhs=np.zeros(m),
         sweep_work=0,
     )
 
@@ -89,19 +89,19 @@ def build(program: Program, booleans: Booleans, node: Node) -> bool:
     _build_columns(program, booleans, node)
     count = 0
     for clause in range(len(booleans.clause_start) - 1):
-        end, need, holds = np.int64(program.start[count]), 1.0, False
+        end, rhs, holds = np.int64(program.start[count]), 1.0, False
         for k in range(booleans.clause_start[clause], booleans.clause_start[clause + 1]):
             literal = booleans.literals[k]
             a = program.local[abs(literal) - 1]
             holds |= a == (TRUE if literal > 0 else FALSE)
             if a >= 0:
                 program.column[end], program.sign[end] = a, 1.0 if literal > 0 else -1.0
-                need -= literal < 0
+                rhs -= literal < 0
                 end += 1
         if not holds:
             if end == program.start[count]:
                 return False
-            program.clause[count], program.need[count] = clause, need
+            program.clause[count], program.rhs[count] = clause, rhs
             count += 1
             program.start[count] = end
     program.n_rows, program.sweep_work = count, program.size + 2 * int(program.start[count])
@@ -131,7 +131,7 @@ def _build_columns(program: Program, booleans: Booleans, node: Node) -> None:
 def fix(booleans: Booleans, node: Node, b: int, value: bool) -> bool:
     j = booleans.variable[b]
     low, high = (booleans.above[b], node.high[j]) if value else (node.low[j], booleans.below[b])
-    return restrict(node, j, low, high, node.cornered[j])
+    return restrict(node, j, low, high, node.breakpoints_only[j])
 
 
 @kernel
@@ -139,12 +139,12 @@ def offer_truth(booleans: Booleans, truth: Floats, node: Node) -> None:
     """Offer the rounded Booleans, if they meet every clause."""
     model = node.model
     for j in range(model.n):
-        node.state[j], node.guess[j] = 2 * model.point_start[j], -1
+        node.state[j], node.relaxed[j] = 2 * model.point_start[j], -1
     for b in range(len(booleans.weight)):
         if truth[b] > 0.5:
             j = booleans.variable[b]
-            node.state[j], node.guess[j] = booleans.above[b], booleans.position[b]
+            node.state[j], node.relaxed[j] = booleans.above[b], booleans.position[b]
     for clause in range(len(model.clause_start) - 1):
         if not is_met(model, clause, node.state):
             return
-    offer(node.best, model, node.state, node.guess)
+    offer(node.best, model, node.state, node.relaxed)

@@ -1,6 +1,6 @@
 """The proximal point method on a linear program, with one pass of Hildreth's method for each step.
 
-Each row in turn moves its multiplier to mend its shortfall, and then the centre follows the point.
+Each row moves its multiplier to remove its violation, and the centre then follows the point.
 This only suggests multipliers. The bound is computed from them afresh, so it is valid however far
 they are from converged.
 """
@@ -16,14 +16,14 @@ from bfre_sat.methods.branch.node import LEVELS
 from bfre_sat.methods.compiled.jit import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
-# The step times the mean cost, and how far the centre moves for each unit to the point.
-REACH, OVERSHOOT = 0.7, 1.5
+# step = PROXIMAL_STEP / mean cost, and centre += OVER_RELAXATION × (point − centre).
+PROXIMAL_STEP, OVER_RELAXATION = 0.7, 1.5
 
 
 class Iterate(Struct):
     step: float
     z: Floats  # the centre
-    free: Floats  # the centre less step × the reduced costs; the point is this, clipped
+    unclipped: Floats  # the centre less step × the reduced costs; the point is this, clipped
     multiplier: Floats
     rate: Floats  # of each row
     reduced: Floats  # the reduced costs of the last bound
@@ -34,20 +34,20 @@ class Iterate(Struct):
 
 
 def new_iterate(program: Program) -> Iterate:
-    n, m = len(program.cost), len(program.need)
+    n, m = len(program.cost), len(program.rhs)
     return Iterate(
         step=1.0,
         estimate=0.0,
         saved_z=np.zeros((2 * LEVELS, n), dtype=np.float32),
         saved_multiplier=np.zeros((2 * LEVELS, m), dtype=np.float32),
-        **{name: np.zeros(n) for name in ("z", "free", "reduced")},
+        **{name: np.zeros(n) for name in ("z", "unclipped", "reduced")},
         **{name: np.zeros(m) for name in ("multiplier", "rate")},
     )
 
 
 @kernel
 def start_from(iterate: Iterate, program: Program, slot: int) -> None:
-    iterate.step = REACH / program.mean_cost
+    iterate.step = PROXIMAL_STEP / program.mean_cost
     for a in range(program.size):
         iterate.z[a] = iterate.saved_z[slot, program.boolean[a]]
     for i in range(program.n_rows):
@@ -55,7 +55,7 @@ def start_from(iterate: Iterate, program: Program, slot: int) -> None:
         iterate.rate[i] = 1 / (iterate.step * (program.start[i + 1] - program.start[i]))
     bound(iterate, program)
     for a in range(program.size):
-        iterate.free[a] = iterate.z[a] - iterate.step * iterate.reduced[a]
+        iterate.unclipped[a] = iterate.z[a] - iterate.step * iterate.reduced[a]
 
 
 @kernel
@@ -73,21 +73,21 @@ def clipped(value: float) -> float:
 
 @kernel
 def sweep(iterate: Iterate, program: Program) -> None:
-    free, multiplier, start = iterate.free, iterate.multiplier, program.start
+    unclipped, multiplier, start = iterate.unclipped, iterate.multiplier, program.start
     for i in range(program.n_rows):
-        shortfall = program.need[i]
+        violation = program.rhs[i]
         for k in range(start[i], start[i + 1]):
-            shortfall -= program.sign[k] * clipped(free[program.column[k]])
-        change = max(shortfall * iterate.rate[i], -multiplier[i])
+            violation -= program.sign[k] * clipped(unclipped[program.column[k]])
+        change = max(violation * iterate.rate[i], -multiplier[i])
         if change != 0:
             multiplier[i] += change
             change *= iterate.step
             for k in range(start[i], start[i + 1]):
-                free[program.column[k]] += program.sign[k] * change
+                unclipped[program.column[k]] += program.sign[k] * change
     for a in range(program.size):
-        move = OVERSHOOT * (clipped(free[a]) - iterate.z[a])
+        move = OVER_RELAXATION * (clipped(unclipped[a]) - iterate.z[a])
         iterate.z[a] += move
-        free[a] += move
+        unclipped[a] += move
 
 
 @kernel
@@ -99,14 +99,14 @@ def bound(iterate: Iterate, program: Program) -> float:
     for i in range(program.n_rows):
         multiplier = iterate.multiplier[i]
         if multiplier > 0:
-            value += multiplier * program.need[i]
+            value += multiplier * program.rhs[i]
             for k in range(program.start[i], program.start[i + 1]):
                 reduced[program.column[k]] -= multiplier * program.sign[k]
                 magnitude += 2 * multiplier
     estimate = value
     for a in range(program.size):
         value += min(reduced[a], 0.0)
-        estimate += reduced[a] * clipped(iterate.free[a])
+        estimate += reduced[a] * clipped(iterate.unclipped[a])
         magnitude += abs(program.cost[a])
     iterate.estimate = estimate
     rounding = (program.size + program.n_rows + 8) * EPSILON * magnitude

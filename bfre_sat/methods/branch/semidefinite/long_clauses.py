@@ -1,6 +1,6 @@
 """The clauses that have no quadratic cuts, as linear inequalities on the variables' means.
 
-A literal whose letter is at least 1 − gap when it holds is at most (1 + letter) / (2 − gap).
+A literal whose term is at least 1 − gap when it holds is at most (1 + term) / (2 − gap).
 """
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from bfre_encoders.arrays import Floats, Ints
 from bfre_sat.methods.branch.low_rank import Vectors
 from bfre_sat.methods.branch.node import LEVELS, Node, level
-from bfre_sat.methods.branch.node_qp import Frame
-from bfre_sat.methods.branch.semidefinite.cuts import literal_letter
+from bfre_sat.methods.branch.node_qp import NodeQp
+from bfre_sat.methods.branch.semidefinite.cuts import literal_term
 from bfre_sat.methods.compiled.jit import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
@@ -42,13 +42,13 @@ def new_long_clauses(m: int, n_literals: int) -> LongClauses:
 
 
 @kernel
-def add_long_clause(rows: LongClauses, frame: Frame, node: Node, k: int) -> None:
+def add_long_clause(rows: LongClauses, qp: NodeQp, node: Node, k: int) -> None:
     i, end, constant = rows.count, rows.start[rows.count], -1.0
     for literal in node.open_literals[node.open_start[k] : node.open_start[k + 1]]:
-        letter, gap = literal_letter(frame, node, literal)
+        term, gap = literal_term(qp, node, literal)
         if gap > 1.9:
             return
-        rows.index[end], rows.coefficient[end] = letter >> 1, (1 - 2 * (letter & 1)) / (2 - gap)
+        rows.index[end], rows.coefficient[end] = term >> 1, (1 - 2 * (term & 1)) / (2 - gap)
         constant += 1 / (2 - gap)
         end += 1
     rows.clause[i], rows.start[i + 1], rows.constant[i] = node.open_clause[k], end, constant
@@ -57,18 +57,18 @@ def add_long_clause(rows: LongClauses, frame: Frame, node: Node, k: int) -> None
 
 
 @kernel
-def set_long_rates(rows: LongClauses, frame: Frame) -> None:
-    crowding = frame.step
-    for a in range(frame.size):
-        crowding[a] = 0
+def set_long_rates(rows: LongClauses, qp: NodeQp) -> None:
+    sensitivity = qp.step
+    for a in range(qp.size):
+        sensitivity[a] = 0
     for k in range(rows.start[rows.count]):
-        crowding[rows.index[k]] += 1
+        sensitivity[rows.index[k]] += 1
     for i in range(rows.count):
-        softness = 0.0
+        curvature = 0.0
         for k in range(rows.start[i], rows.start[i + 1]):
             a = rows.index[k]
-            softness += rows.coefficient[k] ** 2 * crowding[a] / (frame.norm[a] + 1e-30)
-        rows.rate[i] = 1 / softness
+            curvature += rows.coefficient[k] ** 2 * sensitivity[a] / (qp.norm[a] + 1e-30)
+        rows.rate[i] = 1 / curvature
 
 
 @kernel

@@ -4,21 +4,21 @@ import numpy as np
 
 from bfre_encoders.arrays import Array, Floats
 from bfre_sat.methods.branch.low_rank import Vectors
-from bfre_sat.methods.branch.node_qp import Frame
+from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.branch.semidefinite.cuts import Cuts
 from bfre_sat.methods.compiled.jit import kernel
-from bfre_sat.methods.compiled.simd import load, store, total
+from bfre_sat.methods.compiled.simd import lane_sum, load, store
 
-# The step, and how far it looks ahead.
-RATE, LEAD = 3.0, 0.3
+# The step's length, and the weight of a cut's last change in it.
+RATE, EXTRAPOLATION = 3.0, 0.3
 
 
 @kernel
-def _subtract(matrix: Array, letters: Array, multiplier: float) -> None:
+def _subtract(matrix: Array, terms: Array, multiplier: float) -> None:
     """Take multiplier × (a + b)·(c + d) off the quadratic. Squares collect on the diagonal."""
     for left in range(2):
         for right in range(2, 4):
-            x, y = letters[left], letters[right]
+            x, y = terms[left], terms[right]
             amount = multiplier * (1 - 2 * np.int64((x ^ y) & 1))
             matrix[x >> 1, y >> 1] -= amount
             matrix[y >> 1, x >> 1] -= amount
@@ -31,7 +31,7 @@ def dualise(cuts: Cuts, matrix: Floats, size: int) -> float:
     for k in range(cuts.count):
         multiplier = np.float64(cuts.multiplier[k])
         if multiplier > 0:
-            _subtract(matrix, cuts.letters[k], multiplier)
+            _subtract(matrix, cuts.terms[k], multiplier)
             constant -= multiplier * cuts.slack[k]
             weight += multiplier
     for a in range(size + 1):
@@ -41,23 +41,23 @@ def dualise(cuts: Cuts, matrix: Floats, size: int) -> float:
 
 
 @kernel
-def set_rates(cuts: Cuts, frame: Frame, pace: float) -> None:
-    """A cut's step is short where many cuts pull on a vector that moves easily."""
-    crowding = cuts.crowding
-    for a in range(frame.size + 1):
-        crowding[a] = 1
+def set_rates(cuts: Cuts, qp: NodeQp, step_scale: float) -> None:
+    """A cut's step is RATE × scale / Σ over its variables of (1 + their cuts) / row norm."""
+    sensitivity = cuts.sensitivity
+    for a in range(qp.size + 1):
+        sensitivity[a] = 1
     for k in range(cuts.count):
         for place in range(1, 4):
-            crowding[cuts.letters[k, place] >> 1] += 1
-    for a in range(frame.size):
-        crowding[a] = crowding[a] / (frame.norm[a] + 1e-30)
-    crowding[frame.size] = 0
+            sensitivity[cuts.terms[k, place] >> 1] += 1
+    for a in range(qp.size):
+        sensitivity[a] = sensitivity[a] / (qp.norm[a] + 1e-30)
+    sensitivity[qp.size] = 0
     for k in range(cuts.count):
-        letters = cuts.letters[k]
+        terms = cuts.terms[k]
         cuts.rate[k] = (
             RATE
-            * pace
-            / (crowding[letters[1] >> 1] + crowding[letters[2] >> 1] + crowding[letters[3] >> 1])
+            * step_scale
+            / (sensitivity[terms[1] >> 1] + sensitivity[terms[2] >> 1] + sensitivity[terms[3] >> 1])
         )
 
 
@@ -69,15 +69,15 @@ def step_multipliers(cuts: Cuts, vectors: Vectors, size: int) -> None:
         v = load(vectors.rows, a, 0)
         store(signed, 2 * a, 0, v)
         store(signed, 2 * a + 1, 0, v * -1.0)
-        cuts.lack[a] = 1 - total(v * v)
+        cuts.norm_deficit[a] = 1 - lane_sum(v * v)
     for k in range(cuts.count):
-        letters = cuts.letters[k]
-        left = load(signed, letters[0], 0) + load(signed, letters[1], 0)
-        right = load(signed, letters[2], 0) + load(signed, letters[3], 0)
-        value = total(left * right) + cuts.slack[k] + cuts.lack[letters[0] >> 1]
+        terms = cuts.terms[k]
+        left = load(signed, terms[0], 0) + load(signed, terms[1], 0)
+        right = load(signed, terms[2], 0) + load(signed, terms[3], 0)
+        value = lane_sum(left * right) + cuts.slack[k] + cuts.norm_deficit[terms[0] >> 1]
         before = cuts.multiplier[k]
-        ahead = value + np.float32(LEAD) * (value - cuts.previous[k])
+        ahead = value + np.float32(EXTRAPOLATION) * (value - cuts.previous[k])
         cuts.previous[k] = value
         cuts.multiplier[k] = max(before - cuts.rate[k] * ahead, np.float32(0))
         if cuts.multiplier[k] != before:
-            _subtract(vectors.cost, letters, np.float64(cuts.multiplier[k] - before))
+            _subtract(vectors.cost, terms, np.float64(cuts.multiplier[k] - before))

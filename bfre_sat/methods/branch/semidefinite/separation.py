@@ -8,12 +8,12 @@ from bfre_sat.methods.branch.semidefinite.cuts import Cuts, add_triangle
 from bfre_sat.methods.compiled.jit import kernel
 from bfre_sat.methods.compiled.simd import (
     LANES,
-    larger,
-    larger_magnitude,
-    largest,
+    broadcast,
+    lane_max,
+    lane_sum,
     load,
-    spread,
-    total,
+    maximum,
+    maximum_abs,
 )
 from bfre_sat.methods.compiled.structs import Struct
 
@@ -36,52 +36,52 @@ def new_separation(n: int) -> Separation:
 
 
 @kernel
-def separate(room: Separation, cuts: Cuts, vectors: Vectors, size: int) -> None:
+def separate(separation: Separation, cuts: Cuts, vectors: Vectors, size: int) -> None:
     """Add about as many triangles as there are variables, at most one for each pair."""
-    products, wanted = room.products, size
+    products, wanted = separation.products, size
     for a in range(size + 1):
         v = load(vectors.rows, a, 0)
         for b in range(a + 1):
-            products[a, b] = products[b, a] = total(v * load(vectors.rows, b, 0))
+            products[a, b] = products[b, a] = lane_sum(v * load(vectors.rows, b, 0))
         for b in range(size + 1, size + 1 + LANES):
             products[a, b] = 0
     for k in range(BINS + 1):
-        room.histogram[k] = 0
+        separation.histogram[k] = 0
     for a in range(size + 1):
         for b in range(a):
             worst = _worst_violation(products, a, b, size)
-            room.violation[a, b] = worst
-            room.histogram[min(int(worst * (2 * BINS)), BINS) if 0 < worst < 9 else 0] += 1
+            separation.violation[a, b] = worst
+            separation.histogram[min(int(worst * (2 * BINS)), BINS) if 0 < worst < 9 else 0] += 1
     k = BINS
     while k > 0 and wanted > 0:
-        wanted -= room.histogram[k]
+        wanted -= separation.histogram[k]
         k -= 1
     threshold = max((k + 1) / (2 * BINS), LEAST_VIOLATION)
     for a in range(size + 1):
         for b in range(a):
-            if room.violation[a, b] >= threshold:
+            if separation.violation[a, b] >= threshold:
                 _add_worst(cuts, products, a, b, size)
 
 
 @kernel
 def _worst_violation(products: Array, a: int, b: int, size: int) -> float:
     """The four triangles on a, b, c say that |X_ac ± X_bc| ≤ 1 ± X_ab."""
-    sums = differences = spread(products, 0.0)
+    sums = differences = broadcast(products, 0.0)
     for c in range(a - a % LANES, size + 1, LANES):
         left, right = load(products, a, c), load(products, b, c)
-        sums = larger_magnitude(sums, left + right)
-        differences = larger_magnitude(differences, left - right)
-    return float(largest(larger(sums - products[a, b], differences + products[a, b])) - 1)
+        sums = maximum_abs(sums, left + right)
+        differences = maximum_abs(differences, left - right)
+    return float(lane_max(maximum(sums - products[a, b], differences + products[a, b])) - 1)
 
 
 @kernel
 def _add_worst(cuts: Cuts, products: Array, a: int, b: int, size: int) -> None:
-    worst, letters = -1.0, (0, 0)
+    worst, terms = -1.0, (0, 0)
     for c in range(a - a % LANES, size + 1):
         for flip in range(2):
             sign = 1 - 2 * flip
             both = products[a, c] + sign * products[b, c]
             if abs(both) - sign * products[a, b] > worst:
                 worst = abs(both) - sign * products[a, b]
-                letters = (2 * b + flip, 2 * c + (both > 0))
-    add_triangle(cuts, 2 * a, letters[0], letters[1], 0.0)
+                terms = (2 * b + flip, 2 * c + (both > 0))
+    add_triangle(cuts, 2 * a, terms[0], terms[1], 0.0)

@@ -4,7 +4,7 @@ Without this, holding a variable there would raise no bound.
 """
 
 from bfre_sat.methods.branch.node import Node
-from bfre_sat.methods.branch.node_qp import Frame
+from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.compiled.jit import kernel
 
 # The curvature that a penalty adds, in mean row norms. More slows the mixing down.
@@ -12,34 +12,34 @@ STRENGTH = 4.0
 
 
 @kernel
-def penalise_gradients(frame: Frame, node: Node, mean_norm: float) -> None:
-    for a in range(frame.size):
-        j = frame.variables[a]
-        if node.low[j] == node.high[j] and frame.norm[a] > 1e-6 * mean_norm + 1e-30:
-            _load_gradient(frame, node, a)
-            _add_square(frame, STRENGTH * mean_norm / frame.norm[a] ** 2)
-            node.work += frame.size**2 // 3
+def penalise_gradients(qp: NodeQp, node: Node, mean_norm: float) -> None:
+    for a in range(qp.size):
+        j = qp.variables[a]
+        if node.low[j] == node.high[j] and qp.norm[a] > 1e-6 * mean_norm + 1e-30:
+            _load_gradient(qp, node, a)
+            _add_square(qp, STRENGTH * mean_norm / qp.norm[a] ** 2)
+            node.work += qp.size**2 // 3
 
 
 @kernel
-def _load_gradient(frame: Frame, node: Node, a: int) -> None:
-    """From the model, since earlier penalties have changed the frame."""
-    model, half, row, j = node.model, node.half, frame.step, frame.variables[a]
-    for b in range(frame.size):
+def _load_gradient(qp: NodeQp, node: Node, a: int) -> None:
+    """From the model, since earlier penalties have changed the node QP."""
+    model, radius, row, j = node.model, node.radius, qp.step, qp.variables[a]
+    for b in range(qp.size):
         row[b] = 0
     for k in range(model.q_start[j], model.q_start[j + 1]):
-        row[frame.local[model.q_col[k]]] = model.q_value[k] * half[j] * half[model.q_col[k]]
-    row[a], row[frame.size] = model.diagonal[j] * half[j] ** 2, node.slope[j] * half[j]
+        row[qp.local[model.q_col[k]]] = model.q_value[k] * radius[j] * radius[model.q_col[k]]
+    row[a], row[qp.size] = model.diagonal[j] * radius[j] ** 2, node.slope[j] * radius[j]
 
 
 @kernel
-def _add_square(frame: Frame, weight: float) -> None:
-    row, size = frame.step, frame.size
+def _add_square(qp: NodeQp, weight: float) -> None:
+    row, size = qp.step, qp.size
     for b in range(size + 1):
-        target = frame.matrix[b]
+        target = qp.matrix[b]
         for c in range(size + 1):
             target[c] += weight * (row[b] * row[c])
         target[b] = 0
     for b in range(size):
-        frame.diagonal[b] += weight * row[b] ** 2
-    frame.constant += weight * row[size] ** 2 / 2
+        qp.diagonal[b] += weight * row[b] ** 2
+    qp.constant += weight * row[size] ** 2 / 2
