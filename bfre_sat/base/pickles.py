@@ -13,6 +13,7 @@ from typing import Any, SupportsIndex
 # The classes that pickles name, other than the public ones. No entry may ever be removed.
 HOMES = {
     "CertificationError": "base.errors.CertificationError",
+    "Fault": "model.expressions.polynomials.Fault",
     "Labels": "model.labels.Labels",
     "LongRatios": "base.exact.limbs.LongRatios",
     "Matrix": "base.exact.numbers.Matrix",

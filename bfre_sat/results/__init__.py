@@ -16,7 +16,17 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
-class _Shown(PickledByName):
+class _Upgraded(PickledByName):
+    """Release 0.1.0 had another name for the snapshot, and no `relative_gap`."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({key.replace("_setting", "_snapshot"): state[key] for key in state})
+        value, bound = state.get("objective"), state.get("bound")
+        if value is not None and bound is not None:
+            vars(self).setdefault("relative_gap", relative_gap(value, abs(value - bound)))
+
+
+class _Shown(_Upgraded):
     """Prints as tables, and displays as tables in a notebook."""
 
     # Not a field, so equality, repr and asdict know nothing of it.
@@ -25,10 +35,6 @@ class _Shown(PickledByName):
     def _shown_in(self, snapshot: ProblemSnapshot) -> Self:
         object.__setattr__(self, "_snapshot", snapshot)
         return self
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Release 0.1.0 had another name for the snapshot."""
-        vars(self).update({key.replace("_setting", "_snapshot"): state[key] for key in state})
 
     def __str__(self) -> str:
         from bfre_sat.results.display.answer import answer_text
@@ -80,16 +86,9 @@ class Result(_Shown):
     statistics: Mapping[str, int]
     cause: str | None = None
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Release 0.1.0 had no `relative_gap`."""
-        super().__setstate__(state)
-        if "relative_gap" not in state and self.objective is not None and self.bound is not None:
-            distance = abs(self.objective - self.bound)
-            vars(self)["relative_gap"] = relative_gap(self.objective, distance)
-
 
 @dataclass(frozen=True, kw_only=True)
-class Progress(PickledByName):
+class Progress(_Upgraded):
     """For `solve`'s callback, with `Result`'s fields. The first four are None without a point."""
 
     objective: float | None = None
