@@ -9,6 +9,7 @@ from bfre_sat.analysis.explain.trace import Event, Record, Remainder
 from bfre_sat.methods.termwise_bound import UNSEARCHED
 from bfre_sat.model.labels import Labels
 from bfre_sat.results.display.document import Block, Heading, Items, Line, Paragraph
+from bfre_sat.results.display.summary import bound_text
 from bfre_sat.solver.certify import BY_SAT_ALONE
 
 REASONS = {
@@ -104,3 +105,5 @@ def _answer(record: Record, say: n.Notation) -> Iterator[Block]:
         yield Paragraph(["The time ended with the bound ", bound, " and ", *value, ", at:"])
     x = result.exact_x
     yield Items(n.first_lines(range(len(x)), lambda j: say.statement(j, "=", x[j])))
+    if result.status == "optimal" and (reach := bound_text(result)):
+        yield Paragraph([f"The bound is {reach}."])

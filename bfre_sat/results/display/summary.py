@@ -27,7 +27,7 @@ def result_facts(result: Result) -> Facts:
     facts = {"status": HEADLINES[result.status], "cause": result.cause}
     if result.exact_objective is not None:
         facts["objective"] = number_text(result.exact_objective)
-    facts["bound"] = _bound_text(result)
+    facts["bound"] = bound_text(result)
     if result.residual:
         facts["residual"] = f"{result.residual:.2g}"
     nodes = f", {result.statistics['nodes']:,} nodes" if result.statistics["nodes"] else ""
@@ -35,7 +35,7 @@ def result_facts(result: Result) -> Facts:
     return facts
 
 
-def _bound_text(result: Result) -> str | None:
+def bound_text(result: Result) -> str | None:
     """None where the proof reaches the value, to the digits that people read."""
     if result.bound is None or result.objective is None or result.relative_gap is None:
         return None if result.bound is None else f"{result.bound:.11g}"

@@ -119,6 +119,20 @@ def test_every_recorded_claim_is_true():
                 assert not event.lower or event.lower[k] <= x[j] <= event.upper[k]
 
 
+def test_a_proof_that_rounding_leaves_short_says_how_far_it_reaches():
+    """The minimum is 0, at (0.5, 0.1), and no bound in floats is within a share of 0."""
+    objective = "(x1 - 0.1)^2 + (x2 - 0.1)^2 - 0.16"
+    problem = Problem([[1, 1]], None, [0.5], objective=objective, relation=">=")
+    record = record_of(problem, "auto", None, True)
+    text, bound = as_text(narrative(record, NUMBERED)), record.result.bound
+    assert "The minimum is Z = 0, at:" in text
+    assert text.endswith(f"The bound is {bound:.11g} (proved to within {-bound:.2g} of the value).")
+
+
+def test_a_proof_that_reaches_the_value_names_no_bound():
+    assert "The bound is" not in as_text(blocks(load(EXAMPLES / "example_5_3.json")))
+
+
 def test_a_large_problem_is_summarised():
     text = as_text(blocks(generate("system", 300)))
     assert "Q⁺ is 900 by 300" in text
