@@ -1,5 +1,7 @@
 """What the README and the manual show is true."""
 
+import dataclasses
+import inspect
 import re
 import shlex
 import shutil
@@ -43,13 +45,40 @@ def test_the_examples_do_what_is_shown(page, tmp_path, monkeypatch, capsys):
             assert OutputChecker().check_output(shown, printed, ELLIPSIS), f"{command}\n{printed}"
 
 
-def test_every_public_name_command_and_option_is_in_the_manual():
-    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    words = [*bfre_sat.__all__, *subcommands()]
-    for module in subcommands().values():
-        module.add_arguments(parser := ArgumentParser())
-        words += re.findall(r"--[a-z-]+", parser.format_usage())
-    assert [word for word in words if not re.search(rf"[` ]{word}\b", manual)] == []
+def code_in(page):
+    """The spans in backticks and the indented blocks. Examples do not count as reference."""
+    text = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    return re.findall(r"`([^`]+)`", text) + re.findall(r"(?:^    .*\n)+", text, re.MULTILINE)
+
+
+def words_in(pieces):
+    return set(re.findall(r"[\w-]+", " ".join(pieces)))
+
+
+@pytest.mark.parametrize("name", bfre_sat.__all__)
+def test_the_manual_has_each_signature_and_each_field(name):
+    public, pages = getattr(bfre_sat, name), [code_in(page) for page in PAGES]
+    if dataclasses.is_dataclass(public):
+        wanted = {name, *(field.name for field in dataclasses.fields(public))}
+        assert min((wanted - words_in(page) for page in pages), key=len) == set()
+    elif name in ("InputError", "Interrupted"):
+        assert f"\n| `{name}`" in (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    else:
+        code = "\n".join(piece for page in pages for piece in page)
+        calls = re.findall(rf"(?<![\w.]){name}\(([^()]*)\)", code)
+        shown = [re.findall(r"(?:^|,)[\s*]*(\w+)", arguments) for arguments in calls]
+        assert list(inspect.signature(public).parameters) in shown
+
+
+@pytest.mark.parametrize("name", subcommands())
+def test_each_command_is_listed_and_its_reference_has_its_options(name):
+    """The reference is the command's page, and the one that its row there links to."""
+    page = ROOT / "docs/command.md"
+    row = rf"^\| [^|]*`{name}[ `].*\]\(([^)#]*)#[^)]*\) \|$"
+    (link,) = re.findall(row, page.read_text(encoding="utf-8"), re.MULTILINE)
+    described = words_in(code_in(page) + code_in(page.parent / (link or page.name)))
+    subcommands()[name].add_arguments(parser := ArgumentParser())
+    assert set(re.findall(r"--[a-z-]+", parser.format_usage())) - described == set()
 
 
 def test_the_suppliers_table_is_the_papers_example():
