@@ -2,11 +2,14 @@ import dataclasses
 import json
 import subprocess
 import sys
+from argparse import ArgumentParser
 
 import pytest
 
 from bfre_sat import Result
 from bfre_sat.cli.main import main
+from bfre_sat.cli.options import add_overrides
+from bfre_sat.model.t_norms import T_NORMS
 from tests.support.cases import EXAMPLES, case_path
 from tests.support.instances import pigeonhole
 
@@ -69,6 +72,25 @@ class TestExitStatus:
         status, out, _ = run(command, path, "--time-limit", "0.1")
         assert status == 3
         assert "unknown" in out
+
+
+def test_the_command_offers_each_t_norm():
+    """It has its own list, since the t-norms import NumPy."""
+    add_overrides(parser := ArgumentParser())
+    assert f"[--composition {{{','.join(T_NORMS)}}}]" in parser.format_usage()
+
+
+def test_the_help_loads_only_the_standard_library():
+    program = """
+import sys
+before = set(sys.modules)
+from bfre_sat.cli.main import build_parser
+build_parser().format_help()
+print(*{name.partition(".")[0] for name in set(sys.modules) - before} - sys.stdlib_module_names)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == [
+        "bfre_sat"
+    ]
 
 
 def test_the_papers_examples_load_nothing_slow():

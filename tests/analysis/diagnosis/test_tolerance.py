@@ -55,8 +55,18 @@ def test_computed_data_agrees_with_check():
 
 
 def test_the_timeout_carries_the_bracket():
+    """Tolerances below 1/50 are plainly too small, and the rest below 1/20 are hard to refute."""
+    pigeons = pigeonhole(12)
+    plus, minus = (np.pad(pigeons[key], ((0, 2), (0, 1))) / 10 for key in ("a_plus", "a_minus"))
+    # One more variable has to be both 0.5 and 0.54. At 1/2 every other one gives the level 1/20.
+    plus[-2:, -1] = 1
+    problem = Problem(plus, minus, [0.1] * len(pigeons["b"]) + [0.5, 0.54])
     with pytest.raises(TimeoutError) as stopped:
-        min_tolerance(as_problem(pigeonhole(12)), time_limit=0.05)
-    copy = pickle.loads(pickle.dumps(stopped.value))
-    # At 1/2 every variable meets both of its literals.
-    assert copy.lower <= Fraction(1, 2) <= copy.upper
+        min_tolerance(problem, time_limit=2)
+    error = stopped.value
+    assert Fraction(1, 100) <= error.lower < Fraction(1, 20) <= error.upper <= Fraction(1, 10)
+    assert f"from {float(error.lower):.11g} ({error.lower}) to {float(error.upper):.11g}" in str(
+        error
+    )
+    copy = pickle.loads(pickle.dumps(error))
+    assert (copy.lower, copy.upper, str(copy)) == (error.lower, error.upper, str(error))
