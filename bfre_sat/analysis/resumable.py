@@ -23,7 +23,7 @@ def patiently(sat: Sat, assumptions: Sequence[int] = ()) -> Pausable[bool]:
     return answer
 
 
-class Listing(Iterator[T]):
+class ResumableIterator(Iterator[T]):
     """After a KeyboardInterrupt it goes on where it stopped. Dropping it frees its solver."""
 
     def __init__(self, search: Search[T], control: Control) -> None:

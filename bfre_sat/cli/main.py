@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from bfre_sat import __version__
 from bfre_sat.base.errors import InputError
-from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import exit_status
 from bfre_sat.cli.commands import subcommands
 from bfre_sat.cli.options import with_objective_joined
 from bfre_sat.cli.progress_line import is_terminal, overwriting
@@ -43,10 +43,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(arguments.run(arguments))
     except InputError as error:
         print(f"bfre-sat: error: {error}", file=sys.stderr)
-        return status.BAD_INPUT
+        return exit_status.BAD_INPUT
     except KeyboardInterrupt:
         print("bfre-sat: interrupted", file=sys.stderr)
-        return status.INTERRUPTED
+        return exit_status.INTERRUPTED
 
 
 def run() -> NoReturn:
@@ -59,11 +59,11 @@ def run() -> NoReturn:
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        code = status.BROKEN_PIPE
+        code = exit_status.BROKEN_PIPE
     except Exception:
         traceback.print_exc()
         print("bfre-sat: internal error; please report it with the input", file=sys.stderr)
-        code = status.INTERNAL_ERROR
+        code = exit_status.INTERNAL_ERROR
     sys.exit(code)
 
 

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import exit_status
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
@@ -99,7 +99,7 @@ def start_report(arguments: Namespace, path: str | None = None) -> Report:
     )
     if is_auto and not report.use_least_tolerance():
         report.print()
-        sys.exit(status.STOPPED_AT_LIMIT)
+        sys.exit(exit_status.STOPPED_AT_LIMIT)
     return report
 
 

@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from bfre_sat.base.deadline import Control
-from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import exit_status
 from bfre_sat.cli.progress_line import awaited, live_line
 from bfre_sat.io.answers.to_json import as_json, fields_of
 from bfre_sat.model.labels import NUMBERED, Labels, number_text
@@ -24,9 +24,9 @@ REMEDIES = (
     "and --tolerance auto allows the least error"
 )
 ENDINGS = {
-    status.ANSWERED: "stopped at --limit, so there may be more",
-    status.STOPPED_AT_LIMIT: "stopped at the time limit, so there may be more",
-    status.INTERRUPTED: "interrupted, so there may be more",
+    exit_status.ANSWERED: "stopped at --limit, so there may be more",
+    exit_status.STOPPED_AT_LIMIT: "stopped at the time limit, so there may be more",
+    exit_status.INTERRUPTED: "interrupted, so there may be more",
 }
 
 
@@ -115,7 +115,7 @@ class Report:
             )
         elif self.facts:
             print(page(self.facts), end="\n\n")
-        count, code = 0, status.ANSWERED
+        count, code = 0, exit_status.ANSWERED
         try:
             for item in awaited(islice(items, limit), f"looking for the next {noun}"):
                 if self.is_json:
@@ -125,14 +125,14 @@ class Report:
                 count += 1
                 print(text, end="", flush=True)
         except TimeoutError:
-            code = status.STOPPED_AT_LIMIT
+            code = exit_status.STOPPED_AT_LIMIT
         except KeyboardInterrupt:
-            code = status.INTERRUPTED
-        is_complete = code == status.ANSWERED and count != limit
+            code = exit_status.INTERRUPTED
+        is_complete = code == exit_status.ANSWERED and count != limit
         if self.is_json:
             print(f'], "complete": {as_json(is_complete)}}}')
         elif not is_complete:
             print(f"{count:,} listed; {ENDINGS[code]}")
         else:
             print(f"{count:,} in all" if count else f"the system is inconsistent; {REMEDIES}")
-        return status.INCONSISTENT if is_complete and not count else code
+        return exit_status.INCONSISTENT if is_complete and not count else code

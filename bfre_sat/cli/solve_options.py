@@ -5,8 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
+from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
 from bfre_sat.methods import METHODS
 from bfre_sat.results import Interrupted
@@ -16,10 +15,10 @@ if TYPE_CHECKING:
     from bfre_sat.results import Result
 
 EXIT_STATUS = {
-    "optimal": status.ANSWERED,
-    "infeasible": status.INCONSISTENT,
-    "feasible": status.STOPPED_AT_LIMIT,
-    "unknown": status.STOPPED_AT_LIMIT,
+    "optimal": exit_status.ANSWERED,
+    "infeasible": exit_status.INCONSISTENT,
+    "feasible": exit_status.STOPPED_AT_LIMIT,
+    "unknown": exit_status.STOPPED_AT_LIMIT,
 }
 
 
@@ -66,7 +65,7 @@ def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
             )
         code = EXIT_STATUS[result.status]
     except Interrupted as interruption:
-        result, code = interruption.result, status.INTERRUPTED
+        result, code = interruption.result, exit_status.INTERRUPTED
     report.lead_with(result)
     if result.status == "infeasible":
         report.suggest_remedies()

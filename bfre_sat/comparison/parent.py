@@ -9,12 +9,12 @@ from typing import Any
 
 from bfre_sat.base.child_process import DEATHS, Child
 from bfre_sat.base.deadline import POLL_SECONDS, in_thread
-from bfre_sat.comparison import child as worker
+from bfre_sat.comparison.child import STARTED
 from bfre_sat.comparison.records import Entrant, Rules, Run
 from bfre_sat.comparison.run_one import why_inapplicable
 from bfre_sat.model.problem import Problem
 
-CHILD = f"from {worker.__name__} import serve; serve()"
+CHILD = "from bfre_sat.comparison.child import serve; serve()"
 # For starting, compiling, warming up and building a model.
 SET_UP_SECONDS = 600.0
 # A run is stopped when it is this far past its limit, and a tenth of the limit more.
@@ -56,7 +56,7 @@ class Lane:
         request = (problem, entrant, Rules(limit, self._rules.gap, self._rules.threads))
         try:
             reply = _within(SET_UP_SECONDS, lambda: child.ask(request), self._is_abandoned)
-            if reply == worker.STARTED:
+            if reply == STARTED:
                 reply = _within(1.1 * limit + GRACE_SECONDS, child.receive, self._is_abandoned)
         except TimeoutError as error:
             reply = Run("failed", note=str(error))

@@ -13,7 +13,7 @@ from bfre_sat.base.exact.ratios import BLOCK
 from bfre_sat.model.system import System
 
 # Covers rounding, and the width of a tie in computed data.
-DOUBT = 4e-12
+LEVEL_MARGIN = 4e-12
 # With so few entries a variable, finding the box in floats costs more than it can save.
 FEW_A_VARIABLE = 16
 
@@ -54,7 +54,7 @@ def all_entries(system: System) -> Entries:
 def _doubtful_levels(system: System) -> tuple[Floats, Floats]:
     """For each row, below which an entry surely gives no literal, and surely sets no bound."""
     low, high = system.levels
-    return np.where(low.num > 0, low.floats - DOUBT, np.inf), high.floats - DOUBT
+    return np.where(low.num > 0, low.floats - LEVEL_MARGIN, np.inf), high.floats - LEVEL_MARGIN
 
 
 def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
@@ -67,8 +67,8 @@ def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
             matrix.values.floats[block] >= least[matrix.row[block]]
         )
         a, row, col = matrix.values.floats[index], matrix.row[index], matrix.col[index]
-        surely_caps = a > high[row] + DOUBT
-        loosest = t_norm.greatest(a, high[row] + DOUBT)
+        surely_caps = a > high[row] + LEVEL_MARGIN
+        loosest = t_norm.greatest(a, high[row] + LEVEL_MARGIN)
         np.minimum.at(ceiling, col[surely_caps], loosest[surely_caps])
         # The ceiling only falls, so what it already rules out need not be kept.
         found.append(index[t_norm.least(a, least[row]) <= ceiling[col]])

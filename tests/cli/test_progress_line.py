@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from bfre_sat import Progress
-from bfre_sat.cli import progress_line as live
+from bfre_sat.cli import progress_line
 from bfre_sat.cli.main import main
 from tests.support.cases import EXAMPLES
 
@@ -48,7 +48,7 @@ def open_terminal(monkeypatch):
     def opened():
         monkeypatch.setattr(sys, "stderr", terminal := Terminal())
         monkeypatch.setenv("TERM", "xterm")
-        monkeypatch.setattr(live, "QUIET_SECONDS", 0)
+        monkeypatch.setattr(progress_line, "QUIET_SECONDS", 0)
         return terminal
 
     return opened
@@ -74,12 +74,12 @@ def test_the_line_is_gone_whenever_an_item_is_printed(open_terminal):
         yield from (1, None)
 
     terminal = open_terminal()
-    seen = [(item, terminal.is_blank) for item in live.awaited(slow_items(), "waiting")]
+    seen = [(item, terminal.is_blank) for item in progress_line.awaited(slow_items(), "waiting")]
     assert seen == [(1, True), (None, True)]
 
 
 def test_a_pipe_gets_no_progress(monkeypatch, capsys):
-    monkeypatch.setattr(live, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress_line, "QUIET_SECONDS", 0)
     assert main(["solve", THIRD, "--all"]) == 0
     assert capsys.readouterr().err == ""
 

@@ -6,8 +6,7 @@ import pytest
 
 from bfre_sat import load
 from bfre_sat.cli.main import main
-from bfre_sat.comparison import parent as isolation
-from bfre_sat.comparison import run_all as spreading
+from bfre_sat.comparison import parent, run_all
 from bfre_sat.comparison.agreement import disagreements
 from bfre_sat.comparison.records import Entrant, Rules, Run
 from tests.support.cases import EXAMPLES
@@ -30,7 +29,7 @@ def with_runs(monkeypatch):
                 raise KeyboardInterrupt
             return run
 
-        monkeypatch.setattr(spreading, "run_alone", run_alone)
+        monkeypatch.setattr(run_all, "run_alone", run_alone)
 
     return use
 
@@ -49,10 +48,10 @@ def test_methods_and_a_peer_side_by_side(compare):
 
 
 def test_a_crash_and_a_hang_each_lose_one_run(monkeypatch):
-    child = """
+    source = """
 import os, time
-from bfre_sat.comparison import child as worker
-real = worker.run_here
+from bfre_sat.comparison import child
+real = child.run_here
 def faulty(problem, entrant, rules, on_start):
     if entrant.solver == "miqp":
         os.write(2, b"out of memory")
@@ -61,13 +60,13 @@ def faulty(problem, entrant, rules, on_start):
         on_start()
         time.sleep(600)
     return real(problem, entrant, rules, on_start)
-worker.run_here, worker.warm_up = faulty, lambda *_: None
-worker.serve()
+child.run_here, child.warm_up = faulty, lambda *_: None
+child.serve()
 """
-    monkeypatch.setattr(isolation, "CHILD", child)
-    with contextlib.closing(isolation.Lane(Rules(60))) as lane:
+    monkeypatch.setattr(parent, "CHILD", source)
+    with contextlib.closing(parent.Lane(Rules(60))) as lane:
         crash = lane.run(load(THIRD), Entrant("miqp"))
-        monkeypatch.setattr(isolation, "GRACE_SECONDS", 0.1)
+        monkeypatch.setattr(parent, "GRACE_SECONDS", 0.1)
         hang = lane.run(load(THIRD), Entrant("enumerate"), time_limit=0)
         sound = lane.run(load(THIRD), Entrant("auto"))
     assert (crash.status, crash.note) == (

@@ -13,7 +13,7 @@ import numpy as np
 from bfre_sat.analysis.all_optima.groups import Group, split
 from bfre_sat.analysis.all_optima.pieces import Piece
 from bfre_sat.analysis.all_optima.search import optimal_pieces
-from bfre_sat.analysis.resumable import Listing, Search
+from bfre_sat.analysis.resumable import ResumableIterator, Search
 from bfre_sat.analysis.solution_set.cover import cover
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import CertificationError
@@ -47,7 +47,7 @@ def optima_after(problem: Problem, result: Result, control: Control) -> Iterator
     if result.exact_x is None:
         return iter(())
     groups, rest = split(build_formula(problem.system), problem.objective.minimised)
-    return Listing(_optima(problem, groups, rest, result.exact_x, control), control)
+    return ResumableIterator(_optima(problem, groups, rest, result.exact_x, control), control)
 
 
 def _optima(

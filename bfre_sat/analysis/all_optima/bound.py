@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bfre_encoders.arrays import Floats, ranges, sums_by
-from bfre_sat.analysis.all_optima.states import ROUNDING, Node, States
+from bfre_sat.analysis.all_optima.states import SUM_ERROR, Node, States
 
 ROUNDS = 20
 # The smoothing, as a share of the parent's distance from the target for each free variable.
@@ -47,7 +47,7 @@ class Relaxation:
         self._state, self._literal = ranges(begin, end), np.repeat(np.arange(len(end)), end - begin)
 
     def start(self, x: Floats, target: float) -> Duals:
-        size = float(self._states.slope_doubt.sum()) / ROUNDING
+        size = float(self._states.slope_doubt.sum()) / SUM_ERROR
         return Duals(x, np.zeros(self._states.clauses.n_clauses), target - size / 100)
 
     def estimate(self, node: Node, duals: Duals, target: float) -> Estimate:
@@ -101,7 +101,7 @@ class Relaxation:
         assert best is not None
         duals, excess = best
         scale = np.abs(shift).sum() + duals.multipliers[clause].sum()
-        doubt = 2 * rounding + ROUNDING * scale
+        doubt = 2 * rounding + SUM_ERROR * scale
         variance = np.add.reduceat(weights * (x - mean[owner]) ** 2, clauses.first)
         bought = sums_by(
             owner[state], (weights * (1 - weights))[state] * multipliers[clause], len(p)
@@ -124,7 +124,7 @@ def _convexifier(states: States, node: Node, width: Floats) -> tuple[Floats, flo
     if not weight.any():
         return shift, 0
     least, greatest = scaled_eigenvalues(hessian, weight)[[0, -1]]
-    shift[free] += (ROUNDING - least) * weight
+    shift[free] += (SUM_ERROR - least) * weight
     return shift, float((greatest - least) * (weight * width[free] ** 2).max())
 
 

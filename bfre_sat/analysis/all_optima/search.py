@@ -14,7 +14,7 @@ from bfre_sat.analysis.all_optima.bound import Duals, Estimate, Relaxation, scal
 from bfre_sat.analysis.all_optima.convex import ExactQuadratic
 from bfre_sat.analysis.all_optima.groups import Group
 from bfre_sat.analysis.all_optima.pieces import Piece, outermost
-from bfre_sat.analysis.all_optima.states import ROUNDING, Node, States
+from bfre_sat.analysis.all_optima.states import SUM_ERROR, Node, States
 from bfre_sat.analysis.resumable import Pausable
 from bfre_sat.base.deadline import Control
 from bfre_sat.methods.enumeration.box_qp import BoxQp
@@ -71,7 +71,7 @@ class _Search:
         states, exact, control = self._states, self._exact, self._control
         box = BoxQp(states.c, states.q, *states.box(node))
         bound, rough = box.bound(guide, control)
-        if bound - 2 * states.slope_doubt.sum() - ROUNDING * box.shift.sum() > float(self._best):
+        if bound - 2 * states.slope_doubt.sum() - SUM_ERROR * box.shift.sum() > float(self._best):
             return
         lower = [self._points[k] for k in states.below[node.low].tolist()]
         upper = [self._points[k] for k in states.above[node.high].tolist()]

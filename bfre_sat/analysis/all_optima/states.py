@@ -12,7 +12,7 @@ from bfre_encoders.arrays import Bools, Floats, Ints, any_by
 from bfre_sat.analysis.all_optima.groups import Group
 
 # Of a sum's magnitude: covers the rounding of the data and of sums over a whole group.
-ROUNDING = 1e-11
+SUM_ERROR = 1e-11
 UNDERFLOW = 1e-290
 
 
@@ -36,7 +36,7 @@ class States:
         self.c, self.q = quadratic.linear.floats, np.zeros((n, n))
         self.q[quadratic.row, quadratic.col] = quadratic.hessian.floats
         self.magnitude = np.abs(self.q)
-        self.slope_doubt = ROUNDING * (np.abs(self.c) + self.magnitude.sum(axis=1)) + UNDERFLOW
+        self.slope_doubt = SUM_ERROR * (np.abs(self.c) + self.magnitude.sum(axis=1)) + UNDERFLOW
 
     def root(self) -> Bools:
         """A strictly concave variable is never between two breakpoints."""

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from bfre_encoders.thresholds import Cnf
-from bfre_sat.analysis.diagnosis import drat_child as prover
+from bfre_sat.analysis.diagnosis import drat_child
 from bfre_sat.base.atomic_write import replacing
 from bfre_sat.base.child_process import DEATHS, Child
 from bfre_sat.base.deadline import Control, in_thread
@@ -64,7 +64,7 @@ def proof_of(system: System, folder: Path, control: Control) -> tuple[Path, Path
 
 
 def _refutation(cnf: Cnf, control: Control) -> list[str] | None:
-    with closing(Child(f"from {prover.__name__} import serve; serve()")) as child:
+    with closing(Child(f"from {drat_child.__name__} import serve; serve()")) as child:
 
         def exchange() -> list[str] | None:
             for clauses in cnf.batches():

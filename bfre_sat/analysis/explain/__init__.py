@@ -1,1 +1,1 @@
-"""The paper's Algorithm 4.1 on a user's problem: record → narrative → a style of text."""
+"""The paper's Algorithm 4.1 on a user's problem: trace → narrative → a style of text."""

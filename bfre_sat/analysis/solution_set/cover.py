@@ -11,7 +11,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Ints, run_openings
 from bfre_encoders.thresholds import ThresholdClauses
-from bfre_sat.analysis.resumable import Listing, Search, patiently
+from bfre_sat.analysis.resumable import ResumableIterator, Search, patiently
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import Sat
@@ -27,7 +27,7 @@ def boxes(problem: Problem, *, time_limit: float | None = None) -> Iterator[Box]
     """
     require_problem(problem)
     control = Control.starting_now(time_limit)
-    return Listing(_boxes(problem.system, control), control)
+    return ResumableIterator(_boxes(problem.system, control), control)
 
 
 def _boxes(system: System, control: Control) -> Search[Box]:

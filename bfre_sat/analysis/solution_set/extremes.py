@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_sat.analysis.resumable import Listing, Search, patiently
+from bfre_sat.analysis.resumable import ResumableIterator, Search, patiently
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import Sat
@@ -33,7 +33,7 @@ def maximal_solutions(problem: Problem, *, time_limit: float | None = None) -> I
 def _listing(problem: Problem, time_limit: float | None, upwards: bool) -> Iterator[Solution]:
     require_problem(problem)
     control = Control.starting_now(time_limit)
-    return Listing(_extremes(problem.system, upwards, control), control)
+    return ResumableIterator(_extremes(problem.system, upwards, control), control)
 
 
 def _extremes(system: System, upwards: bool, control: Control) -> Search[Solution]:

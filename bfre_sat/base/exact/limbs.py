@@ -13,7 +13,7 @@ import numpy as np
 from bfre_encoders.arrays import Array, Bools, Floats, Ints
 from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.exact.ratios import Ratios, integers
-from bfre_sat.base.exact.shortest import DOUBT, Decimals, shortest_decimals
+from bfre_sat.base.exact.shortest import EXCESS_ERROR, Decimals, shortest_decimals
 
 DIGITS = 6
 BASE = 10**DIGITS
@@ -140,6 +140,6 @@ def _rounded_mean(a: Floats, b: Floats, excess: Floats) -> Floats:
     total = a + b
     from_b = total - a
     rest = (a - (total - from_b)) + (b - from_b) + excess
-    doubt = (np.abs(a) + np.abs(b)) * (DOUBT * 2.0**-52) + 2.0**-1070
+    doubt = (np.abs(a) + np.abs(b)) * (EXCESS_ERROR * 2.0**-52) + 2.0**-1070
     low, high = total + (rest - doubt), total + (rest + doubt)
     return np.where(low == high, low / 2, np.nan)

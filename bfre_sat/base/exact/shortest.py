@@ -17,7 +17,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats, Ints
 
 # Of the distance between neighbouring floats: far more than the arithmetic here can be out by.
-DOUBT = 2.0**-40
+EXCESS_ERROR = 2.0**-40
 LEADING_BIT = 1 << 52
 
 
@@ -26,7 +26,7 @@ class Decimals(NamedTuple):
 
     digits: Ints
     exponent: Ints
-    excess: Floats  # the decimal less the float, right to within DOUBT or the least float
+    excess: Floats  # the decimal less the float, right to within EXCESS_ERROR or the least float
 
 
 def shortest_decimals(floats: Floats) -> Decimals:
@@ -47,7 +47,7 @@ def shortest_decimals(floats: Floats) -> Decimals:
     excess = np.ldexp((chosen - units) / spacing, binary - 53)
     decimals = Decimals(tens + chosen.astype(np.int64), exponent.astype(np.int64), excess)
 
-    is_close = (np.abs(room) < DOUBT) | (np.abs(units - nearest) > 0.5 - DOUBT)
+    is_close = (np.abs(room) < EXCESS_ERROR) | (np.abs(units - nearest) > 0.5 - EXCESS_ERROR)
     # Powers of two and subnormal floats have their neighbours at other distances.
     is_irregular = (np.abs(whole) == LEADING_BIT) | (binary < -1021)
     if len(unsure := np.flatnonzero(is_close | is_irregular)):

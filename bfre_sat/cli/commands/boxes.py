@@ -6,8 +6,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from bfre_sat.base.errors import InputError
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
+from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
 
 if TYPE_CHECKING:
@@ -57,13 +56,17 @@ def _print_ranges(report: Report) -> int:
         with live_line("finding the ranges"):
             ranges = variable_ranges(report.problem, time_limit=report.time_left)
     except TimeoutError:
-        ranges, code, headline = None, status.STOPPED_AT_LIMIT, "unknown (stopped at the limit)"
+        ranges, code, headline = (
+            None,
+            exit_status.STOPPED_AT_LIMIT,
+            "unknown (stopped at the limit)",
+        )
     else:
-        code = status.ANSWERED if ranges else status.INCONSISTENT
+        code = exit_status.ANSWERED if ranges else exit_status.INCONSISTENT
         headline = "consistent" if ranges else "inconsistent"
     report.facts = {"status": headline} | report.facts
-    report.data |= {"ranges": ranges, "complete": code != status.STOPPED_AT_LIMIT}
-    if code == status.INCONSISTENT:
+    report.data |= {"ranges": ranges, "complete": code != exit_status.STOPPED_AT_LIMIT}
+    if code == exit_status.INCONSISTENT:
         report.suggest_remedies()
     report.print()
     if ranges and not report.is_json:

@@ -6,9 +6,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
-from bfre_sat.cli import output_option as saving
+from bfre_sat.cli import exit_status, options, output_option
 from bfre_sat.cli.progress_line import live_line
 
 if TYPE_CHECKING:
@@ -18,7 +16,11 @@ if TYPE_CHECKING:
 
 POSITION = 2
 SUMMARY = "Decide whether the rows have a solution, and if not, why."
-EXIT_STATUS = {True: status.ANSWERED, False: status.INCONSISTENT, None: status.STOPPED_AT_LIMIT}
+EXIT_STATUS = {
+    True: exit_status.ANSWERED,
+    False: exit_status.INCONSISTENT,
+    None: exit_status.STOPPED_AT_LIMIT,
+}
 NOT_IN_TIME = "not found before the time limit"
 
 
@@ -32,7 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_time_limit(parser)
     options.add_json(parser)
-    saving.add_output(parser)
+    output_option.add_output(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -48,7 +50,7 @@ def run(arguments: Namespace) -> int:
         steps |= {"min_tolerance": _add_tolerance, "repair": _add_repair}
 
     report = options.start_report(arguments)
-    saving.require_usable_output(arguments, report.problem)
+    output_option.require_usable_output(arguments, report.problem)
     with live_line("looking for a solution"):
         verdict = check(report.problem, time_limit=report.time_left)
     report.lead_with(verdict)
@@ -63,7 +65,7 @@ def run(arguments: Namespace) -> int:
         for done, step in enumerate(steps.values() if verdict.consistent is False else ()):
             left = report.time_left
             if not step(report, None if left is None else left / (len(steps) - done)):
-                code = status.STOPPED_AT_LIMIT
+                code = exit_status.STOPPED_AT_LIMIT
     finally:
         report.deliver(verdict, arguments.output)
     return code

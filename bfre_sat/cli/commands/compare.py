@@ -7,8 +7,7 @@ from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from bfre_sat.base.errors import InputError
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
+from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import awaited
 
 if TYPE_CHECKING:
@@ -81,7 +80,7 @@ def _status(files: list[list[Run]]) -> int:
     if any(run.status == "failed" for runs in files for run in runs):
         return RUN_FAILED
     is_settled = all(any(run.is_proved for run in runs) for runs in files)
-    return status.ANSWERED if is_settled else status.STOPPED_AT_LIMIT
+    return exit_status.ANSWERED if is_settled else exit_status.STOPPED_AT_LIMIT
 
 
 def _entrants(arguments: Namespace) -> list[Entrant]:

@@ -2,8 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
+from bfre_sat.cli import exit_status, options
 
 POSITION = 6
 SUMMARY = "Turn another solver's answer to an export back into x."
@@ -34,4 +33,4 @@ def run(arguments: Namespace) -> int:
         report.data |= {"status": "feasible", "x": list(map(float, x)), "objective": float(value)}
         report.data |= {"exact_x": x, "exact_objective": value}
     report.print(x)
-    return status.INCONSISTENT if x is None else status.ANSWERED
+    return exit_status.INCONSISTENT if x is None else exit_status.ANSWERED

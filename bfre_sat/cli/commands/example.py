@@ -3,7 +3,7 @@
 import shlex
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import exit_status
 
 POSITION = 0
 SUMMARY = "Write a bundled example, to try out or to edit; without a name, list them."
@@ -24,4 +24,4 @@ def run(arguments: Namespace) -> int:
     else:
         path = write_example(arguments.name, arguments.output)
         print(f"wrote {path}; try: bfre-sat solve {shlex.quote(str(path))}")
-    return status.ANSWERED
+    return exit_status.ANSWERED

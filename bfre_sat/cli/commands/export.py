@@ -2,8 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
+from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
 
 POSITION = 5
@@ -30,4 +29,4 @@ def run(arguments: Namespace) -> int:
     problem = options.read_problem(arguments)
     with live_line("writing the model"):
         export(problem, arguments.output, model=arguments.model)
-    return status.ANSWERED
+    return exit_status.ANSWERED

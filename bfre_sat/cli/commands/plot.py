@@ -2,8 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import options
-from bfre_sat.cli import solve_options as searching
+from bfre_sat.cli import options, solve_options
 from bfre_sat.cli.progress_line import live_line
 
 POSITION = 3.5
@@ -20,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=("ranges", "rows", "plane"),
         help="one panel alone; plane needs two variables (default: all that apply)",
     )
-    searching.add_search(parser)
+    solve_options.add_search(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -28,7 +27,7 @@ def run(arguments: Namespace) -> int:
 
     report = options.start_report(arguments)
     kinds_for(report.problem, arguments.kind, arguments.output)
-    result, code = searching.search(report, arguments)
+    result, code = solve_options.search(report, arguments)
     try:
         with live_line("drawing"):
             plot(report.problem, result, arguments.output, kind=arguments.kind)

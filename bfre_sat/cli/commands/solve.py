@@ -3,10 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from bfre_sat.base.errors import InputError
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
-from bfre_sat.cli import output_option as saving
-from bfre_sat.cli import solve_options as searching
+from bfre_sat.cli import exit_status, options, output_option, solve_options
 
 POSITION = 1
 SUMMARY = "Find the best solution."
@@ -14,11 +11,11 @@ SUMMARY = "Find the best solution."
 
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
-    saving.add_output(parser)
+    output_option.add_output(parser)
     options.add_json(parser)
     parser.add_argument("--all", action="store_true", help="list every optimum")
     options.add_limit(parser)
-    searching.add_search(parser)
+    solve_options.add_search(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -27,15 +24,15 @@ def run(arguments: Namespace) -> int:
     if arguments.all and arguments.output is not None:
         raise InputError("--output holds one point; to save every optimum, use --all --json > FILE")
     report = options.start_report(arguments)
-    saving.require_usable_output(arguments, report.problem)
-    result, code = searching.search(report, arguments)
-    if arguments.all and code == status.ANSWERED:
+    output_option.require_usable_output(arguments, report.problem)
+    result, code = solve_options.search(report, arguments)
+    if arguments.all and code == exit_status.ANSWERED:
         from bfre_sat.analysis.all_optima import optima_after
         from bfre_sat.results.display.sets import optimum_text
 
         found = optima_after(report.problem, result, report.control)
         return report.print_listing("optima", "optimum", found, optimum_text, arguments.limit)
     if arguments.all:
-        report.data |= {"optima": [], "complete": code == status.INCONSISTENT}
+        report.data |= {"optima": [], "complete": code == exit_status.INCONSISTENT}
     report.deliver(result, arguments.output)
     return code
