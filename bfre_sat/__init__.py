@@ -17,38 +17,6 @@ __version__ = "0.1.0"
 # Without a handler, Python would print warnings itself.
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 
-if TYPE_CHECKING:
-    from bfre_sat.analysis.all_optima import optima
-    from bfre_sat.analysis.diagnosis.conflict import conflict
-    from bfre_sat.analysis.diagnosis.drat import write_proof
-    from bfre_sat.analysis.diagnosis.repair import repair
-    from bfre_sat.analysis.diagnosis.tolerance import min_tolerance
-    from bfre_sat.analysis.solution_set.cover import boxes
-    from bfre_sat.analysis.solution_set.extremes import maximal_solutions, minimal_solutions
-    from bfre_sat.analysis.solution_set.ranges import variable_ranges
-    from bfre_sat.base.errors import InputError
-    from bfre_sat.io.answers.tables import tables
-    from bfre_sat.io.answers.write import write_answer
-    from bfre_sat.io.export import decode, export
-    from bfre_sat.io.plot import plot
-    from bfre_sat.io.read import load
-    from bfre_sat.model.generators import generate
-    from bfre_sat.model.mean_variance import mean_variance
-    from bfre_sat.model.problem import Problem
-    from bfre_sat.results import (
-        Box,
-        Conflict,
-        Equation,
-        Interrupted,
-        Optimum,
-        Progress,
-        Repair,
-        Result,
-        Verdict,
-    )
-    from bfre_sat.solver.check import check
-    from bfre_sat.solver.solve import solve
-
 # Each name is imported on first use, so that the command's --help need not wait for NumPy.
 _HOMES = {
     # State a problem
@@ -91,38 +59,40 @@ _HOMES = {
     "Interrupted": "results",
 }
 
-__all__ = [
-    "Box",
-    "Conflict",
-    "Equation",
-    "InputError",
-    "Interrupted",
-    "Optimum",
-    "Problem",
-    "Progress",
-    "Repair",
-    "Result",
-    "Verdict",
-    "boxes",
-    "check",
-    "conflict",
-    "decode",
-    "export",
-    "generate",
-    "load",
-    "maximal_solutions",
-    "mean_variance",
-    "min_tolerance",
-    "minimal_solutions",
-    "optima",
-    "plot",
-    "repair",
-    "solve",
-    "tables",
-    "variable_ranges",
-    "write_answer",
-    "write_proof",
-]
+if TYPE_CHECKING:
+    from bfre_sat.analysis.all_optima import optima as optima
+    from bfre_sat.analysis.diagnosis.conflict import conflict as conflict
+    from bfre_sat.analysis.diagnosis.drat import write_proof as write_proof
+    from bfre_sat.analysis.diagnosis.repair import repair as repair
+    from bfre_sat.analysis.diagnosis.tolerance import min_tolerance as min_tolerance
+    from bfre_sat.analysis.solution_set.cover import boxes as boxes
+    from bfre_sat.analysis.solution_set.extremes import maximal_solutions as maximal_solutions
+    from bfre_sat.analysis.solution_set.extremes import minimal_solutions as minimal_solutions
+    from bfre_sat.analysis.solution_set.ranges import variable_ranges as variable_ranges
+    from bfre_sat.base.errors import InputError as InputError
+    from bfre_sat.io.answers.tables import tables as tables
+    from bfre_sat.io.answers.write import write_answer as write_answer
+    from bfre_sat.io.export import decode as decode
+    from bfre_sat.io.export import export as export
+    from bfre_sat.io.plot import plot as plot
+    from bfre_sat.io.read import load as load
+    from bfre_sat.model.generators import generate as generate
+    from bfre_sat.model.mean_variance import mean_variance as mean_variance
+    from bfre_sat.model.problem import Problem as Problem
+    from bfre_sat.results import Box as Box
+    from bfre_sat.results import Conflict as Conflict
+    from bfre_sat.results import Equation as Equation
+    from bfre_sat.results import Interrupted as Interrupted
+    from bfre_sat.results import Optimum as Optimum
+    from bfre_sat.results import Progress as Progress
+    from bfre_sat.results import Repair as Repair
+    from bfre_sat.results import Result as Result
+    from bfre_sat.results import Verdict as Verdict
+    from bfre_sat.solver.check import check as check
+    from bfre_sat.solver.solve import solve as solve
+else:
+    # Type checkers cannot evaluate this, and go by the imports above.
+    __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
@@ -132,4 +102,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*_HOMES, "__version__"]
