@@ -8,3 +8,12 @@ STOPPED_AT_LIMIT = 3
 INTERNAL_ERROR = 70
 INTERRUPTED = 130
 BROKEN_PIPE = 141
+
+# By a Verdict's `consistent`, and by a Result's `status`.
+OF_VERDICT = {True: ANSWERED, False: INCONSISTENT, None: STOPPED_AT_LIMIT}
+OF_RESULT = {
+    "optimal": ANSWERED,
+    "infeasible": INCONSISTENT,
+    "feasible": STOPPED_AT_LIMIT,
+    "unknown": STOPPED_AT_LIMIT,
+}

@@ -8,11 +8,11 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import bfre_sat
 from bfre_sat.cli import exit_status
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
-    from bfre_sat.model.problem import Problem
 
 OVERRIDES = ("objective", "tolerance", "composition", "relation", "sense", "exact")
 
@@ -77,7 +77,7 @@ def _count(text: str) -> int:
     return int(text)
 
 
-def read_problem(arguments: Namespace, path: str | None = None) -> Problem:
+def read_problem(arguments: Namespace, path: str | None = None) -> bfre_sat.Problem:
     """For a command with an output of its own. `--tolerance auto` says its choice on stderr."""
     report = start_report(arguments, path)
     if chosen := report.facts.get("tolerance"):
@@ -103,13 +103,11 @@ def start_report(arguments: Namespace, path: str | None = None) -> Report:
     return report
 
 
-def _load(path: str, encoding: str | None, overrides: dict[str, Any]) -> Problem:
-    from bfre_sat.io.read import load
-
+def _load(path: str, encoding: str | None, overrides: dict[str, Any]) -> bfre_sat.Problem:
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", UserWarning)
         try:
-            return load(path, encoding=encoding, **overrides)
+            return bfre_sat.load(path, encoding=encoding, **overrides)
         finally:
             for doubt in doubts:
                 print(f"bfre-sat: warning: {doubt.message}", file=sys.stderr)

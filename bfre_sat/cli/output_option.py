@@ -29,15 +29,9 @@ def require_usable_output(arguments: Namespace, problem: Problem) -> None:
     checkpoint = getattr(arguments, "checkpoint", None)
     if checkpoint is not None and os.path.realpath(checkpoint) == target:
         raise InputError(f"{arguments.output} is also the checkpoint; choose another name")
-    if source == "-":
-        is_source = _same(0, target)
-    else:
-        is_source = _same(source, target)
-        if _same(source, os.path.dirname(target)):
-            raise InputError(
-                f"{arguments.output} is among the problem's tables; write it elsewhere"
-            )
-    if is_source:
+    if source != "-" and _same(source, os.path.dirname(target)):
+        raise InputError(f"{arguments.output} is among the problem's tables; write it elsewhere")
+    if _same(0 if source == "-" else source, target):
         raise InputError(f"{arguments.output} is the problem's own file; choose another name")
 
 

@@ -1,11 +1,10 @@
 """One line on a terminal that shows that long work is alive. A pipe or a file gets nothing."""
 
-from __future__ import annotations
-
 import os
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
@@ -24,13 +23,16 @@ def live_line(activity: str) -> Iterator[Callable[[Progress], None] | None]:
     if not is_terminal():
         yield None
         return
-    line = _Line(activity)
-    line.start()
+    latest: deque[Progress | None] = deque([None], maxlen=1)
+    finished = threading.Event()
+    # In its own thread, the clock also runs during work that reports nothing.
+    drawer = threading.Thread(target=_keep_drawing, args=(activity, latest, finished), daemon=True)
+    drawer.start()
     try:
-        yield line.update
+        yield latest.append
     finally:
-        line.finished.set()
-        line.join()
+        finished.set()
+        drawer.join()
 
 
 def awaited(items: Iterator[T], activity: str) -> Iterator[T]:
@@ -72,28 +74,16 @@ def progress_text(activity: str, seconds: float, progress: Progress | None) -> s
     return "  ".join([clock, *shown])
 
 
-class _Line(threading.Thread):
-    """It has its own thread, so the clock also runs during work that reports nothing."""
-
-    def __init__(self, activity: str) -> None:
-        super().__init__(name="bfre-sat progress", daemon=True)
-        self.finished = threading.Event()
-        self._activity = activity
-        self._latest: Progress | None = None
-
-    def update(self, progress: Progress) -> None:
-        self._latest = progress
-
-    def run(self) -> None:
-        started = time.perf_counter()
-        if self.finished.wait(QUIET_SECONDS):
-            return
-        # A terminal that has gone away must not end the search.
-        with suppress(OSError):
-            while not self.finished.is_set():
-                _draw(progress_text(self._activity, time.perf_counter() - started, self._latest))
-                self.finished.wait(REDRAW_SECONDS)
-            _draw("")
+def _keep_drawing(activity: str, latest: deque[Progress | None], finished: threading.Event) -> None:
+    started = time.perf_counter()
+    if finished.wait(QUIET_SECONDS):
+        return
+    # A terminal that has gone away must not end the search.
+    with suppress(OSError):
+        while not finished.is_set():
+            _draw(progress_text(activity, time.perf_counter() - started, latest[0]))
+            finished.wait(REDRAW_SECONDS)
+        _draw("")
 
 
 def _draw(text: str) -> None:

@@ -8,18 +8,10 @@ from typing import TYPE_CHECKING
 from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
 from bfre_sat.methods import METHODS
-from bfre_sat.results import Interrupted
+from bfre_sat.results import Interrupted, Result
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
-    from bfre_sat.results import Result
-
-EXIT_STATUS = {
-    "optimal": exit_status.ANSWERED,
-    "infeasible": exit_status.INCONSISTENT,
-    "feasible": exit_status.STOPPED_AT_LIMIT,
-    "unknown": exit_status.STOPPED_AT_LIMIT,
-}
 
 
 def add_search(parser: ArgumentParser) -> None:
@@ -63,7 +55,7 @@ def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
                 checkpoint=arguments.checkpoint,
                 progress=progress,
             )
-        code = EXIT_STATUS[result.status]
+        code = exit_status.OF_RESULT[result.status]
     except Interrupted as interruption:
         result, code = interruption.result, exit_status.INTERRUPTED
     report.lead_with(result)

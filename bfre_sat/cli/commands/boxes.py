@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
+import bfre_sat
 from bfre_sat.base.errors import InputError
 from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
@@ -47,30 +49,21 @@ def run(arguments: Namespace) -> int:
 
 
 def _print_ranges(report: Report) -> int:
-    from bfre_sat.analysis.solution_set.ranges import variable_ranges
     from bfre_sat.formula import build_formula
-    from bfre_sat.results import Box
     from bfre_sat.results.display.sets import ranges_text
+    from bfre_sat.results.display.summary import VERDICTS
 
-    try:
-        with live_line("finding the ranges"):
-            ranges = variable_ranges(report.problem, time_limit=report.time_left)
-    except TimeoutError:
-        ranges, code, headline = (
-            None,
-            exit_status.STOPPED_AT_LIMIT,
-            "unknown (stopped at the limit)",
-        )
-    else:
-        code = exit_status.ANSWERED if ranges else exit_status.INCONSISTENT
-        headline = "consistent" if ranges else "inconsistent"
-    report.facts = {"status": headline} | report.facts
-    report.data |= {"ranges": ranges, "complete": code != exit_status.STOPPED_AT_LIMIT}
-    if code == exit_status.INCONSISTENT:
+    ranges, consistent = None, None
+    with suppress(TimeoutError), live_line("finding the ranges"):
+        ranges = bfre_sat.variable_ranges(report.problem, time_limit=report.time_left)
+        consistent = ranges is not None
+    report.facts = {"status": VERDICTS[consistent]} | report.facts
+    report.data |= {"ranges": ranges, "complete": consistent is not None}
+    if consistent is False:
         report.suggest_remedies()
     report.print()
     if ranges and not report.is_json:
         formula = build_formula(report.problem.system)
-        bounds = Box(lower=formula.lower.fractions(), upper=formula.upper.fractions())
+        bounds = bfre_sat.Box(lower=formula.lower.fractions(), upper=formula.upper.fractions())
         print(f"\n{ranges_text(ranges, bounds, report.labels)}")
-    return code
+    return exit_status.OF_VERDICT[consistent]

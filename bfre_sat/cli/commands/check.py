@@ -4,24 +4,19 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+import bfre_sat
+from bfre_sat.base.errors import CertificationError
 from bfre_sat.cli import exit_status, options, output_option
 from bfre_sat.cli.progress_line import live_line
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
     from bfre_sat.cli.report import Report
 
 POSITION = 2
 SUMMARY = "Decide whether the rows have a solution, and if not, why."
-EXIT_STATUS = {
-    True: exit_status.ANSWERED,
-    False: exit_status.INCONSISTENT,
-    None: exit_status.STOPPED_AT_LIMIT,
-}
-NOT_IN_TIME = "not found before the time limit"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -39,7 +34,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from bfre_sat.analysis.diagnosis.drat import proof_folder
-    from bfre_sat.solver.check import check
 
     steps = {}
     if arguments.why:
@@ -52,10 +46,10 @@ def run(arguments: Namespace) -> int:
     report = options.start_report(arguments)
     output_option.require_usable_output(arguments, report.problem)
     with live_line("looking for a solution"):
-        verdict = check(report.problem, time_limit=report.time_left)
+        verdict = bfre_sat.check(report.problem, time_limit=report.time_left)
     report.lead_with(verdict)
     report.data |= dict.fromkeys(steps)
-    code = EXIT_STATUS[verdict.consistent]
+    code = exit_status.OF_VERDICT[verdict.consistent]
     if verdict.consistent and "proof" in steps:
         report.facts["proof"] = "none written, since there is a solution"
     if verdict.consistent is False and not steps:
@@ -86,14 +80,11 @@ def _add_conflict(report: Report, time_limit: float | None) -> bool:
 
 
 def _add_proof(folder: Path, report: Report, time_limit: float | None) -> bool:
-    from bfre_sat.analysis.diagnosis.drat import write_proof
-    from bfre_sat.base.errors import CertificationError
-
     try:
         with live_line("writing the proof"):
-            paths = write_proof(report.problem, folder, time_limit=time_limit)
+            paths = bfre_sat.write_proof(report.problem, folder, time_limit=time_limit)
     except TimeoutError:
-        report.facts["proof"] = NOT_IN_TIME
+        report.facts["proof"] = "not found before the time limit"
         return False
     if paths is None:
         raise CertificationError("the CNF of an inconsistent system has a model")

@@ -2,9 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import options
+from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
-from bfre_sat.cli.solve_options import EXIT_STATUS
 from bfre_sat.methods import METHODS
 
 POSITION = 4
@@ -38,4 +37,4 @@ def run(arguments: Namespace) -> int:
     else:
         style = {"text": as_text, "markdown": as_markdown, "latex": as_latex}[arguments.format]
         print(style(narrative(record, problem.system.labels)))
-    return EXIT_STATUS[record.result.status]
+    return exit_status.OF_RESULT[record.result.status]

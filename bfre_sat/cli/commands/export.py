@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+import bfre_sat
 from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
 
@@ -24,9 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.io.export import export
-
     problem = options.read_problem(arguments)
     with live_line("writing the model"):
-        export(problem, arguments.output, model=arguments.model)
+        bfre_sat.export(problem, arguments.output, model=arguments.model)
     return exit_status.ANSWERED

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from bfre_sat.model.labels import Labels, number_text
-from bfre_sat.results.display.document import Block, Paragraph, Table
+from bfre_sat.results.display.document import Paragraph, Table
 from bfre_sat.results.records import RowRecord, VariableRecord, row_records, variable_records
 from bfre_sat.results.snapshot import ProblemSnapshot
 
@@ -19,7 +19,9 @@ PLACES = {
 }
 
 
-def point_tables(snapshot: ProblemSnapshot, x: Sequence[Fraction], remedy: str) -> Iterator[Block]:
+def point_tables(
+    snapshot: ProblemSnapshot, x: Sequence[Fraction], remedy: str
+) -> Iterator[Paragraph | Table]:
     """`remedy` says how to get what does not fit."""
     variables = variable_records(snapshot, x, MOST_VARIABLES_SHOWN)
     yield _table(("variable", "value", "range", "at"), [_variable(item) for item in variables])
@@ -64,6 +66,6 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
     return Table([[[cell] for cell in row] for row in (header, *rows)])
 
 
-def _rest(count: int, noun: str, remedy: str) -> Iterator[Block]:
+def _rest(count: int, noun: str, remedy: str) -> Iterator[Paragraph]:
     if count:
         yield Paragraph([f"and {count:,} more {noun}{'s' * (count > 1)}; {remedy}"])

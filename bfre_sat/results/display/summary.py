@@ -1,12 +1,11 @@
 """Answers for people."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-from bfre_sat.model.labels import Labels, number_text
+from bfre_sat.model.labels import number_text
 from bfre_sat.results import Answer, Result, Verdict
 from bfre_sat.results.display.document import Block, Items
-from bfre_sat.results.display.point_tables import MOST_VARIABLES_SHOWN
-from bfre_sat.results.display.text import as_text, padded, printable
+from bfre_sat.results.display.text import as_text
 from bfre_sat.results.optimality import SMALLEST_RELATIVE_GAP, percentage
 
 Facts = dict[str, str | None]
@@ -17,21 +16,19 @@ HEADLINES = {
     "infeasible": "infeasible (the system is inconsistent)",
     "unknown": "unknown (stopped before any point was found)",
 }
+VERDICTS = {True: "consistent", False: "inconsistent", None: "unknown (stopped at the limit)"}
 
 
 def answer_facts(answer: Answer) -> Facts:
-    return result_facts(answer) if isinstance(answer, Result) else verdict_facts(answer)
-
-
-def result_facts(result: Result) -> Facts:
-    facts = {"status": HEADLINES[result.status], "cause": result.cause}
-    if result.exact_objective is not None:
-        facts["objective"] = number_text(result.exact_objective)
-    facts["bound"] = bound_text(result)
-    if result.residual:
-        facts["residual"] = f"{result.residual:.2g}"
-    nodes = f", {result.statistics['nodes']:,} nodes" if result.statistics["nodes"] else ""
-    facts["method"] = f"{result.method}{nodes}, {result.seconds:.3f} s"
+    residual = f"{answer.residual:.2g}" if answer.residual else None
+    if isinstance(answer, Verdict):
+        return {"status": VERDICTS[answer.consistent], "cause": answer.cause, "residual": residual}
+    facts = {"status": HEADLINES[answer.status], "cause": answer.cause}
+    if answer.exact_objective is not None:
+        facts["objective"] = number_text(answer.exact_objective)
+    facts |= {"bound": bound_text(answer), "residual": residual}
+    nodes = f", {answer.statistics['nodes']:,} nodes" if answer.statistics["nodes"] else ""
+    facts["method"] = f"{answer.method}{nodes}, {answer.seconds:.3f} s"
     return facts
 
 
@@ -48,24 +45,6 @@ def bound_text(result: Result) -> str | None:
     return f"{result.bound:.11g} (proved to within {distance:.2g} of the value)"
 
 
-def verdict_facts(verdict: Verdict) -> Facts:
-    headline = {True: "consistent", False: "inconsistent", None: "unknown (stopped at the limit)"}
-    facts = {"status": headline[verdict.consistent], "cause": verdict.cause}
-    if verdict.residual:
-        facts["residual"] = f"{verdict.residual:.2g}"
-    return facts
-
-
 def page(facts: Facts, tables: Iterable[Block] = ()) -> str:
     lines = [[f"{name:<10} {text}"] for name, text in facts.items() if text]
     return as_text([Items(lines), *tables], indent="")
-
-
-def variable_lines(n: int, text_of: Callable[[int], str], labels: Labels) -> list[str]:
-    shown = min(n, MOST_VARIABLES_SHOWN)
-    names = [printable(labels.variable(j)) for j in range(shown)]
-    width = max(10, *map(len, names))
-    lines = [f"{padded(name, width)} {text_of(j)}" for j, name in enumerate(names)]
-    if n > shown:
-        lines.append(f"and {n - shown:,} more; --json prints them all")
-    return lines
