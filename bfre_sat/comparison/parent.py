@@ -1,7 +1,5 @@
 """Runs in a child process, so that a crash or a hang costs one run and nothing else."""
 
-from __future__ import annotations
-
 import contextlib
 import time
 from collections.abc import Callable
@@ -28,12 +26,11 @@ THREAD_SETTINGS = (
 )
 
 
-def _never() -> bool:
-    return False
-
-
 def run_alone(
-    problem: Problem, entrant: Entrant, rules: Rules, is_abandoned: Callable[[], bool] = _never
+    problem: Problem,
+    entrant: Entrant,
+    rules: Rules,
+    is_abandoned: Callable[[], bool] = lambda: False,
 ) -> Run:
     with contextlib.closing(Lane(rules, is_abandoned)) as lane:
         return lane.run(problem, entrant)
@@ -42,7 +39,7 @@ def run_alone(
 class Lane:
     """A process that stays warm from run to run, and is replaced after a failure."""
 
-    def __init__(self, rules: Rules, is_abandoned: Callable[[], bool] = _never) -> None:
+    def __init__(self, rules: Rules, is_abandoned: Callable[[], bool] = lambda: False) -> None:
         self._rules, self._is_abandoned = rules, is_abandoned
         self._child: Child | None = None
 

@@ -1,7 +1,5 @@
 """What a race is made of: who runs, under which rules, and what came of it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from importlib.util import find_spec
 
@@ -12,7 +10,6 @@ from bfre_sat.methods import METHODS
 PEERS = {"scip": "pyscipopt", "gurobi": "gurobipy"}
 PEER_MODELS = ("tightened", "paper")
 NO_PRESOLVE = "no-presolve"
-PROVED = ("optimal", "infeasible")
 
 
 @dataclass(frozen=True)
@@ -52,7 +49,7 @@ class Run:
 
     @property
     def is_proved(self) -> bool:
-        return self.status in PROVED
+        return self.status in ("optimal", "infeasible")
 
 
 def installed_peers() -> list[str]:

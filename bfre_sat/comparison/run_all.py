@@ -16,11 +16,7 @@ def run_all(
     if executor is None:
         yield from (run_alone(problem, entrant, rules) for problem, entrant in pairs)
         return
-    futures = [executor.submit(_run_on_worker, *pair, rules) for pair in pairs]
+    futures = [executor.submit(run_alone, *pair, rules, task_is_cancelled) for pair in pairs]
     for future in futures:
         error = future.exception()
         yield future.result() if error is None else Run("failed", note=f"on the cluster: {error!r}")
-
-
-def _run_on_worker(problem: Problem, entrant: Entrant, rules: Rules) -> Run:
-    return run_alone(problem, entrant, rules, task_is_cancelled)

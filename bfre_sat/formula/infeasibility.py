@@ -39,8 +39,7 @@ def _crossed_bounds(formula: Formula, j: int) -> str:
 def _unreached_row(formula: Formula, i: int) -> str:
     labels, needed = formula.system.labels, formula.system.levels[0].fraction(i)
     opening = f"nothing reaches {labels.row(i)}: it needs {exact_text(needed)}"
-    a, col, room, bound_row = _entries(formula, i)
-    holding = _holding(formula, i, a, bound_row)
+    a, col, room, holding = _entries(formula, i)
     if not len(holding):
         largest = a.largest() if len(a) else Fraction(0)
         opening += f", but its largest entry is {exact_text(largest)}"
@@ -58,26 +57,20 @@ def _unreached_row(formula: Formula, i: int) -> str:
 
 def rows_holding_back(formula: Formula, i: int) -> Ints:
     """The rows whose bounds keep an unreached row's large entries from reaching it."""
-    a, _, _, bound_row = _entries(formula, i)
-    return _holding(formula, i, a, bound_row)
-
-
-def _holding(formula: Formula, i: int, a: Ratios, bound_row: Ints) -> Ints:
-    needed = formula.system.levels[0][i : i + 1]
-    is_large = (
-        a.floats >= needed.floats - WIDTH if formula.system.computed else a.compare(needed) >= 0
-    )
-    return np.unique(bound_row[is_large & (bound_row != NO_ROW)])
+    *_, holding = _entries(formula, i)
+    return holding
 
 
 def _entries(formula: Formula, i: int) -> tuple[Ratios, Ints, Ratios, Ints]:
-    """A row's entries, their columns, how large x or 1 − x can be there, and by which row."""
-    plus, minus = (
-        matrix.with_rows(np.array([i])) for matrix in (formula.system.plus, formula.system.minus)
-    )
+    """A row's entries, their columns, how large x or 1 − x can be there, and the rows at fault."""
+    system, needed = formula.system, formula.system.levels[0][i : i + 1]
+    plus, minus = (matrix.with_rows(np.array([i])) for matrix in (system.plus, system.minus))
+    a = Ratios.join([plus.values.ratios(), minus.values.ratios()])
+    is_large = a.floats >= needed.floats - WIDTH if system.computed else a.compare(needed) >= 0
+    bound_row = np.concatenate([formula.upper_row[plus.col], formula.lower_row[minus.col]])
     return (
-        Ratios.join([plus.values.ratios(), minus.values.ratios()]),
+        a,
         np.concatenate([plus.col, minus.col], dtype=np.int64),
         Ratios.join([formula.upper[plus.col], ONE - formula.lower[minus.col]]),
-        np.concatenate([formula.upper_row[plus.col], formula.lower_row[minus.col]]),
+        np.unique(bound_row[is_large & (bound_row != NO_ROW)]),
     )

@@ -4,12 +4,10 @@ CaDiCaL cannot be interrupted and holds the GIL, so it runs in slices of a few c
 not run in the main thread, where Ctrl-C would leave it broken: see `Control.supervise`.
 """
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Sequence
-from types import TracebackType
+from typing import Self
 
 import numpy as np
 from pysat.solvers import Cadical195
@@ -47,12 +45,10 @@ class Sat:
                 add(clause)
         return False
 
-    def __enter__(self) -> Sat:
+    def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self._solver.delete()
 
     def add(self, clause: list[int]) -> None:

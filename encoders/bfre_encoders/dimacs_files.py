@@ -6,7 +6,7 @@ from bfre_encoders.thresholds import Cnf
 
 
 def cnf_lines(cnf: Cnf) -> Iterator[str]:
-    empty = _count_empty(cnf)
+    empty = int((cnf.start[1:] == cnf.start[:-1]).sum())
     yield f"p cnf {cnf.n_booleans + bool(empty)} {len(cnf) + empty}"
     yield from _clause_lines(cnf)
 
@@ -17,10 +17,6 @@ def wcnf_lines(cnf: Cnf, weights: Sequence[int]) -> Iterator[str]:
     for boolean, weight in enumerate(weights, 1):
         if weight:
             yield f"{abs(weight)} {-boolean if weight > 0 else boolean} 0"
-
-
-def _count_empty(cnf: Cnf) -> int:
-    return int((cnf.start[1:] == cnf.start[:-1]).sum())
 
 
 def _clause_lines(cnf: Cnf) -> Iterator[str]:

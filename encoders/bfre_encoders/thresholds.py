@@ -9,7 +9,7 @@ A variable's state is 2p when it sits on p, and 2p + 1 when it is strictly betwe
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain
 
 import numpy as np
 
@@ -29,25 +29,18 @@ class Cnf:
     def __len__(self) -> int:
         return len(self.start) - 1
 
-    def batches(self) -> Iterator[list[list[int]]]:
-        """The clauses as Python lists, a few at a time so that a large formula is never whole."""
-        return map(list, self.streams())
-
     def streams(self) -> Iterator[Iterator[list[int]]]:
-        """`batches`, with each clause made as it is read, which spares the garbage collector."""
+        """The clauses as Python lists, a few at a time so that a large formula is never whole.
+
+        Each is made as it is read, which spares the garbage collector.
+        """
         for first in range(0, len(self), CLAUSES_PER_BATCH):
             start = self.start[first : first + CLAUSES_PER_BATCH + 1]
             flat, cuts = self.literals[start[0] : start[-1]].tolist(), (start - start[0]).tolist()
-            yield _cut(flat, cuts)
+            yield map(flat.__getitem__, map(slice, cuts, cuts[1:]))
 
     def __iter__(self) -> Iterator[list[int]]:
-        for batch in self.batches():
-            yield from batch
-
-
-def _cut(flat: list[int], cuts: list[int]) -> Iterator[list[int]]:
-    for begin, end in pairwise(cuts):
-        yield flat[begin:end]
+        return chain.from_iterable(self.streams())
 
 
 @dataclass(frozen=True)

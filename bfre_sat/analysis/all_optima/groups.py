@@ -5,15 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bfre_encoders.arrays import (
-    Bools,
-    Ints,
-    any_by,
-    ranges,
-    run_openings,
-    starts_from_lengths,
-    starts_of,
-)
+from bfre_encoders.arrays import Bools, Ints, any_by, ranges, starts_from_lengths, starts_of
 from bfre_encoders.thresholds import ThresholdClauses
 from bfre_sat.base.components import components
 from bfre_sat.base.errors import InputError
@@ -44,9 +36,10 @@ def split(formula: Formula, quadratic: Quadratic) -> tuple[Iterator[Group], Grou
         np.concatenate([leader[clauses.literal_clause], quadratic.row]),
         np.concatenate([clauses.literal_variable, quadratic.col]),
     )
-    matters = (quadratic.linear.num != 0) | (np.bincount(quadratic.row, minlength=n) > 0)
+    matters = (quadratic.linear.num != 0) | quadratic.has_row
     label = np.where(any_by(label, matters, n)[label], label, n)
-    if (largest := np.bincount(label[label < n]).max(initial=0)) > LARGEST_GROUP:
+    sizes = np.bincount(label[label < n])
+    if (largest := sizes.max(initial=0)) > LARGEST_GROUP:
         raise InputError(
             f"{largest:,} variables depend on one another, but all optima can be listed "
             f"for at most {LARGEST_GROUP:,}"
@@ -62,8 +55,7 @@ def split(formula: Formula, quadratic: Quadratic) -> tuple[Iterator[Group], Grou
         points, own_clauses = _restricted(clauses, variables, chosen)
         return Group(variables, formula.points[points], own_clauses, own)
 
-    names = np.sort(label[label < n])
-    return map(group, names[run_openings(names)].tolist()), group(n)
+    return map(group, np.flatnonzero(sizes).tolist()), group(n)
 
 
 def _without_fixed(quadratic: Quadratic, x: Ratios, is_fixed: Bools) -> Quadratic:

@@ -6,6 +6,7 @@ Bounds are clauses of the CNF like any other, so the checker verifies a plain ca
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 
 from bfre_encoders.thresholds import Cnf
@@ -18,7 +19,6 @@ from bfre_sat.formula.row_selectors import RowwiseFormula
 from bfre_sat.formula.sat import TIME_ENDED
 from bfre_sat.model.labels import Labels, fraction_text
 from bfre_sat.model.problem import Problem
-from bfre_sat.model.system import System
 from bfre_sat.solver.check import supervised
 
 CNF_NAME, PROOF_NAME = "system.cnf", "system.drat"
@@ -34,10 +34,7 @@ def write_proof(
     Raises:
         TimeoutError: if the time ends first. Nothing is written then.
     """
-    path = proof_folder(folder)
-    return supervised(
-        lambda problem, control: proof_of(problem.system, path, control), problem, time_limit
-    )
+    return supervised(partial(_proof, proof_folder(folder)), problem, time_limit)
 
 
 def proof_folder(folder: object) -> Path:
@@ -51,15 +48,15 @@ def proof_folder(folder: object) -> Path:
     return path
 
 
-def proof_of(system: System, folder: Path, control: Control) -> tuple[Path, Path] | None:
-    formula = RowwiseFormula.of(system)
+def _proof(folder: Path, problem: Problem, control: Control) -> tuple[Path, Path] | None:
+    formula = RowwiseFormula.of(problem.system)
     cnf = formula.clauses.order_encoding()
     if (steps := _refutation(cnf, control)) is None:
         return None
     # CaDiCaL leaves out the empty clause when unit propagation alone gives it.
     if "0" not in steps:
         steps.append("0")
-    _write(folder, {CNF_NAME: _dimacs(formula, cnf, system.labels), PROOF_NAME: steps})
+    _write(folder, {CNF_NAME: _dimacs(formula, cnf, problem.system.labels), PROOF_NAME: steps})
     return folder / CNF_NAME, folder / PROOF_NAME
 
 
@@ -67,8 +64,8 @@ def _refutation(cnf: Cnf, control: Control) -> list[str] | None:
     with closing(Child(f"from {drat_child.__name__} import serve; serve()")) as child:
 
         def exchange() -> list[str] | None:
-            for clauses in cnf.batches():
-                child.ask(clauses)
+            for clauses in cnf.streams():
+                child.ask(list(clauses))
             steps: list[str] | None = child.ask(None)
             return steps
 

@@ -44,17 +44,15 @@ def min_tolerance(problem: Problem, *, time_limit: float | None = None) -> Fract
     Raises:
         TimeoutError: its `lower` and `upper` bracket the answer, and `upper` is enough.
     """
-    return supervised(
-        lambda problem, control: least_tolerance(problem.system, control), problem, time_limit
-    )
+    return supervised(_least_tolerance, problem, time_limit)
 
 
-def least_tolerance(system: System, control: Control) -> Fraction:
-    bracket = _Bracket(system, control)
+def _least_tolerance(problem: Problem, control: Control) -> Fraction:
+    bracket = _Bracket(problem.system, control)
     if bracket.admits(Fraction(0)):
         return Fraction(0)
     # Ties would blur the answer by 1e-12. What is enough without them is enough with them.
-    bracket.system = system = replace(system, computed=False)
+    bracket.system = system = replace(problem.system, computed=False)
     next(filter(bracket.admits, FIRST_TRIES))
     limit = _denominator_limit(system)
     while True:

@@ -1,11 +1,8 @@
 """What the pipeline did, as plain data. It is also the JSON output, so indices start at 0."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
 
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import Formula
@@ -16,6 +13,8 @@ from bfre_sat.presolve.workspace import Monotone, Narrowing, Step, Workspace
 from bfre_sat.results import Result
 from bfre_sat.solver.schedule import Options
 from bfre_sat.solver.solve import Pipeline
+
+Sets = list[list[int]]
 
 
 @dataclass(frozen=True)
@@ -56,20 +55,15 @@ class Record:
     sense: str
     lower: tuple[Fraction, ...]
     upper: tuple[Fraction, ...]
-    i_plus: list[list[int]]  # for each variable, the rows where Q⁺ has a 1
-    i_minus: list[list[int]]
-    j_plus: list[list[int]]  # for each row, the variables where Q⁺ has a 1
-    j_minus: list[list[int]]
+    i_plus: Sets  # for each variable, the rows where Q⁺ has a 1
+    i_minus: Sets
+    j_plus: Sets  # for each row, the variables where Q⁺ has a 1
+    j_minus: Sets
     formula: list[Clause]
     consistent: bool | None
     steps: list[Event]
     parts: list[Remainder]
     result: Result
-
-
-class _IndexSets(NamedTuple):
-    of_variables: list[list[int]]
-    of_rows: list[list[int]]
 
 
 def record_of(problem: Problem, method: str, time_limit: float | None, presolve: bool) -> Record:
@@ -79,15 +73,16 @@ def record_of(problem: Problem, method: str, time_limit: float | None, presolve:
     result, formula, reduced = pipeline.run(), pipeline.formula, pipeline.reduced
     steps, parts = (reduced.steps, reduced.parts) if reduced else (_settled(formula, control), [])
     clauses = _clauses(formula)
-    plus, minus = (_index_sets(problem, clauses, relation) for relation in (">=", "<="))
+    i_plus, j_plus = _index_sets(problem, clauses, ">=")
+    i_minus, j_minus = _index_sets(problem, clauses, "<=")
     return Record(
         problem.objective.sense,
         formula.lower.fractions(),
         formula.upper.fractions(),
-        plus.of_variables,
-        minus.of_variables,
-        plus.of_rows,
-        minus.of_rows,
+        i_plus,
+        i_minus,
+        j_plus,
+        j_minus,
         clauses,
         None if result.status == "unknown" else result.status != "infeasible",
         [_event(step, formula, problem.objective.sign) for step in steps],
@@ -119,14 +114,15 @@ def _clauses(formula: Formula) -> list[Clause]:
     ]
 
 
-def _index_sets(problem: Problem, clauses: list[Clause], relation: str) -> _IndexSets:
-    sets = _IndexSets([[] for _ in range(problem.n_variables)], [[] for _ in range(problem.n_rows)])
+def _index_sets(problem: Problem, clauses: list[Clause], relation: str) -> tuple[Sets, Sets]:
+    of_variables: Sets = [[] for _ in range(problem.n_variables)]
+    of_rows: Sets = [[] for _ in range(problem.n_rows)]
     for clause in clauses:
         for literal in clause.literals:
             if literal.relation == relation:
-                sets.of_variables[literal.variable].append(clause.row)
-                sets.of_rows[clause.row].append(literal.variable)
-    return sets
+                of_variables[literal.variable].append(clause.row)
+                of_rows[clause.row].append(literal.variable)
+    return of_variables, of_rows
 
 
 def _event(step: Step, formula: Formula, sign: int) -> Event:

@@ -8,15 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import (
-    Array,
-    Floats,
-    Ints,
-    groups_of,
-    ranges,
-    starts_from_lengths,
-    starts_of,
-)
+from bfre_encoders.arrays import Array, Floats, Ints, ranges, starts_of
 from bfre_sat.base.exact.ratios import BLOCK, Ratios
 from bfre_sat.base.pickles import PickledByName
 
@@ -108,7 +100,7 @@ class Matrix(PickledByName):
     def with_rows(self, rows: Ints) -> Matrix:
         start = self.row_starts()
         kept = ranges(start[rows], start[rows + 1])
-        row = groups_of(starts_from_lengths(start[rows + 1] - start[rows])).astype(np.int32)
+        row = np.repeat(np.arange(len(rows), dtype=np.int32), start[rows + 1] - start[rows])
         return Matrix((len(rows), self.shape[1]), row, self.col[kept], self.values[kept])
 
 

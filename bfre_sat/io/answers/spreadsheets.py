@@ -8,12 +8,12 @@ from fractions import Fraction
 from typing import Any
 
 from bfre_sat.base.atomic_write import replacing
+from bfre_sat.io.answers.tables import records_of
 from bfre_sat.model.labels import fraction_text
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
 from bfre_sat.results.display.point_tables import met_by_text
 from bfre_sat.results.display.text import printable
-from bfre_sat.results.records import RowRecord, VariableRecord
 
 Cell = str | float | Fraction | None
 
@@ -26,15 +26,9 @@ FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 CSV_HEADER = ("kind", "name", "value", "lower", "upper", "note")
 
 
-def write_csv(
-    path: str | os.PathLike[str],
-    problem: Problem,
-    answer: Answer,
-    variables: Sequence[VariableRecord],
-    rows: Sequence[RowRecord],
-) -> None:
+def write_csv(problem: Problem, answer: Answer, path: str | os.PathLike[str]) -> None:
     """One table. It has no fractions, as a spreadsheet would read 3/4 as a date."""
-    labels = problem.system.labels
+    variables, rows = records_of(problem, answer)
     # Without the byte-order mark Excel assumes a Windows code page.
     with replacing(path, "utf-8-sig") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
@@ -49,7 +43,7 @@ def write_csv(
         for item in variables:
             add("variable", item.name, item.value, item.lower, item.upper, item.at)
         for row in rows:
-            terms = met_by_text(row, labels, MOST_TERMS_IN_A_CELL)
+            terms = met_by_text(row, problem.system.labels, MOST_TERMS_IN_A_CELL)
             add("row", row.name, row.level, row.lower, row.upper, terms)
 
 
@@ -60,15 +54,10 @@ def _csv_cell(cell: Cell) -> str | float | None:
     return f"'{text}" if text.lstrip().startswith(FORMULA_STARTS) else text
 
 
-def write_workbook(
-    path: str | os.PathLike[str],
-    problem: Problem,
-    answer: Answer,
-    variables: Sequence[VariableRecord],
-    rows: Sequence[RowRecord],
-) -> None:
+def write_workbook(problem: Problem, answer: Answer, path: str | os.PathLike[str]) -> None:
     from openpyxl import Workbook
 
+    variables, rows = records_of(problem, answer)
     labels, book = problem.system.labels, Workbook(write_only=True)
     summary = list(_summary(problem, answer))
     if isinstance(answer, Result) and answer.exact_objective is not None:

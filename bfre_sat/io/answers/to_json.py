@@ -9,8 +9,6 @@ from typing import Any
 
 from bfre_sat.model.labels import fraction_text
 
-__all__ = ["as_json", "fields_of", "fraction_text"]
-
 
 def as_json(answer: Any) -> str:
     return json.dumps(answer, default=_plain, allow_nan=False)
@@ -26,8 +24,7 @@ def _plain(value: Any) -> Any:
 
 def fields_of(value: Any) -> dict[str, Any]:
     """JSON has no infinity, which a relative gap can be."""
-    public = (field.name for field in dataclasses.fields(value) if not field.name.startswith("_"))
-    fields = {name: getattr(value, name) for name in public}
+    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     return {name: None if _is_infinite(item) else item for name, item in fields.items()}
 
 

@@ -9,7 +9,7 @@ from bfre_sat.base.atomic_write import replacing, writable
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.optional_imports import require
 from bfre_sat.io.answers.spreadsheets import MOST_SHEET_ROWS, write_csv, write_workbook
-from bfre_sat.io.answers.tables import records_of, tables
+from bfre_sat.io.answers.tables import tables
 from bfre_sat.io.answers.to_json import as_json, fields_of
 from bfre_sat.model.problem import Problem, choice, require_problem
 from bfre_sat.results import Answer
@@ -39,7 +39,7 @@ def write_with(
             print(as_json(fields_of(answer) | dict(findings) | whole), file=file)
     else:
         write = write_csv if extension == ".csv" else write_workbook
-        write(path, problem, answer, *records_of(problem, answer))
+        write(problem, answer, path)
 
 
 def answer_format(problem: Problem, path: str | os.PathLike[str]) -> str:

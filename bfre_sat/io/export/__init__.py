@@ -1,7 +1,5 @@
 """The problem as a file for another solver, and that solver's answer as x."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import re

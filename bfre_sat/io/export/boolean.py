@@ -8,7 +8,7 @@ import numpy as np
 
 from bfre_encoders.dimacs_files import cnf_lines, wcnf_lines
 from bfre_sat.base.errors import InputError
-from bfre_sat.base.exact.ratios import ZERO, Ratios
+from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.io.export.full_model import clauses_of
 from bfre_sat.io.export.read_solutions import read_literals
@@ -102,9 +102,7 @@ def _diagonal(problem: Problem) -> Ratios:
         raise InputError(
             f"WCNF needs a diagonal Q, but Q[{i}][{j}] + Q[{j}][{i}] is not 0; use .lp or .mps"
         )
-    place = np.zeros(problem.n_variables, dtype=np.int64)
-    place[quadratic.row] = 1 + np.arange(len(quadratic.row))
-    return Ratios.join([ZERO, quadratic.hessian])[place]
+    return quadratic.diagonal()
 
 
 def _scale(steps: tuple[Fraction, ...]) -> tuple[Fraction, bool]:

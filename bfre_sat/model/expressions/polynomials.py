@@ -13,7 +13,6 @@ Polynomial = dict[tuple[int, ...], Fraction]
 
 MOST_TERMS = 2_000_000
 DEEPEST = 100
-TOO_DEEP = f"an objective may be nested at most {DEEPEST} deep"
 _TOO_LONG = f"a number may have at most {MOST_DIGITS} digits"
 _NUMBERED = re.compile(r"[xX]_?([0-9]{1,9})")
 
@@ -89,6 +88,10 @@ class Algebra:
         if k > 2:
             raise Fault("this term has a degree above 2, but the objective must be quadratic")
         return self.product(base, base) if k == 2 else base if k else constant(Fraction(1))
+
+    def limit_depth(self, depth: int) -> None:
+        if depth > DEEPEST:
+            raise Fault(f"an objective may be nested at most {DEEPEST} deep")
 
     def _spend(self, terms: int) -> None:
         self._work += max(terms, 1)

@@ -6,14 +6,7 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.scalars import fraction
-from bfre_sat.model.expressions.polynomials import (
-    DEEPEST,
-    TOO_DEEP,
-    Algebra,
-    Fault,
-    Polynomial,
-    constant,
-)
+from bfre_sat.model.expressions.polynomials import Algebra, Fault, Polynomial, constant
 from bfre_sat.model.labels import tidy
 
 DOUBLE_BITS = 53
@@ -37,8 +30,7 @@ def convert(expression: Any, algebra: Algebra) -> Polynomial:
 
 
 def _walk(node: Any, algebra: Algebra, depth: int) -> Polynomial:
-    if depth > DEEPEST:
-        raise Fault(TOO_DEEP)
+    algebra.limit_depth(depth)
     sympy = sys.modules["sympy"]
     if isinstance(node, sympy.Symbol):
         return algebra.variable(tidy(node.name))

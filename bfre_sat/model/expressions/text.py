@@ -16,15 +16,7 @@ from fractions import Fraction
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.scalars import MINUS_SIGNS, fraction
-from bfre_sat.model.expressions.polynomials import (
-    DEEPEST,
-    TOO_DEEP,
-    Algebra,
-    Fault,
-    Polynomial,
-    constant,
-    is_constant,
-)
+from bfre_sat.model.expressions.polynomials import Algebra, Fault, Polynomial, constant, is_constant
 from bfre_sat.model.labels import tidy
 
 LONGEST_TEXT = 10_000_000
@@ -124,8 +116,7 @@ class _Parser:
 
     def power(self) -> Polynomial:
         self.depth += 1
-        if self.depth > DEEPEST:
-            raise Fault(TOO_DEEP)
+        self.algebra.limit_depth(self.depth)
         value = self.atom()
         if self.kind == "raised":
             value = self.algebra.power(value, self.number(self.take().translate(_DIGITS)))
