@@ -5,22 +5,13 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
+from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
 from bfre_sat.methods import METHODS
-from bfre_sat.results import Interrupted
+from bfre_sat.results import Interrupted, Result
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
-    from bfre_sat.results import Result
-
-EXIT_STATUS = {
-    "optimal": status.ANSWERED,
-    "infeasible": status.INCONSISTENT,
-    "feasible": status.STOPPED_AT_LIMIT,
-    "unknown": status.STOPPED_AT_LIMIT,
-}
 
 
 def add_search(parser: ArgumentParser) -> None:
@@ -64,9 +55,9 @@ def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
                 checkpoint=arguments.checkpoint,
                 progress=progress,
             )
-        code = EXIT_STATUS[result.status]
+        code = exit_status.OF_RESULT[result.status]
     except Interrupted as interruption:
-        result, code = interruption.result, status.INTERRUPTED
+        result, code = interruption.result, exit_status.INTERRUPTED
     report.lead_with(result)
     if result.status == "infeasible":
         report.suggest_remedies()

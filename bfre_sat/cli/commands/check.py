@@ -4,22 +4,19 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
-from bfre_sat.cli import output_option as saving
+import bfre_sat
+from bfre_sat.base.errors import CertificationError
+from bfre_sat.cli import exit_status, options, output_option
 from bfre_sat.cli.progress_line import live_line
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
     from bfre_sat.cli.report import Report
 
 POSITION = 2
 SUMMARY = "Decide whether the rows have a solution, and if not, why."
-EXIT_STATUS = {True: status.ANSWERED, False: status.INCONSISTENT, None: status.STOPPED_AT_LIMIT}
-NOT_IN_TIME = "not found before the time limit"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -32,12 +29,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     options.add_time_limit(parser)
     options.add_json(parser)
-    saving.add_output(parser)
+    output_option.add_output(parser)
 
 
 def run(arguments: Namespace) -> int:
     from bfre_sat.analysis.diagnosis.drat import proof_folder
-    from bfre_sat.solver.check import check
 
     steps = {}
     if arguments.why:
@@ -48,12 +44,12 @@ def run(arguments: Namespace) -> int:
         steps |= {"min_tolerance": _add_tolerance, "repair": _add_repair}
 
     report = options.start_report(arguments)
-    saving.require_usable_output(arguments, report.problem)
+    output_option.require_usable_output(arguments, report.problem)
     with live_line("looking for a solution"):
-        verdict = check(report.problem, time_limit=report.time_left)
+        verdict = bfre_sat.check(report.problem, time_limit=report.time_left)
     report.lead_with(verdict)
     report.data |= dict.fromkeys(steps)
-    code = EXIT_STATUS[verdict.consistent]
+    code = exit_status.OF_VERDICT[verdict.consistent]
     if verdict.consistent and "proof" in steps:
         report.facts["proof"] = "none written, since there is a solution"
     if verdict.consistent is False and not steps:
@@ -63,7 +59,7 @@ def run(arguments: Namespace) -> int:
         for done, step in enumerate(steps.values() if verdict.consistent is False else ()):
             left = report.time_left
             if not step(report, None if left is None else left / (len(steps) - done)):
-                code = status.STOPPED_AT_LIMIT
+                code = exit_status.STOPPED_AT_LIMIT
     finally:
         report.deliver(verdict, arguments.output)
     return code
@@ -84,14 +80,11 @@ def _add_conflict(report: Report, time_limit: float | None) -> bool:
 
 
 def _add_proof(folder: Path, report: Report, time_limit: float | None) -> bool:
-    from bfre_sat.analysis.diagnosis.drat import write_proof
-    from bfre_sat.base.errors import CertificationError
-
     try:
         with live_line("writing the proof"):
-            paths = write_proof(report.problem, folder, time_limit=time_limit)
+            paths = bfre_sat.write_proof(report.problem, folder, time_limit=time_limit)
     except TimeoutError:
-        report.facts["proof"] = NOT_IN_TIME
+        report.facts["proof"] = "not found before the time limit"
         return False
     if paths is None:
         raise CertificationError("the CNF of an inconsistent system has a model")

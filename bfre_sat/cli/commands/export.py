@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import exit_status as status
-from bfre_sat.cli import options
+import bfre_sat
+from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import live_line
 
 POSITION = 5
@@ -25,9 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.io.export import export
-
     problem = options.read_problem(arguments)
     with live_line("writing the model"):
-        export(problem, arguments.output, model=arguments.model)
-    return status.ANSWERED
+        bfre_sat.export(problem, arguments.output, model=arguments.model)
+    return exit_status.ANSWERED
