@@ -35,6 +35,9 @@ class Region(NamedTuple):
     low: Ints
     high: Ints
 
+    def holds(self, point: "Placement") -> bool:
+        return bool((self.low <= point.below).all() and (point.above <= self.high).all())
+
 
 class Placement(NamedTuple):
     """A point: the formula's points at or around each variable, and its value in floats."""
@@ -130,11 +133,11 @@ def reduce_within(
         find_monotone(work, quadratic)
         if not any(rule.accepts(work) and rule.apply(work) for rule in REDUCTIONS):
             break
-    parts = split(work, quadratic, _cornered(work, quadratic), apart=presolve)
+    parts = split(work, quadratic, _breakpoints_only(work, quadratic), apart=presolve)
     return Reduced(formula, quadratic, work.low, work.high, parts, work.steps)
 
 
-def _cornered(work: Workspace, quadratic: Quadratic) -> Bools:
+def _breakpoints_only(work: Workspace, quadratic: Quadratic) -> Bools:
     """Theorem 3.8, corrected: a monotone variable goes to a breakpoint, not always to a bound."""
     curves_up = (quadratic.row == quadratic.col) & (quadratic.hessian.floats > 0)
     concave = ~any_by(quadratic.row, curves_up, len(work.low))

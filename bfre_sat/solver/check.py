@@ -28,7 +28,7 @@ def supervised(
     control = Control.starting_now(time_limit)
 
     def attempt() -> T | TimeoutError:
-        # `supervise` answers an exception by snapshot the stop signal, which would read as Ctrl-C.
+        # `supervise` answers an exception by setting the stop signal, which would read as Ctrl-C.
         try:
             return work(problem, control)
         except TimeoutError as error:

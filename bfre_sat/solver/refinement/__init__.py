@@ -6,16 +6,19 @@ small, in rationals, around the best point:
 
 - If the point is the minimum over the whole box, that is shown exactly (`box_minimum`).
 - Large terms that the point avoids are cut down, which leaves a minorant (`minorant`).
-- Large terms that it pays are made constant, by splitting the box (`splitting`).
+- Large terms that it pays, or that cancel, are made constant, by splitting the box (`splitting`).
 
 What is left after that is rounding, and is reported as the gap.
 """
 
 from __future__ import annotations
 
+import contextlib
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,7 +39,7 @@ from bfre_sat.solver.certify import Findings, Solution
 from bfre_sat.solver.refinement.box_minimum import is_box_minimum
 from bfre_sat.solver.refinement.minorant import minorant_at
 from bfre_sat.solver.refinement.passes import TIGHTEST_GAP, Passes
-from bfre_sat.solver.refinement.splitting import Split, split_at_paid_terms
+from bfre_sat.solver.refinement.splitting import split_at_paid_terms, split_largest
 from bfre_sat.solver.schedule import Options
 
 # A variable's terms dominate if they are this many times those of all smaller variables together.
@@ -50,6 +53,19 @@ CAP_GROWTH = 100
 LEAST_SHRINKAGE = 30
 # Splitting stops after this much work, plus this many times the work before it.
 SPLITTING_WORK, SPLITTING_EFFORT = 5000, 3
+# Of the coefficients' last digit: a smaller distance to the bound is not worth a split.
+VISIBLE_SHARE, MOST_SAMPLED_ENTRIES = 1e-3, 10_000
+# Splitting has no limit while a visible distance is above this and above the promise.
+PLAIN_DISTANCE = 1e-6
+
+
+class _Proof(NamedTuple):
+    """What the passes over one box have shown."""
+
+    point: Solution
+    bound: Fraction
+    rounding_floor: float = 0.0
+    regions: Sequence[Region] = ()  # those that the box is to be split into
 
 
 class Refinement:
@@ -64,10 +80,17 @@ class Refinement:
         self._formula, self._gap, self._control = formula, options.gap, control
         self._passes = Passes(self._quadratic, formula, options, control)
         self._dominated_size = _dominated_size(self._quadratic.variable_sizes(formula.upper.floats))
-        self._work_limit = math.inf
 
     def run(self, reduced: Reduced, witness: Ints) -> Findings:
-        self._search(reduced, Placement.on_points(self._formula, witness), is_whole=True)
+        proof = self._search(reduced, Placement.on_points(self._formula, witness), is_whole=True)
+        if proof.regions:
+            split = None
+            with contextlib.suppress(TimeoutError):
+                split = self._search_regions(proof)
+            proof = split or self._refine(reduced, proof.point, proof.bound, True, may_split=False)
+            self._passes.raise_bound(proof.bound, is_whole=True)
+        if not self._control.expired:
+            self._passes.findings.rounding_floor = proof.rounding_floor
         return self._passes.findings
 
     def progress(self, seconds: float) -> Progress:
@@ -101,56 +124,100 @@ class Refinement:
         wanted = self._wanted(float(self._constant + self._best))
         return self._best - bound > wanted and not self._control.expired
 
-    def _search(self, reduced: Reduced, start: Placement, is_whole: bool = False) -> Fraction:
-        """A bound over the reduced box. `is_whole` says that no region has been split off it."""
+    def _search(self, reduced: Reduced, start: Placement, is_whole: bool) -> _Proof:
+        """`is_whole` says that no region has been split off the box."""
         # Half of a gap is kept for rounding.
         absolute_gap = min(self._gap, 1) * reduced.size / 2
         if reduced.size > DOMINANCE * self._dominated_size:
             # Dominated terms are slow to search beside the others, and get a pass of their own.
             absolute_gap = max(absolute_gap, self._dominated_size)
         point, bound = self._passes.run(reduced, start, absolute_gap, is_whole)
-        if not self._is_open(bound):
-            return bound
-        return self._refine(reduced, point, bound, is_whole)
+        return self._refine(reduced, point, bound, is_whole, may_split=True)
 
     def _refine(
-        self, reduced: Reduced, point: Solution, bound: Fraction, is_whole: bool
-    ) -> Fraction:
-        """From the box's best point and bound so far."""
-        least_cap, may_split = LEAST_CAP * self._smallest_coefficient, True
+        self, reduced: Reduced, point: Solution, bound: Fraction, is_whole: bool, may_split: bool
+    ) -> _Proof:
+        """Each pass finds a better point, halves the distance, raises the cap or is the last."""
+        least_cap = 0.0
         while self._is_open(bound):
             if is_box_minimum(self._quadratic, point.x, reduced, self._control):
                 self._passes.raise_bound(point.value, is_whole)
-                return point.value
+                return _Proof(point, point.value)
             # The optimum's magnitude is at most this.
             largest = float(max(abs(self._constant + self._best), abs(self._constant + bound)))
             absolute_gap, searched, offset = self._wanted(largest) / 2, reduced, Fraction(0)
             cap = min(CAP_PER_VALUE * largest, CAP_PER_DOMINATED_SIZE * self._dominated_size)
-            cap = max(cap, least_cap)
+            cap = max(cap, least_cap, LEAST_CAP * self._smallest_coefficient)
+            start, slope = Placement.of(self._formula, point.x), None
             if TIGHTEST_GAP * reduced.size > absolute_gap:
                 minorant = minorant_at(self._quadratic, point, reduced, cap)
                 smaller = self._passes.reduce(minorant.quadratic, reduced.region)
                 if LEAST_SHRINKAGE * smaller.size < reduced.size and cap < reduced.size:
                     searched, offset = smaller, minorant.offset
                 if may_split and self._is_too_coarse(searched, largest):
-                    split = split_at_paid_terms(reduced, point, minorant.slope, cap)
-                    bound, may_split = Fraction(max(bound, self._search_split(split))), False
-                    self._passes.raise_bound(bound, is_whole)
-                    continue
+                    slope = minorant.slope
+            if slope is not None and (regions := split_at_paid_terms(reduced, start, slope, cap)):
+                return _Proof(point, bound, regions=regions)
             distance = self._best - bound
             if distance <= 4 * TIGHTEST_GAP * searched.size:
-                return self._settle(bound, searched, is_whole)
+                return self._at_rounding(reduced, searched, point, bound, may_split)
             absolute_gap = min(absolute_gap, self._gap * searched.size / 2)
-            start = Placement.of(self._formula, point.x)
             found, proved = self._passes.run(searched, start, absolute_gap, is_whole, offset)
             is_better = found.value < point.value - Fraction(absolute_gap)
             point, bound = found if found.value < point.value else point, max(bound, proved)
             if not is_better and 2 * (self._best - bound) > distance:
                 if searched is reduced:
-                    return self._settle(bound, searched, is_whole)
+                    return self._at_rounding(reduced, searched, point, bound, may_split)
                 # The cap was too low to keep the minorant's minimum at the point.
                 least_cap = CAP_GROWTH * cap
-        return bound
+        return _Proof(point, bound)
+
+    def _at_rounding(
+        self, reduced: Reduced, searched: Reduced, point: Solution, bound: Fraction, may_split: bool
+    ) -> _Proof:
+        """Floats can do no more on this box. It is split if they may hide a digit of the data."""
+        regions = []
+        if may_split and self._is_open(bound) and self._best - bound > self._visible_distance:
+            sizes = searched.quadratic.variable_sizes(reduced.box[1].floats)
+            regions = split_largest(reduced, Placement.of(self._formula, point.x), sizes)
+        return _Proof(point, bound, SMALLEST_GAP * searched.size, regions)
+
+    def _search_regions(self, whole: _Proof) -> _Proof | None:
+        """Depth first. The leaf with the least bound, or None if the effort ends first."""
+        work_limit = SPLITTING_WORK + (1 + SPLITTING_EFFORT) * self._passes.work
+        waiting = [(region, whole.bound) for region in reversed(whole.regions)]
+        leaves = []
+        while waiting:
+            region, bound = waiting.pop()
+            if not self._is_open(bound):
+                leaves.append(_Proof(whole.point, bound))
+                continue
+            if self._passes.work > work_limit and not self._is_plainly_short(bound):
+                return None
+            if (start := self._passes.solution_in(region)) is not None:
+                proof = self._search(self._passes.reduce(self._quadratic, region), start, False)
+                bound = max(bound, proof.bound)
+                waiting += [(smaller, bound) for smaller in reversed(proof.regions)]
+                leaves += [] if proof.regions else [proof._replace(bound=bound)]
+        return min(leaves, key=lambda leaf: leaf.bound)
+
+    def _is_plainly_short(self, bound: Fraction) -> bool:
+        """Whether a better point may hide that nobody would put down to rounding."""
+        findings, value = self._passes.findings, float(self._constant + self._best)
+        promised = promised_distance(self._gap, findings.size, value, findings.tolerance)
+        return self._best - bound > max(promised, self._visible_distance, PLAIN_DISTANCE)
+
+    @cached_property
+    def _visible_distance(self) -> float:
+        """From the largest unit of which the coefficients are all multiples."""
+        linear, hessian = self._quadratic.linear, self._quadratic.hessian
+        step = 1 + len(self._quadratic.row) // MOST_SAMPLED_ENTRIES
+        values = [*linear.fractions(), *hessian[np.arange(0, len(hessian), step)].fractions()]
+        unit = Fraction(
+            math.gcd(*(value.numerator for value in values)),
+            math.lcm(*(value.denominator for value in values)),
+        )
+        return VISIBLE_SHARE * float(unit)
 
     @cached_property
     def _smallest_coefficient(self) -> float:
@@ -161,35 +228,6 @@ class Refinement:
         """Whether rounding would hide a part of the value, or of the dominated terms."""
         visible = SMALLEST_RELATIVE_GAP * min(value, self._dominated_size)
         return TIGHTEST_GAP * reduced.size > visible
-
-    def _search_split(self, split: Split) -> Fraction | float:
-        """The first region is searched for its points even where the others prove nothing."""
-        if not split.regions:
-            return -math.inf
-        self._work_limit = min(
-            self._work_limit, SPLITTING_WORK + (1 + SPLITTING_EFFORT) * self._passes.work
-        )
-        bound: Fraction | float = math.inf
-        for region in split.regions:
-            if self._passes.work > self._work_limit or self._control.expired:
-                return -math.inf
-            bound = min(bound, self._search_region(region))
-        return bound if split.is_complete else -math.inf
-
-    def _search_region(self, region: Region) -> Fraction | float:
-        try:
-            start = self._passes.solution_in(region)
-        except TimeoutError:
-            return -math.inf
-        if start is None:
-            return math.inf
-        return self._search(self._passes.reduce(self._quadratic, region), start)
-
-    def _settle(self, bound: Fraction, searched: Reduced, is_whole: bool) -> Fraction:
-        """Floats can do no more here."""
-        if is_whole and not self._control.expired:
-            self._passes.findings.rounding_floor = SMALLEST_GAP * searched.size
-        return bound
 
 
 def _dominated_size(variable_sizes: Floats) -> float:

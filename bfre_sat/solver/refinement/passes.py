@@ -42,7 +42,7 @@ class Passes:
         self._quadratic, self._formula = quadratic, formula
         self._options, self._control = options, control
         self.size = quadratic.size(formula.upper.floats)
-        self.work = 0
+        self.work, self._is_first = 0, True
         # The value, the bound, the nodes and the pass under way, for a reader in another thread.
         self._news: tuple[float, float, int, _Running | None] = math.inf, -math.inf, 0, None
 
@@ -53,7 +53,7 @@ class Passes:
     def solution_in(self, region: Region) -> Placement | None:
         """Raises TimeoutError if the time ends first."""
         best, clauses = Placement.of(self._formula, self.findings.best.x), self._formula.clauses
-        if (region.low <= best.below).all() and (best.above <= region.high).all():
+        if region.holds(best):
             return best
         low, high = region.low[region.low > clauses.first], region.high[region.high < clauses.last]
         with Sat(clauses.order_encoding(), self._control) as sat:
@@ -71,7 +71,7 @@ class Passes:
     ) -> tuple[Solution, Fraction]:
         """A solution and a bound. offset + `reduced.quadratic` is the objective or a minorant."""
         share = max(absolute_gap / reduced.size if reduced.size else 0, TIGHTEST_GAP)
-        schedule = Schedule(reduced, start, share, self._options, is_first=not self.work)
+        schedule = Schedule(reduced, start, share, self._options, is_first=self._is_first)
         is_exact = reduced.quadratic is self._quadratic
         self._news = *self._news[:3], _Running(schedule, float(offset), is_exact, is_whole)
         outcomes = schedule.run(self._control)
@@ -86,7 +86,8 @@ class Passes:
         self, reduced: Reduced, outcomes: list[Outcome], found: Solution, bound: Fraction
     ) -> None:
         tolerance = sum(outcome.tolerance for outcome in outcomes)
-        if not self.work:
+        if self._is_first:
+            self._is_first = False
             counts = Counter(nodes=0, parts=len(outcomes), fixed_by_presolve=reduced.n_fixed)
             self.findings = Findings(found, bound, self.size, tolerance, statistics=counts)
         elif found.value < self.findings.best.value:
