@@ -61,10 +61,13 @@ def set_up(extra):
         OURS.touch()
     elif not runs:
         sys.exit(f"{ENVIRONMENT} has no working Python. Remove it and run this again.")
-    print(f"Installing {target} into {ENVIRONMENT}", file=sys.stderr, flush=True)
+    print(f"Installing {target} into {ENVIRONMENT}: a minute or so", file=sys.stderr, flush=True)
     STAMP.write_text("")
     options = ["--quiet", "--no-input", "--disable-pip-version-check"]
-    if subprocess.call([*pip_command(), "install", *options, "--editable", target], cwd=ROOT):
+    # pip would compile the search in silence, and install numba a second time to do it.
+    settings = os.environ | {"HATCH_BUILD_NO_HOOKS": "1"}
+    command = [*pip_command(), "install", *options, "--editable", target]
+    if subprocess.call(command, cwd=ROOT, env=settings):
         sys.exit("The install failed. Run this again to start afresh.")
     STAMP.write_text(recipe + " ".join([*installed, ".", target]), encoding="utf-8")
 
@@ -76,6 +79,9 @@ def main(task="", *arguments):
         sys.exit(__doc__)
     extra, commands = TASKS[task]
     set_up(extra)
+    if task != "lint":
+        print("Compiling the search: half a minute, the first time", file=sys.stderr, flush=True)
+        subprocess.call([PYTHON, "-m", "bfre_sat", "compile"], cwd=ROOT, stdout=sys.stderr)
     for command in commands:
         if status := subprocess.call([PYTHON, *command, *arguments], cwd=ROOT):
             sys.exit(status)

@@ -108,9 +108,9 @@ def growth(name: str, most_calls: int, seconds: float) -> list[str]:
 
 
 def _load_kernels() -> None:
-    from bfre_sat.methods.branch.precompile import compile_all
+    from bfre_sat.methods.compiled import library
 
-    compile_all()
+    library.wait()
 
 
 def _repeat(call: Call, most_calls: float, seconds: float) -> int:

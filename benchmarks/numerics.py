@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks import numerics_problems
 from benchmarks.numerics_checks import bound_faults, invariance_faults
 from bfre_sat import Problem, solve
-from bfre_sat.methods.branch.precompile import compile_all
+from bfre_sat.methods.compiled import library
 
 KINDS = list(numerics_problems.KINDS)
 SIZES = range(8, 31)
@@ -41,8 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
     seconds: dict[str, list[float]] = {}
     faulty: Counter[str] = Counter()
-    compile_all()
-    with ProcessPoolExecutor(arguments.processes, initializer=compile_all) as pool:
+    library.wait()
+    with ProcessPoolExecutor(arguments.processes, initializer=library.wait) as pool:
         trials = pool.map(partial(trial, time_limit=arguments.time_limit), seeds, chunksize=10)
         for kind, taken, faults in trials:
             seconds.setdefault(kind, []).append(taken)

@@ -11,7 +11,7 @@ from benchmarks.instances import instances, whole_numbers
 from benchmarks.simulation import simulated
 from benchmarks.tables import table
 from bfre_sat import Problem, Result, solve
-from bfre_sat.methods.branch.precompile import compile_all
+from bfre_sat.methods.compiled import library
 
 ESTIMATED = (2, 16, 64)
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -39,13 +39,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("--seeds", default="1", help="(default: 1)")
     arguments = parser.parse_args(argv)
     work = instances(arguments.work, whole_numbers(arguments.seeds))
-    compile_all()
+    library.wait()
     rows = []
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         Client(cluster) as client,
     ):
-        client.run(compile_all)
+        client.run(library.wait)
         for instance in work:
             rows.append([instance.name, *speed_ups(instance.load(), client.get_executor())])
             print(*rows[-1], file=sys.stderr)

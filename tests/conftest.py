@@ -7,8 +7,8 @@ settings.load_profile("repeatable")
 
 
 def pytest_sessionstart(session):
-    """Fill numba's cache first, so that no worker compiles again and no limit is spent on it."""
+    """Compile first, if need be, so that no test's time limit is spent on it."""
     if not hasattr(session.config, "workerinput"):
-        from bfre_sat.methods.branch.precompile import compile_all
+        from bfre_sat.methods.compiled import library
 
-        compile_all()
+        library.wait()

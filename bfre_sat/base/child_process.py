@@ -14,7 +14,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Mapping
-from typing import Any, cast
+from typing import IO, Any, cast
 
 # What `Child.receive` raises once the child has died.
 DEATHS = (EOFError, OSError, pickle.UnpicklingError)
@@ -25,7 +25,7 @@ class Child:
 
     def __init__(self, source: str, settings: Mapping[str, str] | None = None) -> None:
         path = os.pathsep.join(filter(None, sys.path))
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self._log = _scratch_file()
         # In a session of its own, the terminal's Ctrl-C reaches only us, and we end the child.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-c", source],
@@ -69,29 +69,37 @@ class Child:
             stream.close()
 
 
+def _scratch_file() -> IO[bytes]:
+    try:
+        return tempfile.TemporaryFile()
+    except OSError:  # The disk is full, or read-only.
+        return open(os.devnull, "w+b")
+
+
 class Parent:
-    """The child's side. When the parent hangs up, `last_act` runs and the process ends.
+    """The child's side."""
 
-    On Windows, loading OpenBLAS hangs while a thread waits on standard input. So make this after
-    the imports; for those that come later still, the requests are moved off standard input.
-    """
-
-    def __init__(self, last_act: Callable[[], None] = lambda: None) -> None:
+    def __init__(self) -> None:
         signal.signal(signal.SIGINT, lambda number, frame: None)
-        requests, self._replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        self._requests, self._replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+        # On Windows, loading OpenBLAS hangs while a thread waits on standard input.
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)  # Solvers print.
-        self.requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
-        def listen() -> None:
+    def listen(self, last_act: Callable[[], None] = lambda: None) -> queue.SimpleQueue[Any]:
+        """The requests. When the parent hangs up, `last_act` runs and this process ends."""
+        requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+        def read() -> None:
             try:
                 while True:
-                    self.requests.put(pickle.load(requests))
+                    requests.put(pickle.load(self._requests))
             finally:
                 last_act()
                 os._exit(0)
 
-        threading.Thread(target=listen, daemon=True).start()
+        threading.Thread(target=read, daemon=True).start()
+        return requests
 
     def reply(self, message: object) -> None:
         pickle.dump(message, self._replies)

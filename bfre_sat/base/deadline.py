@@ -22,6 +22,7 @@ class Control:
     started: float
     deadline: float
     stop: threading.Event = field(default_factory=threading.Event)
+    until: threading.Event | None = None  # ends this share of the time, but not the call
 
     @staticmethod
     def starting_now(time_limit: float | None) -> Control:
@@ -36,7 +37,9 @@ class Control:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.stop.is_set() else max(0.0, self.deadline - time.perf_counter())
+        if self.stop.is_set() or (self.until is not None and self.until.is_set()):
+            return 0.0
+        return max(0.0, self.deadline - time.perf_counter())
 
     @property
     def expired(self) -> bool:

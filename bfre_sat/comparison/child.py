@@ -1,4 +1,4 @@
-"""The child's side of `isolation`."""
+"""The child's side of `parent.py`."""
 
 import contextlib
 import re
@@ -15,9 +15,9 @@ STARTED = "started"
 def serve() -> None:
     """Answers each request with STARTED, when its clock starts, and then with its Run."""
     parent = Parent()
-    warmed = set()
+    requests, warmed = parent.listen(), set()
     while True:
-        problem, entrant, rules = parent.requests.get()
+        problem, entrant, rules = requests.get()
         try:
             if (kind := (entrant, warm_up_family(problem))) not in warmed:
                 warm_up(*kind)

@@ -8,6 +8,7 @@ from bfre_sat.base.errors import InputError
 from bfre_sat.comparison.peers import run_peer
 from bfre_sat.comparison.records import NO_PRESOLVE, Entrant, Rules, Run
 from bfre_sat.methods import METHODS
+from bfre_sat.methods.compiled import library
 from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.generators import generate
 from bfre_sat.model.problem import Problem
@@ -59,8 +60,6 @@ def warm_up(entrant: Entrant, family: str) -> None:
     if entrant.is_peer:
         return
     if METHODS[entrant.solver].is_compiled and family != "system":
-        from bfre_sat.methods.branch.precompile import compile_all
-
-        compile_all()
+        library.wait()
     problem = generate(family, WARM_UP_VARIABLES, seed=0)
     run_here(problem, Entrant(entrant.solver, NO_PRESOLVE), Rules(math.inf), lambda: None)

@@ -1,18 +1,21 @@
 """Checks that a method accepts a problem, and chooses one for each part under `auto`."""
 
 import math
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.methods import METHODS, Method, or_tools
+from bfre_sat.methods.compiled import library
 from bfre_sat.methods.interface import Outcome, Task
 from bfre_sat.methods.separable import Choices, fits_linear_relaxation
 from bfre_sat.model.problem import Problem
 from bfre_sat.presolve.part import Part
 
-# A part with no more combinations of states than this is solved before a compiler could load.
+EXACT_ENUMERATION = Method("enumeration", "solve_without_scip")
+# A part with no more combinations of states than this is solved before the tree could load.
 TINY = 3**6
 # The tree learns no clauses, so where they are the hard part CP-SAT is the safer choice.
 MOST_CLAUSES_PER_BOOLEAN = 6
@@ -43,13 +46,33 @@ def solve_automatically(task: Task) -> Outcome:
     part, points = task.part, np.diff(task.part.clauses.point_start)
     states = np.where(part.breakpoints_only, points, 2 * points - 1)
     if np.log(states).sum() <= math.log(TINY + 0.5):
-        return run_method(Method("enumeration", "solve_tiny"), task)
+        return run_method(EXACT_ENUMERATION, task)
     # Only the tree can be shared out and resumed.
     wants_tree = task.executor is not None or task.observer.keeps_checkpoints
     wants_cpsat = part.is_separable and (
         not fits_linear_relaxation(part) or (not wants_tree and _is_hard_formula(part))
     )
-    return run_method(METHODS["cpsat" if wants_cpsat and or_tools.loads() else "branch"], task)
+    if wants_cpsat and or_tools.loads():
+        return run_method(METHODS["cpsat"], task)
+    return run_method(METHODS["branch"], task) if library.is_ready() else _while_compiling(task)
+
+
+def _while_compiling(task: Task) -> Outcome:
+    """A method that needs no compiled code works until the tree can take over from its point."""
+    from bfre_sat.methods.enumeration import MOST_COUPLED_VARIABLES
+
+    if task.part.is_separable and or_tools.loads():
+        stand_in = METHODS["cpsat"]
+    elif task.part.is_separable or task.part.n <= MOST_COUPLED_VARIABLES:
+        stand_in = EXACT_ENUMERATION
+    else:
+        return run_method(METHODS["branch"], task)
+    control = replace(task.control, until=library.is_loaded)
+    outcome = run_method(stand_in, replace(task, control=control))
+    if library.is_loaded.is_set() and not task.control.expired:
+        later = run_method(METHODS["branch"], replace(task, start=outcome.point))
+        outcome = replace(later, bound=max(later.bound, outcome.bound))
+    return replace(outcome, waited_for_compiler=True)
 
 
 def _is_hard_formula(part: Part) -> bool:

@@ -128,7 +128,7 @@ def serve() -> None:
         signal.raise_signal(signal.SIGINT)
         time.sleep(2 * GRACE_SECONDS)
 
-    parent = Parent(last_act=interrupt)
-    program, gap = parent.requests.get()
+    parent = Parent()
+    program, gap = parent.listen(last_act=interrupt).get()
     parent.reply(_solve(program, gap, math.inf, in_child=True))
     os._exit(0)

@@ -40,6 +40,7 @@ class Outcome:
     # What the bound gives away because an outside solver proves only to its own tolerances.
     tolerance: float = 0.0
     frontier: Frontier | None = None
+    waited_for_compiler: bool = False
 
 
 class Observer:

@@ -40,6 +40,7 @@ class Schedule(Observer):
         """A part is done once its bound is within `share` of its size from its value."""
         self._reduced, self._options = reduced, options
         parts, self.keeps_checkpoints = reduced.parts, options.checkpoint is not None
+        self.waited_for_compiler = False
         self._absolute_gaps = [share * part.size for part in parts]
         self.outcomes = [termwise_outcome(part, reduced.project(start, part)) for part in parts]
         if options.checkpoint is not None:
@@ -150,6 +151,7 @@ class Schedule(Observer):
         self.outcomes[k] = replace(
             later, bound=proof.bound, statistics=counts, tolerance=proof.tolerance
         )
+        self.waited_for_compiler |= later.waited_for_compiler
         self._standing[k] = self._standing_of(k)
         if later.frontier is None and self._is_open(k):
             self.outcomes[k] = replace(self.outcomes[k], frontier=earlier.frontier)

@@ -7,10 +7,11 @@ from bfre_sat.base.child_process import DEATHS, Child
 ECHO = """
 import sys
 from bfre_sat.base.child_process import Parent
-parent = Parent(last_act=lambda: parent.reply("goodbye"))
+parent = Parent()
+requests = parent.listen(last_act=lambda: parent.reply("goodbye"))
 while True:
     print("noise", flush=True)
-    parent.reply((parent.requests.get(), sys.stdin.read()))
+    parent.reply((requests.get(), sys.stdin.read()))
 """
 
 

@@ -16,7 +16,8 @@ SLICE_CONFLICTS = 10_000
 def serve() -> None:
     """Takes lists of clauses until None, and answers that with a proof, if there is one."""
     parent, solver = Parent(), Cadical195(with_proof=True)
-    while (clauses := parent.requests.get()) is not None:
+    requests = parent.listen()
+    while (clauses := requests.get()) is not None:
         for clause in clauses:
             solver.add_clause(clause)
         parent.reply(None)

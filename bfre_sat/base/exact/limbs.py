@@ -74,7 +74,7 @@ class LongRatios(Ratios):
         n, x = len(x), x.with_shared_denominator()
         cells = slice(None) if len(self) == n * n else row * n + col
         words, plane, sums = _in_words(x.num), np.zeros(n * n), np.zeros(n, dtype=object)
-        # Few, large steps: while numba compiles in another thread, each must wait for the GIL.
+        # Few, large steps: beside a busy thread, each must wait for the GIL.
         with one_blas_thread():
             for limb in self.limbs[::-1]:
                 plane[cells] = limb

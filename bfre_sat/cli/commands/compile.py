@@ -2,21 +2,21 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import exit_status as status
+from bfre_sat.cli import exit_status
 from bfre_sat.cli.progress_line import live_line
 
 POSITION = 20
-SUMMARY = "Compile the search now, so that no time limit is spent on it."
+SUMMARY = "Compile the search now, if the installation did not."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.epilog = "It takes about a minute, once for each installation."
+    parser.epilog = "Where it is needed at all, it takes about half a minute, once."
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.methods.branch.precompile import compile_all
+    from bfre_sat.methods.compiled import library
 
     with live_line("compiling"):
-        compile_all()
+        library.wait()
     print("The search is compiled.")
-    return status.ANSWERED
+    return exit_status.ANSWERED

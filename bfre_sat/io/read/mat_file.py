@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bfre_sat.base import optional_imports as extras
+from bfre_sat.base import optional_imports
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.conversion import checked_shape
 from bfre_sat.io.read import mat_layout
@@ -47,7 +47,7 @@ def _variables(content: bytes) -> dict[str, Any]:
     """Those of the file, or the fields of its only struct."""
     if content[124:128] in (b"\0\2IM", b"\2\0MI"):
         raise InputError("MATLAB's -v7.3 is not read; save the file with -v7")
-    matlab = extras.require("scipy.io", "a MATLAB file")
+    matlab = optional_imports.require("scipy.io", "a MATLAB file")
     with damage_reported("MATLAB file"), warnings.catch_warnings():
         warnings.simplefilter("error")
         if has_signature(content):

@@ -1,6 +1,5 @@
 """The compiled tree search: the tuned path for coupled objectives. See docs/method.md."""
 
-import logging
 import math
 from dataclasses import replace
 
@@ -9,10 +8,9 @@ from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.branch.select_relaxation import is_convex, relaxation_name
 from bfre_sat.methods.branch.subdivision import Subdivision
 from bfre_sat.methods.branch.threads import ThreadedSearch
+from bfre_sat.methods.compiled import library
 from bfre_sat.methods.interface import WHOLE, Frontier, Outcome, Task
 from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
-
-logger = logging.getLogger("bfre_sat")
 
 Search = ThreadedSearch | DistributedSearch
 
@@ -26,7 +24,13 @@ SET_UP_SECONDS_PER_ENTRY = 7e-8
 
 
 def solve_by_branching(task: Task) -> Outcome:
-    if task.control.remaining <= SET_UP_SECONDS_PER_ENTRY * len(task.part.q_row):
+    waits = not library.is_ready()
+    return replace(_search(task), waited_for_compiler=waits)
+
+
+def _search(task: Task) -> Outcome:
+    set_up_seconds = SET_UP_SECONDS_PER_ENTRY * len(task.part.q_row)
+    if not library.wait(task.control) or task.control.remaining <= set_up_seconds:
         return Outcome("branch", task.start, -math.inf, frontier=task.frontier)
     control, observer, relaxation = task.control, task.observer, relaxation_name(task.part)
     wants_subdivision = relaxation == "active_set" and not is_convex(task.part)
@@ -35,13 +39,7 @@ def solve_by_branching(task: Task) -> Outcome:
         subdivision = Subdivision.of(task.part)
         task = replace(task, part=subdivision.part, start=subdivision.finer_point(task.start))
     searcher = Searcher(task.part, task.start, task.absolute_gap, relaxation=relaxation)
-    if searcher.can_find_points(control):
-        searcher.find_first_point(control)
-    if not searcher.can_search(control):
-        logger.info("the time ended while compiling; `bfre-sat compile` does that ahead of time")
-        point = subdivision.original_point(searcher.point) if subdivision else searcher.point
-        return Outcome("branch", point, -math.inf, frontier=task.frontier)
-
+    searcher.find_first_point(control)
     subproblems = task.frontier.subproblems if task.frontier else [WHOLE]
     search = _parallelise(ThreadedSearch([searcher], subproblems), task)
     try:

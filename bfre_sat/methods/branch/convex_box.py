@@ -8,7 +8,7 @@ from bfre_sat.methods.branch.incumbent import offer
 from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.branch.node_qp import NodeQp, build_node_qp, slope_at
 from bfre_sat.methods.branch.scaled_qp import is_met, parabola_argmin, state_at
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 
 TINY = 1e-300
 # The multiply-adds that one call may spend on factors, so that it returns in good time.

@@ -18,7 +18,7 @@ from bfre_sat.methods.branch.scaled_qp import (
     state_at,
 )
 from bfre_sat.methods.branch.tree import bound_node
-from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 MOST_SWEEPS = 2000

@@ -17,6 +17,7 @@ from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.deadline import POLL_SECONDS, Control
 from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.branch.threads import ThreadedSearch
+from bfre_sat.methods.compiled import library
 from bfre_sat.methods.interface import Subproblem, Task
 from bfre_sat.presolve.part import Part, Point
 
@@ -54,13 +55,13 @@ class WorkResult:
 def run_slice(item: WorkItem) -> WorkResult:
     """What a worker runs."""
     control = Control.starting_now(item.seconds)
+    if not library.wait(control):
+        return WorkResult(item.point, item.subproblems, math.inf, 0, control.elapsed)
     if getattr(_this_worker, "search", None) != item.search:
         with one_blas_thread():
             _this_worker.searcher = Searcher(item.part, item.point, item.absolute_gap, item.number)
         _this_worker.search = item.search
     searcher: Searcher = _this_worker.searcher
-    if not (searcher.can_find_points(control) and searcher.can_search(control)):
-        return WorkResult(item.point, item.subproblems, math.inf, 0, control.elapsed)
     searcher.accept(item.point, item.part.value(item.point.x))
     nodes, waiting = searcher.nodes, list(item.subproblems)
     searcher.load_subproblem(waiting.pop())

@@ -15,7 +15,7 @@ from bfre_sat.methods.branch.cholesky import EPSILON, dot, factor, rounding_shar
 from bfre_sat.methods.branch.node import Node, restrict
 from bfre_sat.methods.branch.node_qp import NodeQp, local_position
 from bfre_sat.methods.branch.scaled_qp import parabola_argmin
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 
 
 @kernel

@@ -4,7 +4,7 @@ import math
 
 from bfre_sat.methods.branch.node import Node, is_binary, is_fixed, restrict
 from bfre_sat.methods.branch.scaled_qp import absolute_row_times, row_times
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 
 # Of a gradient's magnitude: a sign that is closer to zero than this is not trusted.
 SIGN_TOLERANCE = 1e-11

@@ -6,7 +6,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints
 from bfre_sat.methods.branch.scaled_qp import ScaledQp, value_at
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 

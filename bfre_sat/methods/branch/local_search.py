@@ -20,7 +20,7 @@ from bfre_sat.methods.branch.scaled_qp import (
     state_at,
     value_at,
 )
-from bfre_sat.methods.compiled.jit import entry, kernel
+from bfre_sat.methods.compiled.kernels import entry, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 # A step looks at no more variables than this.
@@ -33,6 +33,7 @@ class TabuSearch(Struct):
     model: ScaledQp
     best: Incumbent
     breakpoints_only: Ints
+    start: Floats  # it need not be a solution
     state: Ints
     position: Floats
     gradient: Floats  # each variable's gradient, without its own curvature
@@ -63,6 +64,7 @@ def new_tabu_search(
         model=model,
         best=best,
         breakpoints_only=breakpoints_only.astype(np.int64),
+        start=np.zeros(n),
         state=best.state.copy(),
         position=np.zeros(n),
         gradient=np.zeros(n),
@@ -85,10 +87,10 @@ def new_tabu_search(
 
 
 @entry
-def run_tabu_search(tabu: TabuSearch, start: Floats, work: int) -> None:
-    """Search from near `start`, which need not be a solution, for about this much work."""
+def run_tabu_search(tabu: TabuSearch, work: int) -> None:
+    """Search from near the start, for about this much work."""
     model = tabu.model
-    _restart(tabu, start)
+    _restart(tabu)
     best_value = math.inf
     row_work = 10 + len(model.q_value) // model.n // 3
     # A step looks at every state of the variables in its window, and at one variable's clauses.
@@ -121,11 +123,11 @@ def _random(tabu: TabuSearch, below: int) -> int:
 
 
 @kernel
-def _restart(tabu: TabuSearch, start: Floats) -> None:
+def _restart(tabu: TabuSearch) -> None:
     model = tabu.model
     for j in range(model.n):
         low, high = 2 * model.point_start[j], 2 * model.point_start[j + 1] - 2
-        s = min(max(start[j], -1.0), 1.0)
+        s = min(max(tabu.start[j], -1.0), 1.0)
         state = state_at(model, low, high, s)
         if state & 1 and tabu.breakpoints_only[j]:
             state += 1 if 2 * s > model.points[state >> 1] + model.points[(state + 1) >> 1] else -1

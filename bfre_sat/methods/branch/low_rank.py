@@ -12,7 +12,7 @@ import numpy as np
 from bfre_encoders.arrays import Array, Floats
 from bfre_sat.methods.branch.node import LEVELS, Node, level
 from bfre_sat.methods.branch.node_qp import NodeQp
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES, broadcast, load, padded, store, with_first
 from bfre_sat.methods.compiled.structs import Struct, aligned
 

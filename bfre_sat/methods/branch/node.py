@@ -10,7 +10,7 @@ import numpy as np
 from bfre_encoders.arrays import Bools, Floats, Ints
 from bfre_sat.methods.branch.incumbent import Incumbent
 from bfre_sat.methods.branch.scaled_qp import ScaledQp, meets
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 NO_VARIABLE = -1

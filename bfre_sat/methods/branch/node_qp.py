@@ -7,7 +7,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats, Ints
 from bfre_sat.methods.branch.cholesky import dot
 from bfre_sat.methods.branch.node import Node, is_fixed
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import padded
 from bfre_sat.methods.compiled.structs import Struct, aligned
 

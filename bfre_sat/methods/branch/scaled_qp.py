@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints, starts_of, sums_by
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 from bfre_sat.presolve.part import Part, Point
 

@@ -13,7 +13,6 @@ from bfre_sat.methods.branch.objective_step import value_step
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.select_relaxation import new_relaxation, relaxation_name
 from bfre_sat.methods.branch.tree import DEPTH, TRAIL_SIZE, advance, load_subproblem, new_tree
-from bfre_sat.methods.compiled.jit import is_ready
 from bfre_sat.methods.interface import Subproblem
 from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
 from bfre_sat.presolve.part import Part, Point
@@ -42,16 +41,6 @@ class Searcher:
         self._relaxation = new_relaxation(relaxation or relaxation_name(part), scaled)
         self._tabu = new_tabu_search(scaled.model, self._best, part.breakpoints_only, seed)
         self._slice, self._tabu_share = FIRST_SLICE, TABU_SHARE
-
-    def can_find_points(self, control: Control) -> bool:
-        """Waits for the compiler, as `can_search` does."""
-        return is_ready(run_tabu_search, (self._tabu, self._node.relaxed, 0), control)
-
-    def can_search(self, control: Control) -> bool:
-        rows = np.zeros((0, 3), dtype=np.int64)
-        return is_ready(load_subproblem, (self._tree, rows, 0.0), control) and is_ready(
-            advance, (self._tree, self._relaxation, 0), control
-        )
 
     @property
     def value(self) -> float:
@@ -93,12 +82,13 @@ class Searcher:
         steps = min(n, SEPARABLE_STEPS) if self.part.is_separable else n
         work = min(FIRST_WORK_PER_SQUARED_VARIABLE * n * steps, MOST_FIRST_WORK)
         seconds_worth = int(min(control.remaining, 1) * 3e8)
-        run_tabu_search(self._tabu, np.zeros(n), min(work, seconds_worth))
+        run_tabu_search(self._tabu, min(work, seconds_worth))
 
     def load_subproblem(self, subproblem: Subproblem) -> None:
         """Make this the only open node."""
-        rows = np.ascontiguousarray(subproblem.ranges, dtype=np.int64)
-        load_subproblem(self._tree, rows, self._scaled.from_part(subproblem.bound))
+        ranges, bound = subproblem
+        self._tree.path[: len(ranges)] = ranges
+        load_subproblem(self._tree, len(ranges), self._scaled.from_part(bound))
 
     def search_one_node(self) -> None:
         advance(self._tree, self._relaxation, 1)
@@ -115,7 +105,8 @@ class Searcher:
         self._slice = min(2 * self._slice, LAST_SLICE)
         if self.n_open:
             value, work = self._best.value, self._node.work - before
-            run_tabu_search(self._tabu, self._node.relaxed, int(work * self._tabu_share))
+            self._tabu.start[:] = self._node.relaxed
+            run_tabu_search(self._tabu, int(work * self._tabu_share))
             faded = max(self._tabu_share * 0.99, LEAST_TABU_SHARE)
             self._tabu_share = TABU_SHARE if self._best.value < value else faded
 

@@ -1,4 +1,4 @@
-"""Which relaxation bounds a part's nodes. Each is compiled only when a problem needs it."""
+"""Which relaxation bounds a part's nodes. Each is imported only when a problem needs it."""
 
 from importlib import import_module
 

@@ -18,7 +18,7 @@ from bfre_sat.methods.branch.node import (
     restrict,
     undo,
 )
-from bfre_sat.methods.compiled.jit import entry, kernel
+from bfre_sat.methods.compiled.kernels import entry, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 VARIABLE, LOW, HIGH, TRAIL_SIZE, DEPTH = range(5)
@@ -61,14 +61,14 @@ def bound_node(relaxation: Any, node: Node) -> float:
 
 
 @entry
-def load_subproblem(tree: Tree, ranges: Ints, bound: float) -> None:
-    """Make one node the only open one: rows of a variable, and its lowest and highest state."""
+def load_subproblem(tree: Tree, n_decisions: int, bound: float) -> None:
+    """Make the node that the path's first decisions lead to the only open one."""
     node = tree.node
     undo(node, 0)
-    tree.size, node.depth = 0, len(ranges) - 1
+    tree.size, node.depth = 0, n_decisions - 1
     is_possible = True
-    for depth in range(len(ranges)):
-        is_possible &= _decide(tree, depth, ranges[depth])
+    for depth in range(n_decisions):
+        is_possible &= _decide(tree, depth, tree.path[depth])
     for clause in range(len(node.open_clause)):
         is_possible &= enforce(node, clause)
     if is_possible and propagate(node):

@@ -2,172 +2,58 @@
 
 LLVM does not keep a short array in registers across a loop, and the relaxations spend their time
 on exactly that. It splits these vectors to fit whichever processor it compiles for.
+
+Vectors have +, − and ×, whose right side may be a number. The functions here work only in kernels,
+and `compiler/intrinsics.py` has their bodies.
 """
 
-import operator
-from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba.core import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from bfre_encoders.arrays import Array
 
 LANES = 16
-_INDEX = ir.IntType(32)
-
-# Given a builder and two vectors, emits the instructions for a third.
-Combine = Callable[..., Any]
-
-
-class LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self, dtype: Any) -> None:
-        self.dtype = dtype
-        super().__init__(f"Lanes({dtype})")
-
-
-class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, lanes: LanesType) -> None:
-        item = manager.lookup(lanes.dtype).get_value_type()
-        super().__init__(manager, lanes, ir.VectorType(item, LANES))
-
-
-register_model(LanesType)(_LanesModel)
+Lanes = Any
 
 
 def padded(length: int) -> int:
     return -(-length // LANES) * LANES
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    matrix = context.make_array(signature.args[0])(context, builder, arguments[0])
-    offset = builder.add(
-        builder.mul(arguments[1], builder.extract_value(matrix.shape, 1)), arguments[2]
-    )
-    vector = context.get_value_type(LanesType(signature.args[0].dtype))
-    return builder.bitcast(builder.gep(matrix.data, [offset]), vector.as_pointer())
-
-
-def _shuffled(builder: Any, vector: Any, lanes: Any) -> Any:
-    mask = ir.Constant(ir.VectorType(_INDEX, len(lanes)), list(lanes))
-    return builder.shuffle_vector(vector, vector, mask)
-
-
-def _in_every_lane(builder: Any, value: Any) -> Any:
-    empty = ir.VectorType(value.type, LANES)(None)
-    return _shuffled(builder, builder.insert_element(empty, value, _INDEX(0)), [0] * LANES)
-
-
-def _load(typing: Any, matrix: Any, row: Any, column: Any) -> Any:
+def load(matrix: Array, row: int, column: int) -> Lanes:
     """matrix[row, column : column + LANES]"""
 
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=4)
 
-    return LanesType(matrix.dtype)(matrix, types.int64, types.int64), lower
-
-
-def _store(typing: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[3], _address(context, builder, signature, arguments), align=4)
-
-    return types.none(matrix, types.int64, types.int64, LanesType(matrix.dtype)), lower
+def store(matrix: Array, row: int, column: int, vector: Lanes) -> None:
+    """The reverse of `load`."""
 
 
-def _broadcast(typing: Any, like: Any, value: Any) -> Any:
-    """The value in every lane, at the precision of an array or vector."""
-
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _in_every_lane(builder, arguments[1])
-
-    return LanesType(like.dtype)(like, like.dtype), lower
+def broadcast(like: Array, value: float) -> Lanes:
+    """The value in every lane, at the array's precision."""
 
 
-def _sum(builder: Any, left: Any, right: Any) -> Any:
-    return builder.fadd(left, right, flags=("contract",))
+def first_lane(vector: Lanes) -> Any:
+    """vector[0]"""
 
 
-def _difference(builder: Any, left: Any, right: Any) -> Any:
-    return builder.fsub(left, right, flags=("contract",))
+def with_first(vector: Lanes, value: float) -> Lanes:
+    """A copy that has this value in lane 0."""
 
 
-def _product(builder: Any, left: Any, right: Any) -> Any:
-    return builder.fmul(left, right, flags=("contract",))
+def lane_sum(vector: Lanes) -> Any:
+    """The sum of the lanes."""
 
 
-def _maximum(builder: Any, left: Any, right: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+def lane_max(vector: Lanes) -> Any:
+    """The largest of the lanes."""
 
 
-def _minimum(builder: Any, left: Any, right: Any) -> Any:
-    return builder.select(builder.fcmp_ordered("<", left, right), left, right)
+def minimum(left: Lanes, right: Lanes) -> Lanes:
+    """Lane by lane."""
 
 
-def _maximum_abs(builder: Any, left: Any, right: Any) -> Any:
-    """The larger of left and |right|."""
-    return _maximum(builder, left, _maximum(builder, right, builder.fneg(right)))
+def maximum(left: Lanes, right: Lanes) -> Lanes:
+    """Lane by lane."""
 
 
-def _lane_by_lane(combine: Combine) -> Any:
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            return combine(builder, *arguments)
-
-        return left(left, right), lower
-
-    return intrinsic(apply)
-
-
-def _across_lanes(combine: Combine) -> Any:
-    def apply(typing: Any, vector: Any) -> Any:
-        def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            value, width = arguments[0], LANES
-            while width := width // 2:
-                halves = (_shuffled(builder, value, range(k, k + width)) for k in (0, width))
-                value = combine(builder, *halves)
-            return builder.extract_element(value, _INDEX(0))
-
-        return vector.dtype(vector), lower
-
-    return intrinsic(apply)
-
-
-def _first(typing: Any, vector: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.extract_element(arguments[0], _INDEX(0))
-
-    return vector.dtype(vector), lower
-
-
-def _with_first(typing: Any, vector: Any, value: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.insert_element(arguments[0], arguments[1], _INDEX(0))
-
-    return vector(vector, vector.dtype), lower
-
-
-load, store, broadcast = intrinsic(_load), intrinsic(_store), intrinsic(_broadcast)
-first_lane, with_first = intrinsic(_first), intrinsic(_with_first)
-lane_sum, lane_max = _across_lanes(_sum), _across_lanes(_maximum)
-maximum, maximum_abs = _lane_by_lane(_maximum), _lane_by_lane(_maximum_abs)
-minimum = _lane_by_lane(_minimum)
-
-
-def _define(operation: Callable[[Any, Any], Any], combine: Combine) -> None:
-    """Lane by lane. The right side may be a scalar."""
-
-    def typer(left: Any, right: Any) -> Any:
-        return left if isinstance(left, LanesType) else None
-
-    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        (lanes, other), (left, right) = signature.args, arguments
-        if other != lanes:
-            right = _in_every_lane(builder, context.cast(builder, right, other, lanes.dtype))
-        return combine(builder, left, right)
-
-    type_callable(operation)(lambda context: typer)
-    lower_builtin(operation, LanesType, types.Any)(lower)
-
-
-_define(operator.add, _sum)
-_define(operator.sub, _difference)
-_define(operator.mul, _product)
+def maximum_abs(left: Lanes, right: Lanes) -> Lanes:
+    """max(left, |right|), lane by lane."""

@@ -16,6 +16,7 @@ import numpy as np
 from bfre_encoders.arrays import Ints, sums_by
 from bfre_sat.base.errors import InputError
 from bfre_sat.formula.sat import Sat
+from bfre_sat.methods.compiled import library
 from bfre_sat.methods.enumeration.assignments import Assignments, Region
 from bfre_sat.methods.enumeration.box_qp import BoxQp
 from bfre_sat.methods.enumeration.box_solvers import BoxSolver, by_faces, with_or_tools
@@ -38,7 +39,7 @@ def solve_by_enumeration(task: Task) -> Outcome:
     return _Enumeration(task, with_or_tools).run()
 
 
-def solve_tiny(task: Task) -> Outcome:
+def solve_without_scip(task: Task) -> Outcome:
     """The same search with no wait for OR-Tools, and none of its tolerances."""
     return _Enumeration(task, by_faces).run()
 
@@ -66,8 +67,8 @@ class _Enumeration:
         return self.value - self.task.absolute_gap
 
     def run(self) -> Outcome:
-        if self.part.n > FEW_VARIABLES:
-            self._use_compiled_bound()
+        waits = self.part.n > FEW_VARIABLES and not library.is_ready()
+        self._use_compiled_bound()
         with Sat(self.assignments.cnf, self.task.control) as sat:
             sat.prefer(self.assignments.truth(self.best))
             self._rules_out(self.best.state, 0)
@@ -75,6 +76,7 @@ class _Enumeration:
             while answer := sat.solve():
                 if len(self.known) * self.part.n > MOST_REMEMBERED_STATES:
                     self.known.clear()
+                self._use_compiled_bound()
                 self.counts["nodes"] += 1
                 region = self._settle(self.assignments.states(sat.model()))
                 sat.add(self.assignments.blocking_clause(region))
@@ -82,9 +84,13 @@ class _Enumeration:
         if answer is None:
             self.bound = root
         bound = min(self.bound, self.value) - ROUNDING_MARGIN * self.part.size
-        return Outcome("enumerate", self.best, bound, self.counts, self.tolerance)
+        return Outcome("enumerate", self.best, bound, self.counts, self.tolerance, None, waits)
 
     def _use_compiled_bound(self) -> None:
+        """As soon as there is one."""
+        is_wanted = self.part.n > FEW_VARIABLES and self.region_bound == self._box_bound
+        if not is_wanted or not library.is_ready():
+            return
         from bfre_sat.methods.branch.searcher import Searcher
 
         searcher = Searcher(self.part, self.best, self.task.absolute_gap)
@@ -100,8 +106,8 @@ class _Enumeration:
                 self.best, self.value = searcher.point, searcher.value
             return min(searcher.open_bound, searcher.leaf_bound, self.cutoff)
 
-        if searcher.can_search(self.task.control):
-            self.region_bound = bound
+        self.region_bound = bound
+        self.known = {key: (least, math.inf) for key, (least, _) in self.known.items()}
 
     def _settle(self, state: Ints) -> Region:
         """A region around the assignment that holds nothing better than the best point."""

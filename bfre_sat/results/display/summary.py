@@ -29,6 +29,8 @@ def answer_facts(answer: Answer) -> Facts:
     facts |= {"bound": bound_text(answer), "residual": residual}
     nodes = f", {answer.statistics['nodes']:,} nodes" if answer.statistics["nodes"] else ""
     facts["method"] = f"{answer.method}{nodes}, {answer.seconds:.3f} s"
+    if answer.status != "optimal" and answer.statistics.get("waited_for_compiler"):
+        facts["note"] = "the search was still being compiled, so a later run will get further"
     return facts
 
 

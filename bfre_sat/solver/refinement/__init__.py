@@ -57,6 +57,8 @@ SPLITTING_WORK, SPLITTING_EFFORT = 5000, 3
 VISIBLE_SHARE, MOST_SAMPLED_ENTRIES = 1e-3, 10_000
 # Splitting has no limit while a visible distance is above this and above the promise.
 PLAIN_DISTANCE = 1e-6
+# Rounding excuses no distance that is above this and could hide a whole term.
+LARGE_DISTANCE = 1e-3
 
 
 class _Proof(NamedTuple):
@@ -148,28 +150,28 @@ class Refinement:
             absolute_gap, searched, offset = self._wanted(largest) / 2, reduced, Fraction(0)
             cap = min(CAP_PER_VALUE * largest, CAP_PER_DOMINATED_SIZE * self._dominated_size)
             cap = max(cap, least_cap, LEAST_CAP * self._smallest_coefficient)
-            start, slope = Placement.of(self._formula, point.x), None
+            start, wants_split = Placement.of(self._formula, point.x), False
             if TIGHTEST_GAP * reduced.size > absolute_gap:
-                minorant = minorant_at(self._quadratic, point, reduced, cap)
+                most_noise = min(LARGE_DISTANCE, self._smallest_coefficient)
+                minorant = minorant_at(self._quadratic, point, reduced, cap, most_noise)
                 smaller = self._passes.reduce(minorant.quadratic, reduced.region)
                 if LEAST_SHRINKAGE * smaller.size < reduced.size and cap < reduced.size:
                     searched, offset = smaller, minorant.offset
-                if may_split and self._is_too_coarse(searched, largest):
-                    slope = minorant.slope
-            if slope is not None and (regions := split_at_paid_terms(reduced, start, slope, cap)):
-                return _Proof(point, bound, regions=regions)
+                wants_split = may_split and self._is_too_coarse(searched, largest)
+            if wants_split and (paid := split_at_paid_terms(reduced, start, minorant.slope, cap)):
+                return _Proof(point, bound, regions=paid)
             distance = self._best - bound
             if distance <= 4 * TIGHTEST_GAP * searched.size:
-                return self._at_rounding(reduced, searched, point, bound, may_split)
+                return self._at_rounding(reduced, searched, point, bound, wants_split)
             absolute_gap = min(absolute_gap, self._gap * searched.size / 2)
             found, proved = self._passes.run(searched, start, absolute_gap, is_whole, offset)
             is_better = found.value < point.value - Fraction(absolute_gap)
             point, bound = found if found.value < point.value else point, max(bound, proved)
             if not is_better and 2 * (self._best - bound) > distance:
                 if searched is reduced:
-                    return self._at_rounding(reduced, searched, point, bound, may_split)
+                    return self._at_rounding(reduced, searched, point, bound, wants_split)
                 # The cap was too low to keep the minorant's minimum at the point.
-                least_cap = CAP_GROWTH * cap
+                least_cap = max(CAP_GROWTH * cap, float(point.value - proved))
         return _Proof(point, bound)
 
     def _at_rounding(
@@ -180,7 +182,8 @@ class Refinement:
         if may_split and self._is_open(bound) and self._best - bound > self._visible_distance:
             sizes = searched.quadratic.variable_sizes(reduced.box[1].floats)
             regions = split_largest(reduced, Placement.of(self._formula, point.x), sizes)
-        return _Proof(point, bound, SMALLEST_GAP * searched.size, regions)
+        floor = min(SMALLEST_GAP * searched.size, max(LARGE_DISTANCE, self._smallest_coefficient))
+        return _Proof(point, bound, floor, regions)
 
     def _search_regions(self, whole: _Proof) -> _Proof | None:
         """Depth first. The leaf with the least bound, or None if the effort ends first."""

@@ -34,7 +34,10 @@ class Minorant(NamedTuple):
     slope: Floats  # its gradient at the point
 
 
-def minorant_at(quadratic: Quadratic, point: Solution, reduced: Reduced, cap: float) -> Minorant:
+def minorant_at(
+    quadratic: Quadratic, point: Solution, reduced: Reduced, cap: float, most_noise: float
+) -> Minorant:
+    """Terms that add up to over `most_noise` are never taken for the rounding of larger ones."""
     x, (lower, upper), is_free = point.x, reduced.box, reduced.low < reduced.high
     # A power of two keeps the denominators small.
     cap = 2.0 ** math.ceil(math.log2(cap))
@@ -44,7 +47,7 @@ def minorant_at(quadratic: Quadratic, point: Solution, reduced: Reduced, cap: fl
     # This is a function of δ.
     local = Quadratic(gradient, quadratic.row[kept], quadratic.col[kept], quadratic.hessian[kept])
     local = _with_products_capped(local, inwards, x - lower, x - upper, cap)
-    local = _with_squares_capped(local, inwards, cap)
+    local = _with_squares_capped(local, inwards, cap, most_noise)
     local = _with_slopes_capped(local, inwards, cap)
     linear = local.gradient(-x).reduced()
     smaller = Quadratic(linear, local.row, local.col, local.hessian)
@@ -60,7 +63,7 @@ def _with_products_capped(
     """
     row, col, h = local.row, local.col, local.hessian.floats
     root = np.sqrt(np.maximum(local.diagonal().floats, 0))
-    # Of two variables on walls, the one that its slope holds the harder is x_i.
+    # Of two variables on bounds, the one that its slope holds the harder is x_i.
     hold = np.where(inwards != 0, inwards * local.linear.floats, -np.inf)
     leads = (hold[row] > hold[col]) | ((hold[row] == hold[col]) & (row <= col))
     is_large = np.abs(h) > np.maximum(cap, 2 * root[row] * root[col])
@@ -76,7 +79,9 @@ def _with_products_capped(
     return _less(local, linear, np.append(i, j), np.append(j, i), Ratios.join([excess, excess]))
 
 
-def _with_squares_capped(local: Quadratic, inwards: Ints, cap: float) -> Quadratic:
+def _with_squares_capped(
+    local: Quadratic, inwards: Ints, cap: float, most_noise: float
+) -> Quadratic:
     """Takes away squares (v·δ)². Floats choose each v, and a square is never negative."""
     row, col, diagonal = local.row, local.col, local.diagonal()
     is_stiff = diagonal.floats > 2 * cap
@@ -93,7 +98,8 @@ def _with_squares_capped(local: Quadratic, inwards: Ints, cap: float) -> Quadrat
     places = (np.searchsorted(block, index[within]) for index in (local.row, local.col))
     matrix[tuple(places)] = local.hessian.floats[within]
     vectors, rest = _stiff_directions(matrix, cap)
-    if _size_beside(local, inwards, ~within, cap) + rest <= NOISE * np.abs(matrix).sum():
+    rest += _size_beside(local, inwards, ~within, cap)
+    if rest <= min(NOISE * np.abs(matrix).sum(), most_noise):
         return local
     vectors = vectors[: MOST_PRODUCTS // matrix.size]
     # On a grid of 2⁻⁵² of the largest entry, the vectors are whole numbers.

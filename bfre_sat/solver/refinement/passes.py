@@ -79,6 +79,8 @@ class Passes:
         value = found.value if is_exact else offset + reduced.quadratic.value(found.x)
         bound = proved_bound(reduced, outcomes, found.x, value)
         self._record(reduced, outcomes, found, bound)
+        if schedule.waited_for_compiler:
+            self.findings.statistics["waited_for_compiler"] = 1
         self.raise_bound(bound, is_whole)
         return found, bound
 

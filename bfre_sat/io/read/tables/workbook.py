@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from bfre_sat.base import optional_imports as extras
+from bfre_sat.base import optional_imports
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import damage_reported, opened_archive
 from bfre_sat.io.read.tables.grid import Grid, Stored, Unusable, require_cells, trimmed
@@ -25,7 +25,7 @@ def sheets(content: bytes, member: Path | None = None) -> list[Grid]:
     """The sheets that hold anything. `member` is the workbook's path, if it is one of a folder."""
     with opened_archive(content) as archive, damage_reported("workbook"):
         is_stale = bool(_TO_BE_COMPUTED.search(archive.read("xl/workbook.xml")))
-    openpyxl = extras.require("openpyxl", "a workbook")
+    openpyxl = optional_imports.require("openpyxl", "a workbook")
 
     def opened(data_only: bool) -> closing[Any]:
         file = io.BytesIO(content)

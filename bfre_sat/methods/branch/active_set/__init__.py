@@ -25,7 +25,7 @@ from bfre_sat.methods.branch.node import LEVELS, Node, level
 from bfre_sat.methods.branch.node_qp import NodeQp, build_node_qp, new_node_qp, slope_at
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.tree import bound_node
-from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 

@@ -13,7 +13,7 @@ from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch.cholesky import dot, factor, invert_factor, solve
 from bfre_sat.methods.branch.node import MOST_WORK, Node
 from bfre_sat.methods.branch.node_qp import NodeQp, slope_at
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES, broadcast, load, store
 from bfre_sat.methods.compiled.structs import Struct, aligned
 

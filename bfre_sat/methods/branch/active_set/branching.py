@@ -7,7 +7,7 @@ from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch.node import NO_VARIABLE, Node, suggest_split
 from bfre_sat.methods.branch.node_qp import NodeQp, local_position
 from bfre_sat.methods.branch.scaled_qp import is_met
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 
 # A missed clause goes first unless a shift loses this many times its price.
 CLAUSE_WEIGHT = 3.0

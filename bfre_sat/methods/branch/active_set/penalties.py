@@ -17,7 +17,7 @@ from bfre_sat.methods.branch.cholesky import factor, invert_factor, rounding_sha
 from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.branch.node_qp import NodeQp, local_position, slope_at
 from bfre_sat.methods.branch.scaled_qp import ScaledQp, is_met
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct, aligned
 
 # The share of a penalty that is trusted. The rest covers rounding.
@@ -86,7 +86,7 @@ def _find_curvature(penalties: Penalties, qp: NodeQp) -> None:
 
 @kernel
 def _find_separable(penalties: Penalties, qp: NodeQp, node: Node) -> None:
-    """Only the variables of missed clauses need a share, and their bounds keep their prices."""
+    """Only the variables of missed clauses need a share. Their multipliers stay out of M."""
     size, separable = qp.size, penalties.separable
     for a in range(size):
         separable[a] = 0

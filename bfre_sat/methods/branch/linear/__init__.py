@@ -21,7 +21,7 @@ from bfre_sat.methods.branch.linear.program import (
 from bfre_sat.methods.branch.node import MOST_WORK, Node
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.tree import bound_node
-from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 ROUNDS, SWEEPS = 30, 10

@@ -10,7 +10,7 @@ import numpy as np
 from bfre_encoders.arrays import Array, Floats, Ints, groups_of, starts_of
 from bfre_sat.methods.branch.linear.program import Booleans, offer_truth
 from bfre_sat.methods.branch.node import Node
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES, broadcast, load, maximum, minimum, store
 from bfre_sat.methods.compiled.structs import Struct, aligned
 

@@ -9,7 +9,7 @@ from bfre_sat.methods.branch.linear import probing
 from bfre_sat.methods.branch.linear.program import TRUE, Booleans, Program
 from bfre_sat.methods.branch.linear.proximal import Iterate, clipped, save
 from bfre_sat.methods.branch.node import LEVELS, MOST_WORK, Node, level
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 BATCHES = 2

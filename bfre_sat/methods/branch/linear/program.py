@@ -6,7 +6,7 @@ from bfre_encoders.arrays import Array, Floats, Ints
 from bfre_sat.methods.branch.incumbent import offer
 from bfre_sat.methods.branch.node import Node, restrict
 from bfre_sat.methods.branch.scaled_qp import ScaledPart, is_met
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 from bfre_sat.methods.separable import Choices
 

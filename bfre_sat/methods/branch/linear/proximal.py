@@ -13,7 +13,7 @@ from bfre_encoders.arrays import Array, Floats
 from bfre_sat.methods.branch.cholesky import EPSILON
 from bfre_sat.methods.branch.linear.program import Program
 from bfre_sat.methods.branch.node import LEVELS
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 # step = PROXIMAL_STEP / mean cost, and centre += OVER_RELAXATION × (point − centre).

@@ -20,7 +20,7 @@ from bfre_sat.methods.branch.perspective import mixture
 from bfre_sat.methods.branch.perspective.branching import choose_literal
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.tree import bound_node
-from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.simd import first_lane, lane_sum, load, store, with_first
 from bfre_sat.methods.compiled.structs import Struct
 

@@ -5,7 +5,7 @@ import math
 from bfre_sat.methods.branch.node import NO_VARIABLE, Node, suggest_split
 from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.branch.perspective.mixture import CLAUSE, FIRST_STATE, LAST_STATE, Mixture
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 
 
 @kernel

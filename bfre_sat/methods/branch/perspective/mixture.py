@@ -12,7 +12,7 @@ from bfre_encoders.arrays import Floats, Ints
 from bfre_sat.methods.branch.node import LEVELS, Node, level
 from bfre_sat.methods.branch.node_qp import NodeQp, local_position
 from bfre_sat.methods.branch.scaled_qp import ScaledQp, parabola_argmin
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 CLAUSE, FIRST_STATE, LAST_STATE = range(3)

@@ -17,7 +17,7 @@ from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.semidefinite import cuts, long_clauses, mixing, multipliers, separation
 from bfre_sat.methods.branch.semidefinite.stationarity import penalise_gradients
 from bfre_sat.methods.branch.tree import bound_node
-from bfre_sat.methods.compiled.jit import implements, kernel
+from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.simd import first_lane, lane_sum, load
 from bfre_sat.methods.compiled.structs import Struct, aligned
 

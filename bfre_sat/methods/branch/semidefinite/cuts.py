@@ -12,7 +12,7 @@ import numpy as np
 from bfre_encoders.arrays import Array, Floats, Ints
 from bfre_sat.methods.branch.node import LEVELS, Node, level
 from bfre_sat.methods.branch.node_qp import NodeQp, local_position
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES
 from bfre_sat.methods.compiled.structs import Struct, aligned
 

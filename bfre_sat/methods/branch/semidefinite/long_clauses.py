@@ -10,7 +10,7 @@ from bfre_sat.methods.branch.low_rank import Vectors
 from bfre_sat.methods.branch.node import LEVELS, Node, level
 from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.branch.semidefinite.cuts import literal_term
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
 

@@ -12,7 +12,7 @@ from bfre_encoders.arrays import Array, Floats
 from bfre_sat.methods.branch.low_rank import Vectors, gradient_of
 from bfre_sat.methods.branch.node import Node, is_binary
 from bfre_sat.methods.branch.node_qp import NodeQp
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES, first_lane, lane_sum, load, store
 from bfre_sat.methods.compiled.structs import Struct, aligned
 

@@ -6,7 +6,7 @@ from bfre_encoders.arrays import Array, Floats
 from bfre_sat.methods.branch.low_rank import Vectors
 from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.branch.semidefinite.cuts import Cuts
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import lane_sum, load, store
 
 # The step's length, and the weight of a cut's last change in it.

@@ -5,7 +5,7 @@ import numpy as np
 from bfre_encoders.arrays import Array
 from bfre_sat.methods.branch.low_rank import Vectors
 from bfre_sat.methods.branch.semidefinite.cuts import Cuts, add_triangle
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import (
     LANES,
     broadcast,

@@ -5,7 +5,7 @@ Without this, holding a variable there would raise no bound.
 
 from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.branch.node_qp import NodeQp
-from bfre_sat.methods.compiled.jit import kernel
+from bfre_sat.methods.compiled.kernels import kernel
 
 # The curvature that a penalty adds, in mean row norms. More slows the mixing down.
 STRENGTH = 4.0
