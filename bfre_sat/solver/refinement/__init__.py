@@ -50,14 +50,12 @@ CAP_PER_VALUE, CAP_PER_DOMINATED_SIZE = 1e3, 10
 LEAST_CAP = 1e-3
 CAP_GROWTH = 100
 # A minorant is worth a pass if its size is smaller by this factor.
-LEAST_SHRINKAGE = 30
+LEAST_SHRINKAGE = 4
 # Splitting stops after this much work, plus this many times the work before it.
 SPLITTING_WORK, SPLITTING_EFFORT = 5000, 3
 # Of the coefficients' last digit: a smaller distance to the bound is not worth a split.
 VISIBLE_SHARE, MOST_SAMPLED_ENTRIES = 1e-3, 10_000
-# Splitting has no limit while a visible distance is above this and above the promise.
-PLAIN_DISTANCE = 1e-6
-# Rounding excuses no distance that is above this and could hide a whole term.
+# Nobody would put a larger distance down to rounding, unless the value or the data are large too.
 LARGE_DISTANCE = 1e-3
 
 
@@ -151,7 +149,7 @@ class Refinement:
             cap = min(CAP_PER_VALUE * largest, CAP_PER_DOMINATED_SIZE * self._dominated_size)
             cap = max(cap, least_cap, LEAST_CAP * self._smallest_coefficient)
             start, wants_split = Placement.of(self._formula, point.x), False
-            if TIGHTEST_GAP * reduced.size > absolute_gap:
+            if 2 * TIGHTEST_GAP * reduced.size > absolute_gap:
                 most_noise = min(LARGE_DISTANCE, self._smallest_coefficient)
                 minorant = minorant_at(self._quadratic, point, reduced, cap, most_noise)
                 smaller = self._passes.reduce(minorant.quadratic, reduced.region)
@@ -182,8 +180,10 @@ class Refinement:
         if may_split and self._is_open(bound) and self._best - bound > self._visible_distance:
             sizes = searched.quadratic.variable_sizes(reduced.box[1].floats)
             regions = split_largest(reduced, Placement.of(self._formula, point.x), sizes)
-        floor = min(SMALLEST_GAP * searched.size, max(LARGE_DISTANCE, self._smallest_coefficient))
-        return _Proof(point, bound, floor, regions)
+        # Rounding is no excuse for a large distance that could hide a whole term.
+        value = float(abs(self._constant + self._best))
+        excusable = max(LARGE_DISTANCE * max(value, 1), self._smallest_coefficient)
+        return _Proof(point, bound, min(SMALLEST_GAP * searched.size, excusable), regions)
 
     def _search_regions(self, whole: _Proof) -> _Proof | None:
         """Depth first. The leaf with the least bound, or None if the effort ends first."""
@@ -205,10 +205,10 @@ class Refinement:
         return min(leaves, key=lambda leaf: leaf.bound)
 
     def _is_plainly_short(self, bound: Fraction) -> bool:
-        """Whether a better point may hide that nobody would put down to rounding."""
+        """If so, splitting goes on whatever it costs."""
         findings, value = self._passes.findings, float(self._constant + self._best)
         promised = promised_distance(self._gap, findings.size, value, findings.tolerance)
-        return self._best - bound > max(promised, self._visible_distance, PLAIN_DISTANCE)
+        return self._best - bound > max(promised, self._visible_distance, LARGE_DISTANCE)
 
     @cached_property
     def _visible_distance(self) -> float:

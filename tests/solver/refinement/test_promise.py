@@ -19,6 +19,7 @@ from bfre_sat.methods import METHODS
 from tests.support.cases import ROOT
 from tests.support.instances import LISTED, OPTIMA, family
 from tests.support.judging import Judged, assert_sound
+from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem, random_objective, random_system
 from tests.support.stopping import stopped_early
 
@@ -189,3 +190,45 @@ def test_a_subdivided_search_is_saved_and_carried_on(tmp_path, monkeypatch):
     result = solve(problem, checkpoint=path, workers=2)
     assert result.status == "optimal"
     assert result.bound <= whole.objective and whole.bound <= result.objective
+
+
+@pytest.mark.parametrize("method", ["auto", "branch", "enumerate"])
+@pytest.mark.parametrize(("weight", "unit"), [(10**8, 10**4), (10**12, 1), (10**13, 100)])
+def test_a_one_hot_penalty_picks_the_cheapest_variable(weight, unit, method):
+    """The penalty is 0 at each unit vector, and far more at every other corner."""
+    for seed, n in enumerate([2, 3, 4, 6, 6, 10]):
+        costs = [Fraction(k, unit) for k in random.Random(seed).sample(range(100), n)]
+        q = (2 * weight * (1 - np.eye(n, dtype=int))).tolist()
+        c = [cost - weight for cost in costs]
+        problem = Problem([[1] * n], None, [0.5], c, q, constant=weight, relation=">=")
+        result = solve(problem, method=method)
+        assert (result.status, result.exact_objective) == ("optimal", min(costs))
+
+
+def test_large_costs_that_a_constant_cancels_leave_the_small_ones_to_decide():
+    """A cost of 100 already outweighs the small ones together, and so gives the same cover."""
+    rng = np.random.default_rng(0)
+    rows = np.zeros((80, 40), dtype=int)
+    for row in rows:
+        row[rng.choice(40, 3, replace=False)] = 1
+    small = [Fraction(int(k), 100) for k in rng.integers(1, 100, 40)]
+    plain = solve(Problem(rows, None, [1] * 80, [100 + cost for cost in small]), method="cpsat")
+    count, c = sum(plain.exact_x), [10**12 + cost for cost in small]
+    result = solve(Problem(rows, None, [1] * 80, c, constant=-count * 10**12))
+    assert result.status == "optimal"
+    assert result.exact_objective == plain.exact_objective - 100 * count
+
+
+@pytest.mark.parametrize("weight", [10**13, 10**21])
+def test_small_terms_beside_a_huge_square_are_not_taken_for_its_rounding(weight):
+    for seed in range(25):
+        rng = random.Random(seed)
+        data = random_system(rng, 3, 4) | random_objective(rng, 4, ["indefinite"])
+        sign = -1 if data.get("sense") == "max" else 1
+        for i, j in itertools.product(range(2), repeat=2):
+            data["Q"][i][j] = Fraction(data["Q"][i][j]) + sign * weight * (-1) ** (i + j)
+        reference = Reference(data)
+        if (optimum := reference.optimum()) is not None:
+            result = solve(as_problem(data), method="branch")
+            assert result.status == "optimal"
+            assert result.objective == pytest.approx(float(optimum[0]), rel=1e-6, abs=1e-9)
