@@ -223,7 +223,7 @@ def test_large_costs_that_a_constant_cancels_leave_the_small_ones_to_decide():
 def test_small_terms_beside_a_huge_square_are_not_taken_for_its_rounding(weight):
     for seed in range(25):
         rng = random.Random(seed)
-        data = random_system(rng, 3, 4) | random_objective(rng, 4, ["indefinite"])
+        data = random_system(rng, 3, 4) | random_objective(rng, 4, ["unsymmetric"])
         sign = -1 if data.get("sense") == "max" else 1
         for i, j in itertools.product(range(2), repeat=2):
             data["Q"][i][j] = Fraction(data["Q"][i][j]) + sign * weight * (-1) ** (i + j)
