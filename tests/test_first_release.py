@@ -1,6 +1,7 @@
 """What release 0.1.0 wrote still works, and new pickles will outlast the present layout too."""
 
 import copy
+import copyreg
 import io
 import json
 import pickle
@@ -182,8 +183,10 @@ def test_every_key_of_the_old_json_is_still_written(old, old_json, tmp_path):
 
 
 @pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
-def test_new_pickles_name_no_submodule(old, protocol):
+def test_new_pickles_name_no_submodule(old, protocol, monkeypatch):
     del old["functions"]
+    for value in old.values():  # Importing Dask takes over the pickling of every exception.
+        monkeypatch.delitem(copyreg.dispatch_table, type(value), raising=False)
     assert our_modules_named_by([old, bfre_sat.solve(PROBLEM)], protocol) == {"bfre_sat"}
     again = pickle.loads(pickle.dumps(old, protocol))
     for name, value in old.items():

@@ -121,7 +121,7 @@ def test_every_recorded_claim_is_true():
 
 def test_a_proof_that_rounding_leaves_short_says_how_far_it_reaches():
     """The minimum is 0, at (0.5, 0.1), and no bound in floats is within a share of 0."""
-    objective = "(x1 - 0.1)^2 + (x2 - 0.1)^2 - 0.16"
+    objective = "(x1 + x2 - 0.5)^2 + 2*x1*x2"
     problem = Problem([[1, 1]], None, [0.5], objective=objective, relation=">=")
     record = record_of(problem, "auto", None, True)
     text, bound = as_text(narrative(record, NUMBERED)), record.result.bound

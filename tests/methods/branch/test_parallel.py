@@ -13,9 +13,9 @@ from distributed import Client, LocalCluster
 from benchmarks import families
 from bfre_sat import InputError, solve
 from bfre_sat.cli.main import main
-from bfre_sat.comparison.dask_client import scheduler_executor
+from bfre_sat.comparison.dask_client import scheduler_executor, task_is_cancelled
+from bfre_sat.comparison.parent import run_alone
 from bfre_sat.comparison.records import Entrant, Rules
-from bfre_sat.comparison.run_all import _run_on_worker
 from tests.support.instances import LISTED, OPTIMA, family
 from tests.support.stopping import stopped_early
 
@@ -146,9 +146,8 @@ class TestOnDask:
 
         ids = worker_ids(client)
         with scheduler_executor(client.scheduler.address) as executor:
-            executor.submit(
-                _run_on_worker, family("indefinite", 200), Entrant("branch"), Rules(3600)
-            )
+            problem = family("indefinite", 200)
+            executor.submit(run_alone, problem, Entrant("branch"), Rules(3600), task_is_cancelled)
             assert eventually(children)
         assert eventually(lambda: not children())
 

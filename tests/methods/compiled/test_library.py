@@ -15,7 +15,7 @@ from bfre_sat.methods.compiled import storage, targets
 from tests.support.instances import LISTED, OPTIMA
 
 TARGET = targets.host_target()
-CONVEX, LINEAR = ("convex", 30, 1), ("linear", 100, 1)
+CONVEX, LINEAR = ("convex", 30, 1), ("linear", 200, 1)
 REDIRECT = """
 from pathlib import Path
 from bfre_sat.methods.compiled import library, storage, targets
@@ -36,7 +36,7 @@ def compile_for(wanted):
 sys.modules["bfre_sat.methods.compiled.compiler"] = types.SimpleNamespace(compile_for=compile_for)
 """
 REPORT = """
-import json, os, threading
+import json, logging, os, threading
 from bfre_sat import generate, solve
 def report(key, **options):
     result = solve(generate(key[0], key[1], seed=key[2]), **options)
@@ -68,12 +68,12 @@ def run(code):
 
 
 def assert_proved(report, key=CONVEX):
-    assert report[:2] == ["optimal", pytest.approx(OPTIMA[key], abs=LISTED)]
+    assert report[:2] == ["optimal", pytest.approx(float(OPTIMA[key]), abs=float(LISTED))]
     assert "compiled" not in report[3]
 
 
 def test_short_runs_work_meanwhile_and_add_up_to_one_compilation(tmp_path):
-    key = ("indefinite", 100, 1)
+    key = ("indefinite", 80, 1)
     for _ in range(2):
         [(status, value, bound, text)], _ = run(f"report({key}, time_limit=1)")
         assert status == "feasible" and "still being compiled" in text
@@ -129,7 +129,7 @@ def test_a_damaged_file_counts_as_missing(tmp_path, monkeypatch, damage):
 def test_code_that_cannot_be_saved_is_used_with_a_warning(tmp_path):
     (tmp_path / "code").touch()
     (tmp_path / "finish").touch()
-    [report], errors = run(f"report({CONVEX}, method='branch')")
+    [report], errors = run(f"logging.basicConfig(); report({CONVEX}, method='branch')")
     assert_proved(report)
     assert "could not be saved" in errors
 

@@ -154,11 +154,11 @@ def test_a_value_of_zero_is_proved_exactly_where_the_box_alone_shows_it():
 
 
 def test_a_proof_that_rounding_leaves_short_says_how_far_it_reaches():
-    """The optimum is at (0.5, 0.1), where the row and not the box holds x1."""
-    objective = "(x1 - 0.1)^2 + (x2 - 0.1)^2 - 0.16"
+    """Both terms are 0 at (0.5, 0) and at (0, 0.5). The objective's size is 8."""
+    objective = "(x1 + x2 - 0.5)^2 + 2*x1*x2"
     result = solve(Problem([[1, 1]], None, [0.5], objective=objective, relation=">="))
     assert (result.status, result.exact_objective) == ("optimal", 0)
-    assert -1e-12 * 3 < result.bound < 0
+    assert -1e-12 * 8 < result.bound < 0
     assert result.relative_gap == float("inf")
     assert f"proved to within {-result.bound:.2g} of the value" in str(result)
 
