@@ -50,6 +50,9 @@ def _variables(content: bytes) -> dict[str, Any]:
     matlab = optional_imports.require("scipy.io", "a MATLAB file")
     with damage_reported("MATLAB file"), warnings.catch_warnings():
         warnings.simplefilter("error")
+        # These are about SciPy's interface, and not about the file.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        warnings.simplefilter("ignore", FutureWarning)
         if has_signature(content):
             mat_layout.require_sound(content)
         loaded = matlab.loadmat(io.BytesIO(content))
