@@ -80,7 +80,7 @@ def main(task="", *arguments):
     extra, commands = TASKS[task]
     set_up(extra)
     if task != "lint":
-        print("Compiling the search: half a minute, the first time", file=sys.stderr, flush=True)
+        print("Preparing the search: half a minute, the first time", file=sys.stderr, flush=True)
         subprocess.call([PYTHON, "-m", "bfre_sat", "compile"], cwd=ROOT, stdout=sys.stderr)
     for command in commands:
         if status := subprocess.call([PYTHON, *command, *arguments], cwd=ROOT):

@@ -18,13 +18,15 @@ from typing import IO, Any, cast
 
 # What `Child.receive` raises once the child has died.
 DEATHS = (EOFError, OSError, pickle.UnpicklingError)
+# Windows has no sessions. A hidden console of its own serves the same end.
+_OWN_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 
 
 class Child:
     """The parent's side. `source` is Python that makes a `Parent`."""
 
     def __init__(self, source: str, settings: Mapping[str, str] | None = None) -> None:
-        path = os.pathsep.join(filter(None, sys.path))
+        path = os.pathsep.join(map(os.path.abspath, sys.path))
         self._log = _scratch_file()
         # In a session of its own, the terminal's Ctrl-C reaches only us, and we end the child.
         self._process = subprocess.Popen(
@@ -34,6 +36,7 @@ class Child:
             stderr=self._log,
             env={**os.environ, **(settings or {}), "PYTHONPATH": path},
             start_new_session=True,
+            creationflags=_OWN_CONSOLE,
             bufsize=0,  # A buffer's lock would keep `hang_up` waiting for `ask`.
         )
         assert self._process.stdin is not None and self._process.stdout is not None

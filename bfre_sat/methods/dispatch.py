@@ -72,7 +72,7 @@ def _while_compiling(task: Task) -> Outcome:
     if library.is_loaded.is_set() and not task.control.expired:
         later = run_method(METHODS["branch"], replace(task, start=outcome.point))
         outcome = replace(later, bound=max(later.bound, outcome.bound))
-    return replace(outcome, waited_for_compiler=True)
+    return replace(outcome, waited_for_compiler=library.is_compiling() or library.is_ready())
 
 
 def _is_hard_formula(part: Part) -> bool:

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from bfre_sat.base.errors import InputError
 from bfre_sat.cli import exit_status
 from bfre_sat.cli.progress_line import live_line
 
@@ -14,9 +15,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.methods.compiled import library
+    from bfre_sat.methods.compiled import library, storage, targets
 
     with live_line("compiling"):
         library.wait()
+    if storage.read(targets.host_target()) is None:
+        raise InputError("the search was compiled, but no folder would take it")
     print("The search is compiled.")
     return exit_status.ANSWERED

@@ -43,7 +43,9 @@ def entry(function: F) -> F:
 class Entry:
     def __init__(self, function: Function) -> None:
         self.function = function
-        self._annotations = list(function.__annotations__.values())[:-1]
+        self._annotations = [
+            kind for name, kind in function.__annotations__.items() if name != "return"
+        ]
         self._by_kinds: dict[tuple[Any, ...], Function] = {}
 
     def kinds(self, arguments: tuple[Any, ...]) -> tuple[Any, ...]:

@@ -15,7 +15,7 @@ from bfre_sat.base.errors import InputError
 
 logger = logging.getLogger("bfre_sat")
 
-CHILD = f"from {__name__} import compile_for_parent; compile_for_parent()"
+CHILD = f"from {__name__} import compile_for_parent; compile_for_parent(%r)"
 
 is_loaded = threading.Event()
 _engine: Any = None
@@ -29,16 +29,25 @@ def is_ready() -> bool:
     """Loads the code if a file has it, and otherwise starts compiling it."""
     global _compilation
     with _lock:
-        if not is_loaded.is_set() and _compilation is None:
+        if not is_loaded.is_set() and not is_compiling():
             from bfre_sat.methods.compiled import storage, targets
 
             if code := storage.read(targets.host_target()):
                 _load(code)
-            else:
+            elif _compilation is None:
                 logger.info("compiling the search, which takes about half a minute, once")
-                child = Child(CHILD)
-                _compilation = in_thread(lambda: _receive(child))[1]
+                try:
+                    child = Child(CHILD % storage.source_digest())
+                    _compilation = in_thread(lambda: _receive(child))[1]
+                except OSError as error:
+                    _compilation = threading.Event()
+                    _compilation.set()
+                    _fail(f"Python could not be started: {error.strerror}")
     return is_loaded.is_set()
+
+
+def is_compiling() -> bool:
+    return _compilation is not None and not _compilation.is_set()
 
 
 def wait(control: Control | None = None) -> bool:
@@ -46,10 +55,9 @@ def wait(control: Control | None = None) -> bool:
     if is_ready():
         return True
     assert _compilation is not None
-    if (control or Control.starting_now(None)).waits_for(_compilation) and _failure:
-        raise InputError(
-            f"the search could not be compiled ({_failure}); the method 'auto' does without it"
-        )
+    has_ended = (control or Control.starting_now(None)).waits_for(_compilation)
+    if has_ended and not is_loaded.is_set():
+        raise InputError(f"the search could not be compiled: {_failure}")
     return is_loaded.is_set()
 
 
@@ -62,11 +70,12 @@ def address_of(symbol: str) -> int:
     return address
 
 
-def compile_for_parent() -> None:
+def compile_for_parent(digest: str) -> None:
     """The child's side. It replies with the code, and whether a file now has it."""
     from bfre_sat.methods.compiled import storage, targets
 
     parent, target = Parent(), targets.host_target()
+    storage.require_source(digest)
     with storage.turn_to_compile(target):
         if not (code := storage.read(target)):
             from bfre_sat.methods.compiled.compiler import compile_for
@@ -78,7 +87,6 @@ def compile_for_parent() -> None:
 
 
 def _receive(child: Child) -> None:
-    global _failure
     try:
         code, is_kept = child.receive()
         if not is_kept:
@@ -88,11 +96,16 @@ def _receive(child: Child) -> None:
             )
         with _lock:
             _load(code)
-    except DEATHS:
-        _failure = child.cause_of_death()
-        logger.warning("the search could not be compiled: %s", _failure)
+    except Exception as error:
+        _fail(child.cause_of_death() if isinstance(error, DEATHS) else repr(error))
     finally:
         child.close()
+
+
+def _fail(cause: str) -> None:
+    global _failure
+    _failure = cause
+    logger.warning("the search could not be compiled: %s", cause)
 
 
 def _load(code: list[bytes]) -> None:

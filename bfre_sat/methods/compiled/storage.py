@@ -19,6 +19,7 @@ from bfre_sat.methods.compiled.targets import Target
 # Wheels bring their files here.
 PACKAGE_FOLDER = Path(__file__).with_name("machine_code")
 CHECKSUM_BYTES = 32
+MOST_LOCK_SECONDS = 180
 # Modules of the search that no kernel reads, so that a change to them needs no compiling.
 UNCOMPILED = "__init__ distributed objective_step searcher subdivision threads"
 
@@ -33,6 +34,12 @@ def source_digest() -> str:
     assert uncompiled < sources
     ordered = sorted(sources - uncompiled, key=Path.as_posix)
     return hashlib.sha256(b"".join(path.read_bytes() for path in ordered)).hexdigest()[:12]
+
+
+def require_source(digest: str) -> None:
+    """For a child, after its imports: code of other kernels must not pass for its parent's."""
+    if source_digest() != digest:
+        raise RuntimeError("the kernels' source changed while it was being compiled")
 
 
 def file_name(target: Target) -> str:
@@ -84,7 +91,8 @@ def turn_to_compile(target: Target) -> Iterator[None]:
     with contextlib.ExitStack() as held:
         for folder in folders():
             with contextlib.suppress(OSError, NotImplementedError):
-                held.enter_context(FileLock(folder / f"{target.name}.lock"))
+                # On Windows, a folder that cannot be written to looks like a lock that is taken.
+                held.enter_context(FileLock(folder / f"{target.name}.lock", MOST_LOCK_SECONDS))
                 break
         yield
 

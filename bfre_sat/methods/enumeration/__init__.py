@@ -67,7 +67,7 @@ class _Enumeration:
         return self.value - self.task.absolute_gap
 
     def run(self) -> Outcome:
-        waits = self.part.n > FEW_VARIABLES and not library.is_ready()
+        waits = self.part.n > FEW_VARIABLES and not library.is_ready() and library.is_compiling()
         self._use_compiled_bound()
         with Sat(self.assignments.cnf, self.task.control) as sat:
             sat.prefer(self.assignments.truth(self.best))

@@ -143,10 +143,33 @@ try:
 except InputError as error:
     print(json.dumps(str(error)))
 report({LINEAR})
+report(("indefinite", 80, 1), time_limit=0.1)
+storage.keep(targets.host_target(), real)
+report({CONVEX}, method="branch")
 """
-    (message, report), _ = run(code)
+    (message, report, stopped, mended), _ = run(code)
+    assert stopped[0] == "feasible" and "being compiled" not in stopped[3]
+    assert_proved(mended)
     assert "could not be compiled" in message and "out of memory" in message
     assert_proved(report, LINEAR)
+
+
+def test_auto_does_without_a_python_to_compile_in():
+    assert_proved(run(f"import sys; sys.executable = ''; report({LINEAR})")[0][0], LINEAR)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ("storage.source_digest = lambda: 'edited'", "source changed"),
+        ("library._load = lambda code: 1 / 0", "ZeroDivisionError"),
+        ("Path('code').touch()", "no folder would take it"),
+    ],
+)
+def test_the_command_fails_unless_the_right_code_is_loaded_and_kept(tmp_path, change, message):
+    (tmp_path / "finish").touch()
+    code = f"{change}; from bfre_sat.cli.main import main; assert main(['compile']) == 2"
+    assert message in run(code)[1]
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")

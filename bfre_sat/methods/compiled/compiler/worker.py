@@ -8,13 +8,16 @@ import llvmlite.binding as llvm
 from bfre_sat.base.child_process import Parent
 from bfre_sat.methods.branch.precompile import sample_calls
 from bfre_sat.methods.compiled.compiler.frontend import Frontend
+from bfre_sat.methods.compiled.storage import require_source
 from bfre_sat.methods.compiled.targets import Target
 
 
-def serve() -> None:
+def serve(digest: str) -> None:
     """Answers a call's index and some targets with an object file for each target."""
     gc.disable()  # numba keeps nearly all that it makes, and the search for garbage is slow.
+    # The calls come first, since making them imports the kernels that the front end looks up.
     parent, calls, frontend = Parent(), sample_calls(), None
+    require_source(digest)
     requests = parent.listen()
     while True:
         index, targets = requests.get()
