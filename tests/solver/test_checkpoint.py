@@ -117,7 +117,7 @@ import json, sys, time
 from bfre_sat.solver import checkpoint as checkpoints
 from bfre_sat import load, solve
 
-checkpoints.INTERVAL_SECONDS = 0
+checkpoints.Checkpoint.is_due = True  # however slow the disk is
 save = checkpoints.Checkpoint.save
 
 def save_and_wait(self, outcomes):
