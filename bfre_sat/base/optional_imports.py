@@ -11,6 +11,9 @@ from bfre_sat.base.errors import InputError
 # For each library, its extra in pyproject.toml and that extra's requirement.
 EXTRAS = {
     "openpyxl": ("excel", "openpyxl>=3.1"),
+    "xlrd": ("excel", "xlrd>=2.0.1"),
+    "python_calamine": ("excel", "python-calamine>=0.4"),
+    "h5py": ("matlab", "h5py>=3.11"),
     "scipy": ("matlab", "scipy>=1.13"),
     "matplotlib": ("plot", "matplotlib>=3.9"),
     "distributed": ("dask", "distributed>=2024.8"),

@@ -1,4 +1,8 @@
-"""Problem files. Each reader gives `Problem`'s arguments, and warns of what it leaves unread."""
+"""Problem files. Each reader gives `Problem`'s arguments, and warns of what it leaves unread.
+
+An argument that the file leaves in doubt has an InputError as its value. That is raised unless the
+caller overrides the argument.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ COEFFICIENTS = ("c", "Q", "constant")
 
 
 def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrides: Any) -> Problem:
-    """Read JSON, a table, a workbook, a folder of tables, MATLAB's .mat or NumPy's .npz.
+    """Read JSON, a table, a workbook, a folder of tables, or a MATLAB, Octave or NumPy file.
 
     Args:
         path: "-" stands for standard input.
@@ -43,7 +47,7 @@ def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrid
             arguments = formats.of_folder(file, encoding, warn)
         else:
             arguments = formats.of_content(file_content(file), file.suffix, encoding, warn)
-        return Problem(**_merged({"a_minus": None} | arguments, overrides))
+        return _problem(_merged({"a_minus": None} | arguments, overrides))
     except OSError as error:
         raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
     except InputError as error:
@@ -54,12 +58,19 @@ def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrid
             warnings.warn(f"{name}: {doubt}", stacklevel=2)
 
 
+def _problem(arguments: dict[str, Any]) -> Problem:
+    for value in arguments.values():
+        if isinstance(value, InputError):
+            raise value
+    return Problem(**arguments)
+
+
 def _merged(arguments: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:
     """An objective in one form replaces the file's in the other."""
     if overrides.get("objective") is not None:
         if "variable_names" not in arguments and _has_no_columns(arguments["a_plus"]):
             # The file's objective alone says how many variables there are.
-            arguments["variable_names"] = Problem(**arguments).variable_names
+            arguments["variable_names"] = _problem(arguments).variable_names
         arguments = {key: value for key, value in arguments.items() if key not in COEFFICIENTS}
     elif overrides.keys() & {"c", "Q"}:
         arguments.pop("objective", None)

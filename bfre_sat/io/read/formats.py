@@ -1,25 +1,28 @@
 """Chooses the reader. The content tells the format, so that a pipe works too."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from bfre_sat.base.errors import InputError
-from bfre_sat.io.read import json_file, mat_file, npz_file, vocabulary
+from bfre_sat.io.read import json_file, npz_file
 from bfre_sat.io.read.file_bytes import Warn, file_content, opened_archive, warning_within, within
-from bfre_sat.io.read.tables import assembly, delimited, workbook
-from bfre_sat.io.read.tables.grid import Grid
+from bfre_sat.io.read.matlab import hdf5_file, mat_file, octave_text, script, workspace
+from bfre_sat.io.read.tables import assembly, delimited, ods_file, xls_file, xlsx_file
+from bfre_sat.io.read.tables.grid import Grid, require_cells
 from bfre_sat.io.read.text_encoding import decoded
+from bfre_sat.io.read.vocabulary import argument_called, fallback_called, is_set_aside
 
 TEXT_TABLES = (".csv", ".tsv", ".txt", ".dat")
-WORKBOOKS = (".xlsx", ".xlsm")
+# In a folder, these are read only under a table's name.
+NAMED_TABLES = (".tex", ".m")
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an .xls workbook, or has a password; save it as a plain .xlsx",
     b"\x93NUMPY": "one array; use numpy.savez(file, a_plus=..., b=...)",
     b"\x1f\x8b": "compressed; unpack it, or pipe it in",
-    b"\x89HDF": "HDF5; in MATLAB or Octave, save it with -v7",
-    b"# Created by Octave": "Octave's text; save it with -v7",
+    b"Octave-1-": "Octave's own binary; in Octave, run: load FILE; save -v7 new.mat",
     **{bytes([0x80, version]): "a pickle, and those are never read" for version in range(2, 6)},
 }
 _LIKE_JSON = re.compile(r"\s*(\[|//|/\*|```json)")
@@ -33,36 +36,86 @@ def of_content(content: bytes, suffix: str, encoding: str | None, warn: Warn) ->
             raise InputError(f"the file is {kind}")
     if content.startswith(ZIP_SIGNATURES):
         with opened_archive(content) as archive:
-            if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
-                raise InputError("this kind of workbook is not read; save it as .xlsx or CSV")
-            if "[Content_Types].xml" not in archive.namelist():
+            if not {ods_file.CONTENT, "[Content_Types].xml"} & set(archive.namelist()):
                 return npz_file.arguments(archive)
-        return assembly.arguments(workbook.sheets(content), warn)
-    if mat_file.has_signature(content) or (suffix == ".mat" and b"\0" in content[:4]):
-        return mat_file.arguments(content, warn)
+    if content.startswith((*ZIP_SIGNATURES, xls_file.SIGNATURE)):
+        return assembly.arguments(_sheets(content), warn)
+    for reader in (hdf5_file, mat_file, octave_text):
+        if reader.has_signature(content):
+            return workspace.arguments(reader.variables(content), warn)
+    if suffix == ".mat" and b"\0" in content[:4]:
+        return workspace.arguments(mat_file.variables(content), warn)
     text = decoded(content, encoding, warn)
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if suffix == ".m":
+        return workspace.arguments(script.variables(text), warn)
     is_json = suffix == ".json" or (suffix not in TEXT_TABLES and _LIKE_JSON.match(text))
     if is_json or _OBJECT.match(text) or (not suffix and text.lstrip().startswith("{")):
         return json_file.arguments(text)
-    return assembly.arguments([delimited.grid(text)], warn)
+    return assembly.arguments(delimited.grids(text), warn)
 
 
 def of_folder(folder: Path, encoding: str | None, warn: Warn) -> dict[str, Any]:
+    names = _table_names([path for path in sorted(folder.iterdir()) if not is_set_aside(path.name)])
     texts: dict[Path, str] = {}
     grids: list[Grid] = []
-    for path in sorted(folder.iterdir()):
-        if vocabulary.is_set_aside(path.name):
-            continue
+    for path, name in names.items():
+        suffix = path.suffix.lower()
         with within(path.name):
-            if path.suffix.lower() in TEXT_TABLES:
+            if suffix in TEXT_TABLES or (suffix in NAMED_TABLES and argument_called(name)):
                 texts[path] = decoded(_member(path), encoding, warning_within(path.name, warn))
-            elif path.suffix.lower() in WORKBOOKS:
-                grids += workbook.sheets(_member(path), path)
-            elif vocabulary.argument_called(path.stem):
+            elif suffix in WORKBOOKS and not _was_exported(path, names):
+                sheets = _sheets(_member(path))
+                for grid in sheets:
+                    grid.place = f"{path.name}, {grid.place}"
+                    grid.name = name if len(sheets) == 1 or argument_called(name) else grid.name
+                grids += sheets
+            elif argument_called(name) and suffix not in WORKBOOKS:
                 raise InputError(f"a table must end in {', '.join(TEXT_TABLES + WORKBOOKS)}")
-    return assembly.arguments(grids + delimited.grids_of_folder(texts), warn)
+    return assembly.arguments(grids + delimited.grids_of_folder(texts, names), warn)
+
+
+def _table_names(paths: list[Path]) -> dict[Path, str]:
+    """LibreOffice exports the sheets of "book" as book-A+.csv, book-b.csv and so on."""
+    if any(argument_called(path.stem) == "a_plus" for path in paths):
+        return {path: path.stem for path in paths}
+    prefixes: dict[str, set[str | None]] = defaultdict(set)
+    for path in paths:
+        for end in re.finditer(r"[-_. ]+", path.stem):
+            name = path.stem[end.end() :]
+            prefixes[path.stem[: end.end()]].add(argument_called(name) or fallback_called(name))
+    # A table of equations may have any name, so then all files must share the prefix.
+    whole = [start for start, keys in prefixes.items() if keys >= {"a_plus", "b"}] or [
+        start for start in prefixes if all(path.stem.startswith(start) for path in paths)
+    ][-1:]
+    if len(whole) > 1:
+        raise InputError(f"{whole[0]}* and {whole[1]}* are two problems; give each its own folder")
+    return {path: path.stem.removeprefix("".join(whole)) for path in paths}
+
+
+def _was_exported(workbook: Path, names: dict[Path, str]) -> bool:
+    """Whether the folder has its sheets as text too. An older kind of workbook then gives way."""
+    is_older = workbook.suffix.lower() in (".xls", ".ods")
+    return is_older and any(
+        path.suffix.lower() in TEXT_TABLES and path.stem.startswith(workbook.stem) for path in names
+    )
+
+
+def _sheets(content: bytes) -> list[Grid]:
+    """Those that hold anything, or have a table's name."""
+    read = xls_file.xls_sheets
+    if not content.startswith(xls_file.SIGNATURE):
+        with opened_archive(content) as archive:
+            members = archive.namelist()
+        if "xl/workbook.bin" in members:
+            raise InputError("an .xlsb workbook is not read; save it as .xlsx or CSV")
+        read = ods_file.ods_sheets if ods_file.CONTENT in members else xlsx_file.xlsx_sheets
+    grids: list[Grid] = []
+    for grid in read(content):
+        grids.append(grid)
+        require_cells(sum(grid.size for grid in grids))
+    return [grid for grid in grids if grid.rows or argument_called(grid.name)]
 
 
 def _member(path: Path) -> bytes:

@@ -1,12 +1,11 @@
 """JSON problem files. A decimal in the file means itself, however long it is."""
 
-import difflib
 import json
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.numbers import FLOAT_DIGITS
-from bfre_sat.io.read.vocabulary import KEYS, REQUIRED
+from bfre_sat.io.read.vocabulary import REQUIRED, under_their_keys
 
 
 def arguments(text: str) -> dict[str, Any]:
@@ -14,13 +13,9 @@ def arguments(text: str) -> dict[str, Any]:
     data = _parse(text)
     if not isinstance(data, dict):
         raise InputError(f"the file holds {quoted(data)}, but it must hold one JSON object")
-    for key in data:
-        if key not in KEYS:
-            by_lower_case = {known.lower(): known for known in KEYS}
-            near = difflib.get_close_matches(key[:50].lower(), by_lower_case, n=1)
-            hint = f"did you mean {by_lower_case[near[0]]!r}? " if near else ""
-            raise InputError(f"unknown key {quoted(key)}; {hint}the keys are {', '.join(KEYS)}")
-    given = {key: value for key, value in data.items() if value is not None}
+    given = {
+        key: value for key, value in under_their_keys(data, "key").items() if value is not None
+    }
     for key in REQUIRED:
         if key not in given:
             raise InputError(f"the key {key!r} is missing; for a problem with no rows, give []")

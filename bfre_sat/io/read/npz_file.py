@@ -13,7 +13,7 @@ import numpy as np
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.conversion import MOST_ENTRIES, SPARSE_KEYS
 from bfre_sat.io.read.file_bytes import damage_reported, require_size
-from bfre_sat.io.read.vocabulary import KEYS, MATRICES, REQUIRED
+from bfre_sat.io.read.vocabulary import REQUIRED, under_their_keys
 
 SPARSE_HINT = "give a sparse a_plus as a_plus_shape, a_plus_row, a_plus_col and a_plus_data"
 
@@ -24,18 +24,16 @@ def arguments(archive: zipfile.ZipFile) -> dict[str, Any]:
         raise InputError(f"the file is one matrix from scipy.sparse.save_npz; {SPARSE_HINT}")
     if "arr_0" in arrays:
         raise InputError("the arrays have no names; use numpy.savez(file, a_plus=..., b=...)")
-    for name in MATRICES:
+    split = (name.rpartition("_") for name in arrays)
+    for name in sorted({start for start, _, end in split if end in SPARSE_KEYS}):
         parts = {key: f"{name}_{key}" for key in SPARSE_KEYS}
         missing = [part for part in parts.values() if part not in arrays]
-        if len(missing) == len(parts):
-            continue
         if name in arrays:
             raise InputError(f"{name} is given both as one array and in parts")
         if missing:
             raise InputError(f"the sparse matrix {name} lacks the array {missing[0]!r}")
         arrays[name] = {key: arrays.pop(part) for key, part in parts.items()}
-    if unknown := [name for name in arrays if name not in KEYS]:
-        raise InputError(f"unknown array {quoted(unknown[0])}; the names are {', '.join(KEYS)}")
+    arrays = under_their_keys(arrays, "array")
     if missing := [name for name in REQUIRED if name not in arrays]:
         raise InputError(f"the array {missing[0]!r} is missing")
     return arrays

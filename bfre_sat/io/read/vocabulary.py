@@ -1,15 +1,20 @@
-"""What people call `Problem`'s arguments in the names of files, sheets and MATLAB variables."""
+"""What people call `Problem`'s arguments, in every format."""
 
+import difflib
 import inspect
 import re
 import unicodedata
+from collections.abc import Collection, Mapping
+from typing import Any
 
+from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 from bfre_sat.model.problem import Problem
 
 KEYS = tuple(inspect.signature(Problem).parameters)
 REQUIRED = ("a_plus", "b")
 MATRICES = ("a_plus", "a_minus", "Q")
+NUMERIC = (*MATRICES, "b", "c")
 SETTINGS = ("objective", "constant", "sense", "composition", "relation", "tolerance", "exact")
 SHOWN = {"a_plus": "A+", "a_minus": "A-"}
 
@@ -19,7 +24,18 @@ _ALIASES = {
     **dict.fromkeys(("a-", "am", "aneg", "anegative"), "a_minus"),
     "relations": "relation",
 }
+# These have other uses too, so each counts only where the argument is otherwise missing.
+_FALLBACKS = {
+    **dict.fromkeys(("f", "cost", "costs"), "c"),
+    **dict.fromkeys(("h", "hessian"), "Q"),
+    **dict.fromkeys(("z", "z(x)", "f(x)", "obj", "objectivefunction", "costfunction"), "objective"),
+    "rhs": "b",
+    **dict.fromkeys(("direction", "goal"), "sense"),
+    "tnorm": "composition",
+}
 _PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"ł": "l"})
+_ORNAMENTS = re.compile(r"\\[a-z]+|[_^{}$&]|-(?=\w)|\((?=[+-]\))|(?<=[+-])\)")
+_KIND = re.compile(r"^(matrix|vector)|(matrix|vector)$")
 
 
 def folded(text: str) -> str:
@@ -28,7 +44,57 @@ def folded(text: str) -> str:
 
 
 def argument_called(name: str) -> str | None:
-    return _ALIASES.get(re.sub(r"[_^]|-(?=\w)", "", folded(name)))
+    return _ALIASES.get(_bare(name))
+
+
+def fallback_called(name: str) -> str | None:
+    return _FALLBACKS.get(_bare(name))
+
+
+def _bare(name: str) -> str:
+    return _KIND.sub("", _ORNAMENTS.sub("", folded(name)))
+
+
+def nearest(name: str, keys: Collection[str], cutoff: float = 0.6) -> str | None:
+    """The key that `name` may be a misspelling of, or short for."""
+    word, by_lower_case = name[:50].lower(), {key.lower(): key for key in keys}
+    near = [key for key in by_lower_case if len(word) > 2 and key.startswith(word)]
+    near += difflib.get_close_matches(word, by_lower_case, 1, cutoff)
+    return by_lower_case[near[0]] if near else None
+
+
+def sources_of(named: Mapping[str, Any]) -> dict[str, str]:
+    """For each argument, the name under which it is given."""
+    sources: dict[str, str] = {}
+    for name in named:
+        key = argument_called(name)
+        # MATLAB tells b from B.
+        if key and (key == name or key not in named) and sources.setdefault(key, name) != name:
+            raise InputError(f"both {sources[key]} and {name} stand for {key}")
+    taken = {*sources, *(("c", "Q") if "objective" in sources else ())}
+    taken |= {"objective"} if taken & {"c", "Q"} else set()
+    for name, value in named.items():
+        key, is_text = fallback_called(name), isinstance(value, str)
+        if key == "c" and is_text:
+            key = "objective"
+        # A number called Z is a result.
+        fits = is_text == (key in SETTINGS)
+        if key and key not in taken and fits and sources.setdefault(key, name) != name:
+            raise InputError(f"both {sources[key]} and {name} may stand for {key}")
+    return sources
+
+
+def under_their_keys(named: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """For a format in which every name must be an argument's. `kind` is what it calls a name."""
+    sources = sources_of(named)
+    for name in named:
+        if name not in sources.values():
+            key = argument_called(name) or fallback_called(name) or nearest(name, KEYS)
+            hint = f"did you mean {key!r}? " if key else ""
+            raise InputError(
+                f"unknown {kind} {quoted(name)}; {hint}the {kind}s are {', '.join(KEYS)}"
+            )
+    return {key: named[name] for key, name in sources.items()}
 
 
 def is_set_aside(name: str) -> bool:

@@ -4,7 +4,7 @@
     product = signed {("*" | "/") signed | power}
     signed  = {"+" | "-"} power
     power   = atom ["^" signed]
-    atom    = number | name | quoted name | "(" sum ")"
+    atom    = number | name | quoted name | "(" sum ")" | "{" sum "}" | "\\frac" atom atom
 
 Python's own parser would not do: it reads 0.1 as a float and ^ as exclusive or, knows no "4x1",
 and overflows its stack on a long sum.
@@ -24,16 +24,26 @@ MINUS_ONE = constant(Fraction(-1))
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
-    rf"""(?P<space>[\s\u200b\ufeff]*)(?:
+    rf"""(?P<space>(?:[\s\u200b\ufeff$]|\\(?:left|right)\b|\\[,;! ])*+)(?:
         (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+{MINUS_SIGNS}-]?[0-9]+)?(?:[^\S\n]?%)?)
       | (?P<raised>[{_RAISED}]+)
+      | (?P<indexed>[A-Za-z](?:_\{{\ *[0-9]+\ *\}}|\(\ *[0-9]+\ *\)))
       | (?P<name>[^\W\d](?:[^\W{_RAISED}]|[\u0300-\u036f])*)
       | (?P<quoted>"[^"]*"|'[^']*'|`[^`]*`|“[^”]*”|‘[^’]*’)
-      | (?P<sign>\*\*|.)
+      | (?P<sign>\*\*|\.[*^]|\\(?:cdot|times|[dt]?frac)|.)
       | (?P<end>\Z))""",
     re.VERBOSE | re.DOTALL,
 )
-_SIGNS = dict.fromkeys(MINUS_SIGNS, "-") | dict.fromkeys("·×⋅∗", "*") | {"**": "^", "÷": "/"}
+_SIGNS = {
+    **dict.fromkeys(MINUS_SIGNS, "-"),
+    **dict.fromkeys([*"·×⋅∗", ".*", r"\cdot", r"\times"], "*"),
+    **dict.fromkeys(["**", ".^"], "^"),
+    **dict.fromkeys([r"\frac", r"\dfrac", r"\tfrac"], "frac"),
+    "÷": "/",
+}
+_CLOSERS = {"(": ")", "{": "}"}
+# The first variable of x1x2.
+_FIRST_FACTOR = re.compile(r"[xX]_?[0-9₀-₉]+(?=[xX][_(0-9₀-₉])")
 _DIGITS = str.maketrans(_RAISED + "₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
 _HEADING = re.compile(r"\s*(?:[zZfF]\s*(?:\(x\)\s*)?=)?")
 _SENSE = re.compile(r"(min|max)(imi[sz]e)?", re.IGNORECASE)
@@ -60,18 +70,22 @@ class _Parser:
     def __init__(self, text: str, algebra: Algebra) -> None:
         self.algebra, self.depth = algebra, 0
         heading = _HEADING.match(text)
-        self.tokens = _TOKEN.finditer(text, heading.end() if heading else 0)
+        self.text, self.end = text, heading.end() if heading else 0
         self.kind = self.word = self.space = ""
         self.start = self.at = 0
         self.take()
 
     def take(self) -> str:
         taken, self.at = self.word, self.start
-        token = next(self.tokens)
+        token = next(_TOKEN.finditer(self.text, self.end))
         self.kind, self.space = str(token.lastgroup), token["space"]
         self.word, self.start = token[self.kind], token.start(self.kind)
         if self.kind == "sign":
             self.kind = _SIGNS.get(self.word, self.word)
+        elif self.kind == "name" and self.algebra.find(self.word) is None:
+            first = _FIRST_FACTOR.match(self.text, self.start)
+            self.word = first[0] if first else self.word
+        self.end = self.start + len(self.word)
         return taken
 
     def unexpected(self, expected: str) -> Fault:
@@ -98,7 +112,7 @@ class _Parser:
                 divides = self.kind == "/"
                 self.take()
                 factor = self.algebra.power(self.signed(), MINUS_ONE) if divides else self.signed()
-            elif self.kind in ("name", "quoted", "(") and "\n" not in self.space:
+            elif self.kind in ("name", "indexed", "quoted", "(", "{") and "\n" not in self.space:
                 # People disagree on 6/2(3). With a variable after it, only one reading is valid.
                 if is_constant(factor := self.power()):
                     raise Fault("write * before this factor")
@@ -133,12 +147,21 @@ class _Parser:
             return self.algebra.variable(tidy(self.take()[1:-1]))
         if self.kind == "name":
             return self.variable(tidy(self.take()))
-        if self.kind != "(":
+        if self.kind == "indexed":
+            return self.indexed(self.take())
+        if self.kind == "frac":
+            self.take()
+            numerator = self.bracketed()
+            return self.algebra.product(numerator, self.algebra.power(self.bracketed(), MINUS_ONE))
+        return self.bracketed()
+
+    def bracketed(self) -> Polynomial:
+        if not (closer := _CLOSERS.get(self.kind)):
             raise self.unexpected("a number, a variable or (")
         self.take()
         value = self.algebra.total(self.terms())
-        if self.kind != ")":
-            raise self.unexpected(")")
+        if self.kind != closer:
+            raise self.unexpected(closer)
         self.take()
         return value
 
@@ -146,6 +169,14 @@ class _Parser:
         if (tail := re.search(r"[eE]\d*", word)) and self.algebra.find(tail[0]) is not None:
             raise Fault(f"{quoted(word)} may be one number or hold the variable {tail[0]}; use *")
         return constant(fraction(word, "the number"))
+
+    def indexed(self, word: str) -> Polynomial:
+        """x_{1} or x(1), which is the variable x_1 or x1."""
+        letter, index = word[0], word[1:].strip("_{}() ")
+        if "(" in word and self.algebra.find(f"{letter}0") is not None:
+            raise Fault(f"{quoted(word)} may count from 0 or from 1; use the variable's name")
+        is_joined = self.algebra.find(f"{letter}_{index}") is None
+        return self.algebra.variable(letter + index if is_joined else f"{letter}_{index}")
 
     def variable(self, name: str) -> Polynomial:
         if self.algebra.find(name) is not None:

@@ -142,16 +142,16 @@ def test_names_relations_and_settings(read):
 
 def test_what_is_left_out_is_said(read):
     with pytest.warns() as doubts:
-        problem = read("sense: max/x1+,x2+,x2-,sense,b,note/1,0,1,>=,1,ok/0,1,0,<=,1,ok")
+        problem = read("sense: the most/x1+,x2+,x2-,sense,b,note/1,0,1,>=,1,ok/0,1,0,<=,1,ok")
     assert problem == Problem([[1, 0], [0, 1]], [[0, 1], [0, 0]], [1, 1], relation=[">=", "<="])
-    for said in ("to set sense", "no column 'x1-'", "not read: 'note'"):
+    for said in ("does not set the sense", "no column 'x1-'", "not read: 'note'"):
         assert said in " ".join(str(doubt.message) for doubt in doubts)
 
 
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        (CLEAN.replace("0.25", ""), "C2.*empty.*write 0"),
+        (CLEAN.replace("0.4", ""), "F2.*empty.*write 0"),
         (CLEAN.replace("0.25", "25"), r"C2.*'25'.*\[0, 1\]"),
         (CLEAN.replace("0.25", "−0.25"), r"C2.*\[0, 1\]"),
         (CLEAN.replace("0.25", "about 0.25"), "C2.*a number"),

@@ -41,7 +41,10 @@ def test_null_is_the_default(path):
         (b"```json\n{}", "at '```json'"),
         (b'{"b": [1', "ends before"),
         (b'{"a_plus": [[1]]}', "'b' is missing"),
-        (b'{"a_plus": [[1]], "b": [1], "q": [[1]]}', "unknown key 'q'; did you mean 'Q'"),
+        (
+            b'{"a_plus": [[1]], "b": [1], "sence": "max"}',
+            "unknown key 'sence'; did you mean 'sense'",
+        ),
         (b'{"a_plus": [[1]], "b": [1], "b": [0]}', "'b' is given twice"),
         (b'{"a_plus": [[NaN]], "b": [1]}', r"a_plus\[0\]\[0\].*finite"),
         (b'{"a_plus": [[1e-400]], "b": [1]}', r"a_plus\[0\]\[0\].*1e-400"),

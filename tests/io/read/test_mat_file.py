@@ -45,17 +45,32 @@ def test_text_scalars_and_a_struct(path):
         assert load(path) == expected
 
 
+def test_quadprog_s_names_count_where_c_and_q_are_missing(path):
+    rows = {key: PLAIN[key] for key in ("a_plus", "a_minus", "b")}
+    savemat(path, rows | {"f": PLAIN["c"], "H": PLAIN["Q"]})
+    assert load(path) == Problem(**PLAIN)
+    savemat(path, PLAIN | {"f": [7, 7, 7], "Z": 3, "lb": [0, 0, 0], "ub": [1, 1, 1], "tol": 0.1})
+    with pytest.warns(match="not read: 'f, Z, lb, ub, tol'"):
+        assert load(path) == Problem(**PLAIN)
+
+
 def test_a_whole_workspace(path):
     savemat(path, PLAIN | {"B": 7, "n": 3})
     with pytest.warns(match="not read: 'B, n'"):
         assert load(path) == Problem(**PLAIN)
 
 
+@pytest.mark.filterwarnings("ignore:.*not read")
 @pytest.mark.parametrize(
     ("variables", "message"),
     [
         ({"M": A, "b": 1}, "a_plus is missing; the file has 'M, b'"),
         ({"A": A, "N": A, "b": [1, 1]}, "N could be a_minus"),
+        ({"A": A, "b": [1, 1], "w": [1, 2, 3]}, "w could be c"),
+        ({"A": A, "b": [1, 1], "fun": "x1 + 2*x2"}, "fun could be objective"),
+        (PLAIN | {"mode": "max"}, "mode could be sense"),
+        (PLAIN | {"ub": [1, 0.5, 1]}, "ub is a further constraint"),
+        (PLAIN | {"Aeq": [1, 1, 1], "beq": 1}, "Aeq is a further constraint"),
         ({"A": A, "Ap": A, "b": [1, 1]}, "both A and Ap"),
         (PLAIN | {"b": np.eye(2)}, "must be a vector"),
         (PLAIN | {"c": [1j, 0, 0]}, "real numbers"),

@@ -182,8 +182,8 @@ def test_a_folder_of_mixed_files(tmp_path):
     for name in ("README.txt", "~$Q.xlsx", "._b.dat", "plot.png"):
         (tmp_path / name).write_text('"Quoted" prose')
     assert load(tmp_path) == Problem(**NUMBERS, variable_names=NAMES["variable_names"])
-    (tmp_path / "Q.xlsx").rename(tmp_path / "Q.xls")
-    with pytest.raises(InputError, match=r"Q\.xls: a table must end in"):
+    (tmp_path / "Q.xlsx").rename(tmp_path / "Q.numbers")
+    with pytest.raises(InputError, match=r"Q\.numbers: a table must end in"):
         load(tmp_path)
 
 

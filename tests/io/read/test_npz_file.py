@@ -35,7 +35,7 @@ def test_every_form_gives_the_same_problem(tmp_path, save, arrays):
     [
         (DENSE | {"a_minus": None}, "'a_minus' holds Python objects"),
         (DENSE | {"a_plus": sparse.eye_array(2)}, "give a sparse a_plus as a_plus_shape"),
-        (DENSE | {"q": 1}, "unknown array 'q'"),
+        (DENSE | {"w": 1}, "unknown array 'w'"),
         (DENSE | SPARSE, "a_plus is given both"),
         (DENSE | {"b": [0.5, 2]}, "b[1] is 2.0"),
         (DENSE | {"b": 0.5}, "b is 0.5, but it must be a list"),

@@ -21,6 +21,10 @@ def stated(objective, names=("x1", "x2", "x3")):
         "4·x₁ + 300% × X2 – 4 x_1 x_2 + 2x1² + 1e-1",
         "2(x1 - x2)^2 - 2*x2^2\n + 8/2 x1 - -3*x2 + 10^-1",
         "-x1^2 * -2 + x1*(4 - 2^2*x2) + 2^3^2/512*3*x2 + .1 + 0*x3",
+        "4x1+3x2-4x1x2+2x1x1+0.1",
+        "4x₁ + 3x₂ − 4x₁x₂ + 2x_1x_1 + 0.1",
+        "4*x(1) + 3x(2) - 4*x(1).*x( 2 ) + 2*x(1).^2 + 0.1",
+        r"$4x_{1} + 3 \cdot x_{2} - 4x1x_{2}\,+ \frac{4}{2}x_{1}^{2} + \left(0.1\right)$",
         4 * x1 + 3 * x2 - 4 * x1 * x2 + 2 * x1**2 + 0.1,
         sympy.Poly(2 * x1 * (x1 + 2 - 2 * x2) + 3 * x2 + sympy.Rational(1, 10)),
         sympy.Matrix([2 * x1 * (x1 + 2 - 2 * x2) + 3 * x2 + sympy.Float("0.1", 30)]),
@@ -55,6 +59,15 @@ def test_random_text_has_the_value_that_python_gives_it():
         assert problem == Problem([], None, [], c, q, constant=constant), objective
         compared += 1
     assert compared > 150
+
+
+def test_a_joined_product_is_split_only_where_no_variable_has_its_name():
+    names = ["x1", "x2", "x1x2"]
+    assert stated("x1x2", names) == Problem([], None, [], [0, 0, 1], variable_names=names)
+    with pytest.raises(InputError, match="degree 3"):
+        stated("x1x2^2")
+    with pytest.raises(InputError, match="from 0 or from 1"):
+        stated("x(1)", ["x0", "x1"])
 
 
 def test_names():

@@ -1,14 +1,23 @@
 """A table that holds one matrix or vector, with or without names along its sides."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
+from bfre_sat.io.read.prose import HINTS
 from bfre_sat.io.read.tables import headings, settings
-from bfre_sat.io.read.tables.grid import Grid, Row
-from bfre_sat.io.read.tables.numerals import Numerals, is_meant_as_number
+from bfre_sat.io.read.tables.captions import caption_of
+from bfre_sat.io.read.tables.grid import Row, require_cells
+from bfre_sat.io.read.tables.numerals import (
+    Numerals,
+    entries,
+    has_numbers,
+    is_meant_as_number,
+    warn_of_blanks,
+)
 from bfre_sat.io.read.vocabulary import MATRICES, argument_called, folded
 from bfre_sat.model.labels import checked_names
 
@@ -23,6 +32,8 @@ class Block:
     values: list[Any]
     names: tuple[Names, ...]
     start: str = ""
+    has_open_edges: bool = False  # whether empty columns beside it could be its zeros
+    is_at_corner: bool = False
 
     @property
     def described(self) -> str:
@@ -34,29 +45,40 @@ class Block:
         return (len(self.values), len(self.values[0])) if self.names[1:] else (len(self.values),)
 
 
-def blocks_of(grid: Grid, key: str, numerals: Numerals, warn: Warn) -> dict[str, Block]:
-    """The argument `key`, and the relations if they stand beside b."""
-    numeric = (i for i, row in enumerate(grid.rows) if any(map(is_meant_as_number, row.cells)))
-    start = next(numeric, None)
+def arguments(
+    table: list[Row], key: str, place: str, numerals: Numerals, warn: Warn
+) -> dict[str, Any]:
+    """The Block of `key`, the relations if they stand beside it, and a sense that heads c."""
+    start = next((i for i, row in enumerate(table) if has_numbers(row)), None)
     if start is None:
         raise InputError("the table has no numbers")
-    above, rows = grid.rows[:start], grid.rows[start:]
+    above, rows = table[:start], table[start:]
     columns = sorted({k for row in rows for k in row.filled()})
-    beside = columns if key == "b" and columns[1:] else []
+    beside = columns if key not in ("c", "Q") and columns[1:] else []
     signs = [k for k in beside if settings.holds_relations(row.text(k) for row in rows)]
     columns = [k for k in columns if k not in signs[:1]]
     header, label, rows = _margins(above, rows, columns)
     columns = [k for k in columns if k != label]
     if header:
         label, columns = _without_last_text(header, rows, label, columns, warn)
-    read = numerals.coefficients if key in ("c", "Q") else numerals.degrees
-    values: list[Any] = [read(row, columns) for row in rows]
+    is_sparse = key != "b" and not all(row[k] for row in rows for k in columns)
+    if key in MATRICES and is_sparse and label is None:
+        rows = _with_empty_rows(rows)
+    if header:
+        columns = _with_headed(header, columns, rows, is_sparse, key)
+    elif is_sparse:
+        columns = [k for k in range(columns[0], columns[-1] + 1) if k not in signs[:1]]
+    values = _numbers(rows, columns, key, numerals, warn)
+    titles = []
     if key in MATRICES:
         names: tuple[Names, ...] = (_down(rows, label), _across(header, columns, key))
     elif len(columns) == 1:
         values, names = [row[0] for row in values], (_down(rows, label) if rows[1:] else None,)
+        titles = [header.text(columns[0])] if header and rows[1:] else []
     elif len(rows) == 1:
         values, names = values[0], (_across(header, columns, key),)
+        titles = [] if label is None else [rows[0].text(label)]
+        titles += [header.text(label)] if header and label is not None else []
     else:
         raise InputError(
             f"{key} must be one row or one column of numbers, but the table is "
@@ -64,26 +86,74 @@ def blocks_of(grid: Grid, key: str, numerals: Numerals, warn: Warn) -> dict[str,
         )
     heading = above[-1].text(columns[0]) if above else ""
     origin = rows[0].cell(columns[0]) + (f", below {quoted(heading)}" if heading else "")
-    blocks = {key: Block(grid.place, values, names, origin)}
+    is_at_corner = (rows[0].number, columns[0]) == (1, 0)
+    block = Block(place, values, names, origin, is_sparse and not header, is_at_corner)
+    given: dict[str, Any] = {key: block}
     if signs:
         relations = [settings.value_of("relation", row, signs[0], numerals) for row in rows]
-        blocks["relation"] = replace(blocks[key], values=relations)
-    return blocks
+        given["relation"] = Block(place, relations, names[:1], origin)
+    for title in titles if key == "c" else ():
+        caption = caption_of(title)
+        if caption and caption.sense:
+            given["sense"] = caption.sense
+        elif HINTS["sense"].search(title):
+            warn(f"{quoted(title)} is read as a title; to maximise, add the setting sense, max")
+    return given
 
 
-def without_counting_headers(grids: dict[str, Grid]) -> dict[str, Grid]:
+def _numbers(
+    rows: list[Row], columns: list[int], key: str, numerals: Numerals, warn: Warn
+) -> list[Any]:
+    if key == "b":
+        return [numerals.degrees(row, columns) for row in rows]
+    blanks: list[str] = []
+    read = numerals.coefficients if key in ("c", "Q") else numerals.degrees
+    values = entries(rows, columns, read, blanks)
+    for i, j in (
+        product(range(min(len(rows), len(columns))), repeat=2) if key == "Q" and blanks else ()
+    ):
+        if values[j][i] and not rows[i][columns[j]]:
+            raise rows[i].fault(
+                columns[j],
+                f"{rows[j].cell(columns[i])} is not, so it may be 0 or that number again; "
+                "give both halves of Q",
+            )
+    warn_of_blanks(blanks, warn)
+    return values
+
+
+def _with_empty_rows(rows: list[Row]) -> list[Row]:
+    """Where empty cells are zeros, an empty row is no mere spacing."""
+    require_cells((rows[-1].number - rows[0].number) * max(len(row.cells) for row in rows))
+    by_number = {row.number: row for row in rows}
+    return [by_number.get(k) or Row(k, ()) for k in range(rows[0].number, rows[-1].number + 1)]
+
+
+def _with_headed(
+    header: Row, columns: list[int], rows: list[Row], is_sparse: bool, key: str
+) -> list[int]:
+    """Adds the columns that have only a heading."""
+    bare = [k for k in header.filled() if not any(row[k] for row in rows)]
+    if not is_sparse:
+        bare = [k for k in bare if k > columns[0]]
+    if bare and not is_sparse and (bare[-1] > columns[-1] or key == "b"):
+        raise header.fault(bare[-1], "there are no numbers below it; write 0 for none")
+    return sorted([*columns, *bare])
+
+
+def without_counting_headers(tables: dict[str, list[Row]]) -> dict[str, list[Row]]:
     """pandas heads unnamed columns 0, 1, 2. It is a header if all tables have it, and A+ a 2."""
-    tops = [grid.rows[0] for grid in grids.values() if grid.rows[1:]]
-    if "a_plus" not in grids or len(tops) < len(grids):
-        return grids
+    tops = [rows[0] for rows in tables.values() if rows[1:]]
+    if "a_plus" not in tables or len(tops) < len(tables):
+        return tables
     if not all(row[0] == "0" and headings.is_count(row.cells) for row in tops):
-        return grids
-    if len(grids["a_plus"].rows[0].cells) < 3:
+        return tables
+    if len(tables["a_plus"][0].cells) < 3:
         raise InputError(
             "each table begins with 0 or with 0, 1, which may be a header or data; "
             "head the columns with names"
         )
-    return {key: replace(grid, rows=grid.rows[1:]) for key, grid in grids.items()}
+    return {key: rows[1:] for key, rows in tables.items()}
 
 
 def _margins(
@@ -107,8 +177,6 @@ def _without_last_text(
     header: Row, rows: list[Row], label: int | None, columns: list[int], warn: Warn
 ) -> tuple[int | None, list[int]]:
     """To the right of the numbers may stand the labels, and remarks."""
-    if bare := [k for k in header.filled() if k > columns[0] and not any(r[k] for r in rows)]:
-        raise header.fault(bare[0], "there are no numbers below it")
     last = max((k for k in columns if any(is_meant_as_number(r[k]) for r in rows)), default=-1)
     text = [k for k in columns if k > last]
     if len(text) == len(columns) or (text and len(rows) == 1):

@@ -1,13 +1,25 @@
 """One table with a row for each equation: columns NAME+, NAME- and b, a label and a relation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
 from bfre_sat.io.read.tables import headings, settings
-from bfre_sat.io.read.tables.grid import Grid, Row
-from bfre_sat.io.read.tables.numerals import Numerals, is_degree, is_number
+from bfre_sat.io.read.tables.captions import Caption, caption_of
+from bfre_sat.io.read.tables.grid import Row
+from bfre_sat.io.read.tables.notes import is_comment, is_sentence
+from bfre_sat.io.read.tables.numerals import (
+    Numerals,
+    entries,
+    has_numbers,
+    is_degree,
+    is_meant_as_number,
+    is_number,
+    warn_of_blanks,
+)
 from bfre_sat.io.read.vocabulary import SETTINGS, argument_called, folded
 from bfre_sat.model.labels import checked_names
 
@@ -23,61 +35,112 @@ class _Columns:
     others: list[int] = field(default_factory=list)
 
 
-def header_position(grid: Grid) -> int | None:
-    for position, row in enumerate(grid.rows):
+def header_position(rows: Sequence[Row]) -> int | None:
+    for position, row in enumerate(rows):
         if ("b" in row.cells or "B" in row.cells) and _has_signed_heading(row):
-            return position
+            return None if _heads_matrices(rows, position) else position
     return None
 
 
-def why_no_header(grid: Grid) -> str:
-    for row in grid.rows:
+def why_no_header(rows: Sequence[Row]) -> str:
+    for row in rows:
         if _has_signed_heading(row):
             return f"the header in row {row.number} has no column b"
     return f"no row is {HEADER}"
-
-
-def arguments(grid: Grid, start: int, numerals: Numerals, warn: Warn) -> dict[str, Any]:
-    """`start` is the header's position."""
-    header = grid.rows[start]
-    rows = [row for row in grid.rows[start + 1 :] if not _is_comment(row)]
-    if not rows:
-        raise InputError(f"there are no equations below the header in row {header.number}")
-    columns = _columns(header, rows)
-    label = _label_column(header, rows, columns, warn)
-    names, sides = _variables(header, columns, warn)
-    given = _preamble(grid.rows[:start], numerals, warn)
-    given["variable_names"] = names
-    if label is not None:
-        given["row_names"] = headings.row_names(rows, label)
-    for key, side in zip(("a_plus", "a_minus"), sides, strict=True):
-        given[key] = [_entries(row, side, numerals) for row in rows]
-    given["b"] = [numerals.degrees(row, [columns.special["b"]])[0] for row in rows]
-    if (k := columns.special.get("relation")) is not None:
-        relations = [settings.value_of("relation", row, k, numerals) for row in rows]
-        settings.add(given, {"relation": relations})
-    return given
 
 
 def _has_signed_heading(row: Row) -> bool:
     return any(headings.signed(row.text(k)) for k in row.filled())
 
 
-def _is_comment(row: Row) -> bool:
-    return row.text(0).startswith("#") and not any(map(is_number, row.cells))
+def _heads_matrices(rows: Sequence[Row], position: int) -> bool:
+    """Whether A+ and A- each head several columns, and are not the columns of a variable A."""
+    header, below = rows[position], rows[position + 1 : position + 4]
+    signed = [k for k in header.filled() if headings.signed(header.text(k))]
+    if not all(argument_called(header.text(k)) for k in signed):
+        return False
+    return any(
+        header[k + 1] == header[k]
+        or (not header[k + 1] and any(row[k + 1] and not _is_relation(row, k + 1) for row in below))
+        for k in signed
+    )
 
 
-def _preamble(rows: list[Row], numerals: Numerals, warn: Warn) -> dict[str, Any]:
-    """Above the header stand titles and settings, but no data."""
-    given: dict[str, Any] = {}
-    for row in rows:
-        numbers = [k for k in row.filled() if is_number(row[k])]
-        if (key := settings.setting_named(row)) and len(row.filled()) > 1:
-            settings.add_setting(given, key, row, numerals)
-        elif len(numbers) > 1:
-            raise row.fault(numbers[0], "only titles and settings may stand above the header")
-        elif key := settings.setting_in_title(row):
-            warn(f"row {row.number} is read as a title; to set {key}, give its value its own cell")
+def _is_relation(row: Row, column: int) -> bool:
+    return settings.holds_relations([row.text(column)])
+
+
+def separated(rows: Sequence[Row]) -> tuple[list[Row], list[Row], list[Row]]:
+    """The table that the first row heads, what stands below it, and what stands to its right."""
+    header = rows[0]
+    level = next(k for k in header.filled() if header[k] in ("b", "B"))
+    core = {level, *(k for k in header.filled() if headings.signed(header.text(k)))}
+    edge = _right_edge(rows, max(core) + 1)
+    beside = [part for row in rows if edge and (part := row.between(edge)).cells]
+    rows = [part for row in rows if (part := row.between(0, edge) if edge else row).cells]
+    table = rows[:1]
+    below: list[Row] = []
+    for position, row in enumerate(rows[1:], 1):
+        has_level = is_meant_as_number(row[level])
+        caption = caption_of(row.first_text)
+        # Equations may be called A, B and C.
+        is_lettered = caption and caption.is_doubtful and _follows_letter(row, table[-1])
+        if caption and (row.filled()[0] in core or not (has_level or is_lettered)):
+            return table, [*below, *rows[position:]], beside
+        if caption and not is_lettered and _is_objective(row, caption, core):
+            raise row.fault(None, "its row has a b; empty that cell, or rename the equation")
+        is_remark = not has_level and (is_sentence(row) or not (row[level] or has_numbers(row)))
+        (below if is_remark or (is_comment(row) and not has_level) else table).append(row)
+    return table, below, beside
+
+
+def _follows_letter(row: Row, last: Row) -> bool:
+    name = last.first_text
+    return len(name) == 1 and name.isalpha() and row.number == last.number + 1
+
+
+def _right_edge(rows: Sequence[Row], start: int) -> int | None:
+    """The first column with a caption, unless it is one of the table's own."""
+    header = rows[0]
+    own = next(
+        k for k in count(start) if not header[k] or argument_called(header.text(k)) in ("c", "Q")
+    )
+    captioned = (
+        k
+        for row in rows
+        for k in range(own, len(row.cells))
+        if (caption := caption_of(row[k]))
+        and caption.key not in ("a_plus", "b", "relation")
+        and (row is header or not (caption.is_doubtful and row[k - 1]))
+    )
+    return min(captioned, default=None)
+
+
+def _is_objective(row: Row, caption: Caption, core: set[int]) -> bool:
+    """An equation may be called "cost" or "max", but then it has all of its numbers."""
+    is_plain = caption.key == "objective" and not (caption.is_doubtful or caption.value)
+    is_plain &= folded(row.first_text) not in ("minimum", "maximum")
+    is_short = caption.key in ("objective", "c", "Q") and not all(row[k] for k in core)
+    return is_plain or (is_short and not caption.value)
+
+
+def arguments(table: Sequence[Row], numerals: Numerals, warn: Warn) -> dict[str, Any]:
+    header, *rows = table
+    if not rows:
+        raise InputError(f"there are no equations below the header in row {header.number}")
+    columns = _columns(header, rows)
+    label = _label_column(header, rows, columns, warn)
+    names, sides = _variables(header, columns, warn)
+    given: dict[str, Any] = {"variable_names": names}
+    if label is not None:
+        given["row_names"] = headings.row_names(rows, label)
+    blanks: list[str] = []
+    for key, side in zip(("a_plus", "a_minus"), sides, strict=True):
+        given[key] = entries(rows, side, numerals.degrees, blanks)
+    given["b"] = [numerals.degrees(row, [columns.special["b"]])[0] for row in rows]
+    warn_of_blanks(blanks, warn)
+    if (k := columns.special.get("relation")) is not None:
+        given["relation"] = [settings.value_of("relation", row, k, numerals) for row in rows]
     return given
 
 
@@ -160,11 +223,3 @@ def _label_column(header: Row, rows: list[Row], columns: _Columns, warn: Warn) -
 
 def _first_with_number(rows: list[Row], column: int) -> Row | None:
     return next((row for row in rows if is_number(row[column])), None)
-
-
-def _entries(row: Row, side: list[int | None], numerals: Numerals) -> list[Any]:
-    values = numerals.degrees(row, (k for k in side if k is not None))
-    if len(values) == len(side):
-        return values
-    rest = iter(values)
-    return [0.0 if k is None else next(rest) for k in side]

@@ -1,5 +1,6 @@
 """A table's cells, whichever file they came from."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -17,10 +18,14 @@ class Unusable:
 
 @dataclass(frozen=True)
 class Row:
-    """`cells` are trimmed text, and the last is not empty."""
+    """`cells` are trimmed text, and the last is not empty.
+
+    A line of text has only `width` cells, empty ones included. A sheet's rows go on for ever.
+    """
 
     number: int
     cells: Sequence[str | Unusable]
+    width: float = math.inf
 
     def __getitem__(self, column: int) -> str | Unusable:
         return self.cells[column] if column < len(self.cells) else ""
@@ -32,9 +37,26 @@ class Row:
     def filled(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if cell]
 
-    def cell(self, column: int) -> str:
-        """Such as "cell C5"."""
-        letters, rest = "", column + 1
+    @property
+    def first_text(self) -> str:
+        return next((cell if isinstance(cell, str) else "" for cell in self.cells if cell), "")
+
+    def between(self, start: int, end: int | None = None) -> "Row":
+        """With the other columns emptied, so that each cell keeps its place."""
+        return self._with([*[""] * start, *self.cells[start:end]])
+
+    def only(self, column: int) -> "Row":
+        return self.between(column, column + 1)
+
+    def replacing(self, column: int, text: str) -> "Row":
+        return self._with([text if k == column else cell for k, cell in enumerate(self.cells)])
+
+    def _with(self, cells: list[str | Unusable]) -> "Row":
+        return Row(self.number, _without_empty_end(cells), self.width)
+
+    def cell(self, column: int | None = None) -> str:
+        """Such as "cell C5". By default it is the first that is filled."""
+        letters, rest = "", (self.filled()[0] if column is None else column) + 1
         while rest:
             rest, digit = divmod(rest - 1, 26)
             letters = chr(ord("A") + digit) + letters
@@ -43,7 +65,8 @@ class Row:
     def place(self, column: int) -> str:
         return f"{self.cell(column)} (row {self.number}, column {column + 1})"
 
-    def fault(self, column: int, cause: str) -> InputError:
+    def fault(self, column: int | None, cause: str) -> InputError:
+        column = self.filled()[0] if column is None else column
         cell = self[column]
         held = cell.description if isinstance(cell, Unusable) else quoted(cell) if cell else "empty"
         return InputError(f"{self.place(column)} is {held}, but {cause}")
@@ -64,14 +87,19 @@ class Grid:
     rows: list[Row] = field(default_factory=list)
     size: int = 0
 
-    def add(self, number: int, cells: Iterable[str | Unusable]) -> None:
+    def add(self, number: int, cells: Iterable[str | Unusable], is_line: bool = False) -> None:
         kept = list(cells)
+        width = len(kept) if is_line else math.inf
         self.size += len(kept)
         require_cells(self.size)
-        while kept and not kept[-1]:
-            kept.pop()
-        if kept:
-            self.rows.append(Row(number, kept))
+        if _without_empty_end(kept):
+            self.rows.append(Row(number, kept, width))
+
+
+def _without_empty_end(cells: list[str | Unusable]) -> list[str | Unusable]:
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def require_cells(count: int) -> None:

@@ -59,10 +59,17 @@ def is_text(cell: object) -> bool:
 
 def is_numbering(names: Sequence[str]) -> bool:
     """Such as c1, c2, c3. These say no more than the positions do."""
+    return ranks(names) == list(range(len(names)))
+
+
+def ranks(names: Sequence[str]) -> list[int] | None:
+    """For a numbering in any order, such as c3, c1, c2: where each name would stand if sorted."""
     matches = [match for name in names if (match := _NUMBERED.fullmatch(name))]
-    if len(matches) < len(names) or len({match[1] for match in matches}) > 1:
-        return False
-    return is_count([match[2] for match in matches])
+    if len(matches) < len(names) or len({match[1] for match in matches}) != 1:
+        return None
+    numbers = [match[2] for match in matches]
+    start = int("0" not in numbers)
+    return [int(k) - start for k in numbers] if is_count(sorted(numbers, key=int)) else None
 
 
 def in_standard_form(variables: Sequence[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """The numbers in cells, with a decimal point or a decimal comma."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from bfre_sat.base.exact.numbers import FLOAT_DIGITS
@@ -13,7 +13,10 @@ from bfre_sat.base.exact.scalars import (
     Scalar,
     scalar,
 )
-from bfre_sat.io.read.tables.grid import Grid, Row, Stored, Unusable
+from bfre_sat.io.read.file_bytes import Warn
+from bfre_sat.io.read.tables.grid import Row, Stored, Unusable
+
+Reader = Callable[[Row, Iterable[int]], list[Scalar]]
 
 MOST_REMEMBERED = 100_000
 # Only wide forms: general normalisation would turn 10² into 102.
@@ -35,6 +38,10 @@ def is_meant_as_number(cell: str | Unusable) -> bool:
     return isinstance(cell, Unusable) or is_number(cell) or bool(_THOUSANDS.fullmatch(cell))
 
 
+def has_numbers(row: Row) -> bool:
+    return any(map(is_meant_as_number, row.cells))
+
+
 def is_degree(cell: str | Unusable) -> bool:
     try:
         return isinstance(cell, str) and 0 <= scalar(_narrow(cell).replace(",", ".")) <= 1
@@ -42,9 +49,9 @@ def is_degree(cell: str | Unusable) -> bool:
         return False
 
 
-def decimal_marks(grids: Iterable[Grid]) -> set[str]:
+def decimal_marks(rows: Iterable[Row]) -> set[str]:
     """Those that some cell shows beyond doubt."""
-    cells = {cell for grid in grids for row in grid.rows for cell in row.cells if type(cell) is str}
+    cells = {cell for row in rows for cell in row.cells if type(cell) is str}
     return {
         mark
         for mark in ".,"
@@ -58,8 +65,8 @@ def decimal_marks(grids: Iterable[Grid]) -> set[str]:
 class Numerals:
     """Reads the numbers of one problem, whose tables together say what 1,234 means."""
 
-    def __init__(self, grids: Sequence[Grid]) -> None:
-        self._grids = grids
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows = rows
         self._degrees: dict[str | Unusable, Scalar] = {}
 
     def degrees(self, row: Row, columns: Iterable[int]) -> list[Scalar]:
@@ -71,7 +78,7 @@ class Numerals:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(self._grids)
+        return decimal_marks(self._rows)
 
     def _degree(self, row: Row, column: int) -> Scalar:
         text = row.text(column)
@@ -94,6 +101,34 @@ class Numerals:
                     "add a fourth decimal, or take the separator out",
                 )
         return _value(row, column, SMALLEST)
+
+
+def entries(
+    rows: Sequence[Row], columns: Sequence[int | None], read: Reader, blanks: list[str]
+) -> list[list[Scalar]]:
+    """An empty cell is 0, and its place joins `blanks`. A column that is None is 0 too.
+
+    A line that ends early is refused, since it may have lost any of its cells.
+    """
+    wanted, matrix = [k for k in columns if k is not None], []
+    first, end = min(wanted, default=0), max(wanted, default=-1) + 1
+    for row in rows:
+        filled = wanted
+        if len(row.cells) < end or "" in row.cells[first:end]:
+            filled = [k for k in wanted if row[k] or k >= row.width]
+            if len(filled) < len(wanted):
+                blanks.append(row.cell(min(set(wanted) - set(filled))))
+        values = read(row, filled)
+        if len(filled) < len(columns):
+            known: dict[int | None, Scalar] = dict(zip(filled, values, strict=True))
+            values = [known.get(k, 0.0) for k in columns]
+        matrix.append(values)
+    return matrix
+
+
+def warn_of_blanks(blanks: Sequence[str], warn: Warn) -> None:
+    if blanks:
+        warn(f"empty cells, such as {blanks[0]}, are read as 0")
 
 
 def _value(row: Row, column: int, smallest: float) -> Scalar:

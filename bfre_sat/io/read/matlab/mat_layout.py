@@ -12,13 +12,13 @@ from collections.abc import Iterator
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.conversion import checked_shape, dense_shape
 from bfre_sat.io.read.file_bytes import CHUNK, require_size
+from bfre_sat.io.read.matlab.values import DEEPEST
 
 HEADER = 128
 MATRIX, COMPRESSED = 14, 15
 PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 CELL, STRUCT, CHARACTERS, SPARSE, LAST_NUMERIC = 1, 2, 4, 5, 15
 IS_COMPLEX = 0x800
-DEEPEST = 20
 
 
 def require_sound(content: bytes) -> None:

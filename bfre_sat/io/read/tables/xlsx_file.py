@@ -1,4 +1,4 @@
-"""Excel workbooks, through openpyxl. A formula counts as the value that was saved with it."""
+"""Excel's .xlsx workbooks, through openpyxl. A formula counts as the value saved with it."""
 
 import datetime
 import io
@@ -6,14 +6,13 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
-from pathlib import Path
 from typing import Any
 
 from bfre_sat.base import optional_imports
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import damage_reported, opened_archive
-from bfre_sat.io.read.tables.grid import Grid, Stored, Unusable, require_cells, trimmed
-from bfre_sat.io.read.vocabulary import argument_called, is_set_aside
+from bfre_sat.io.read.tables.grid import Grid, Stored, Unusable, trimmed
+from bfre_sat.io.read.vocabulary import is_set_aside
 
 LAST_ROW = 1_048_576
 NO_VALUE = Unusable("a formula with no saved value (open and save the workbook to get one)")
@@ -21,8 +20,7 @@ NO_VALUE = Unusable("a formula with no saved value (open and save the workbook t
 _TO_BE_COMPUTED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
-def sheets(content: bytes, member: Path | None = None) -> list[Grid]:
-    """The sheets that hold anything. `member` is the workbook's path, if it is one of a folder."""
+def xlsx_sheets(content: bytes) -> Iterator[Grid]:
     with opened_archive(content) as archive, damage_reported("workbook"):
         is_stale = bool(_TO_BE_COMPUTED.search(archive.read("xl/workbook.xml")))
     openpyxl = optional_imports.require("openpyxl", "a workbook")
@@ -31,26 +29,21 @@ def sheets(content: bytes, member: Path | None = None) -> list[Grid]:
         file = io.BytesIO(content)
         return closing(openpyxl.load_workbook(file, read_only=True, data_only=data_only))
 
-    grids: list[Grid] = []
     with damage_reported("workbook"), warnings.catch_warnings():
         # They are about styles and extensions.
         warnings.simplefilter("ignore")
         with opened(data_only=False) as written, opened(data_only=True) as computed:
             for sheet, values in zip(written.worksheets, computed.worksheets, strict=True):
                 if not is_set_aside(sheet.title):
-                    grids.append(_grid(sheet, values, is_stale))
-                    require_cells(sum(grid.size for grid in grids))
-    grids = [grid for grid in grids if grid.rows or argument_called(grid.name)]
-    if member:
-        for grid in grids:
-            grid.place = f"{member.name}, {grid.place}"
-            if len(grids) == 1 or argument_called(member.stem):
-                grid.name = member.stem
-    return grids
+                    yield _grid(sheet, values, is_stale)
+
+
+def empty_sheet(title: str) -> Grid:
+    return Grid(title, f"sheet {quoted(title)}")
 
 
 def _grid(sheet: Any, values: Any, is_stale: bool) -> Grid:
-    grid = Grid(sheet.title, f"sheet {quoted(sheet.title)}")
+    grid = empty_sheet(sheet.title)
     # The second pass is only made as far as there are formulas.
     saved_rows = _rows(values)
     for number, cells in _rows(sheet):
@@ -80,11 +73,16 @@ def _result(cell: Any, saved: Any, is_stale: bool) -> str | Unusable:
 
 
 def _content(cell: Any) -> str | Unusable:
-    value = cell.value
+    return error_cell(cell.value) if cell.data_type == "e" else cell_of(cell.value)
+
+
+def error_cell(text: object) -> Unusable:
+    return Unusable(f"the error {quoted(text)}")
+
+
+def cell_of(value: object) -> str:
     if value is None:
         return ""
-    if cell.data_type == "e":
-        return Unusable(f"the error {quoted(value)}")
     if isinstance(value, str | bool):
         return trimmed(str(value))
     if isinstance(value, int | float):
