@@ -226,3 +226,14 @@ def test_a_users_subclasses_are_pickled_as_themselves():
     assert type(problem.with_tolerance(0.1)) is Annotated
     error = pickle.loads(pickle.dumps(Refusal("no")))
     assert (type(error), error.args) == (Refusal, ("no",))
+
+
+def test_old_problems_can_be_replaced(old):
+    assert old["problem"].replace(c=PROBLEM.c[::-1]) == PROBLEM.replace(c=[-3, -1, 3, 4])
+    assert old["odd_problem"].replace(b=["1/6"]) == ODD_PROBLEM
+
+
+def test_a_problem_still_takes_a_users_own_attribute():
+    problem = Problem([[0.5]], None, [0.4])
+    problem.note = "mine"
+    assert problem.with_tolerance(0.1).note == "mine"

@@ -1,5 +1,6 @@
 """The exceptions that leave the library."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 from bfre_sat.base.pickles import PickledByName
@@ -23,3 +24,10 @@ def quoted(value: object) -> str:
         return "a very long fraction"
     text = repr(str(value)) if isinstance(value, str) else " ".join(str(value).split())
     return text if len(text) <= LONGEST_QUOTE else f"{text[: LONGEST_QUOTE - 3]}..."
+
+
+def choice(value: object, name: str, allowed: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        options = ", ".join(map(repr, allowed))
+        raise InputError(f"{name} is {quoted(value)}, but it must be one of {options}")
+    return str(value)

@@ -14,6 +14,8 @@ from typing import Any, SupportsIndex
 HOMES = {
     "CertificationError": "base.errors.CertificationError",
     "Fault": "model.expressions.polynomials.Fault",
+    "LabelledMatrix": "model.axis_labels.LabelledMatrix",
+    "LabelledVector": "model.axis_labels.LabelledVector",
     "Labels": "model.labels.Labels",
     "LongRatios": "base.exact.limbs.LongRatios",
     "Matrix": "base.exact.numbers.Matrix",

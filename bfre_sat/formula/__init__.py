@@ -4,6 +4,9 @@ No term may exceed its row's greatest level, which bounds each variable. Some te
 row's least level, which is a clause.
 """
 
+from typing import Any
+from weakref import WeakKeyDictionary
+
 from bfre_sat.formula.assembly import Formula, assemble
 from bfre_sat.formula.screening import Entries, screen
 from bfre_sat.formula.thresholds import Thresholds, exact_thresholds
@@ -12,9 +15,16 @@ from bfre_sat.model.system import System
 
 __all__ = ["Formula", "build_formula", "thresholds_of"]
 
+# Each formula's other fields. Its `system` would keep the key alive for ever.
+_BUILT: WeakKeyDictionary[System, dict[str, Any]] = WeakKeyDictionary()
+
 
 def build_formula(system: System) -> Formula:
-    return assemble(system, thresholds_of(system, screen(system)))
+    """Built once for each system, so its arrays are shared and must never be written to."""
+    if (fields := _BUILT.get(system)) is None:
+        formula = assemble(system, thresholds_of(system, screen(system)))
+        fields = _BUILT[system] = {k: v for k, v in vars(formula).items() if k != "system"}
+    return Formula(**fields, system=system)
 
 
 def thresholds_of(system: System, entries: Entries) -> Thresholds:

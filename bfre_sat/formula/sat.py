@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Sequence
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pysat.solvers import Cadical195
@@ -16,11 +17,15 @@ from bfre_encoders.arrays import Bools, Ints
 from bfre_encoders.thresholds import Cnf
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import Formula
+from bfre_sat.model.system import System
 
 FIRST_SLICE_CONFLICTS = 200
 SLICE_SECONDS = 0.25
 MANY_CLAUSES = 50_000
 TIME_ENDED = "the time limit ended before the answer was known"
+
+Decision = tuple[bool | None, Ints | None]
+_DECIDED: WeakKeyDictionary[System, Decision] = WeakKeyDictionary()
 
 
 class Sat:
@@ -90,8 +95,18 @@ class Sat:
         return truth
 
 
-def decide(formula: Formula, control: Control) -> tuple[bool | None, Ints | None]:
-    """Whether the system is consistent, and if so a breakpoint for each variable that solves it."""
+def decide(formula: Formula, control: Control) -> Decision:
+    """Whether the system is consistent, and if so a breakpoint for each variable that solves it.
+
+    A system is decided once, however many objectives it is given.
+    """
+    consistent, witness = _DECIDED.get(formula.system) or _search(formula, control)
+    if consistent is not None:
+        _DECIDED[formula.system] = consistent, witness
+    return consistent, None if witness is None else witness.copy()
+
+
+def _search(formula: Formula, control: Control) -> Decision:
     if formula.is_plainly_inconsistent:
         return False, None
     cnf = formula.clauses.order_encoding()

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from bfre_sat.base.errors import InputError, quoted
-from bfre_sat.model.problem import Problem, choice
+from bfre_sat.base.errors import InputError, choice, quoted
+from bfre_sat.model.problem import Problem
 
 # Values whose reciprocals are finite decimals, so that b / value is one too.
 REACH = np.array([0.625, 0.64, 0.78125, 0.8, 1.0])

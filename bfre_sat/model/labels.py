@@ -68,6 +68,10 @@ def number_text(value: Fraction) -> str:
     return f"{decimal} ({fraction_text(value)})" if is_short else decimal
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def tidy(text: str) -> str:
     """One line, with single spaces, and with accents in their composed form."""
     return unicodedata.normalize("NFC", " ".join(text.split()))

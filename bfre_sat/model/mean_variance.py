@@ -1,5 +1,6 @@
 """The objective of the paper's application (Section 5.1)."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,19 @@ from bfre_sat.base.exact import conversion
 from bfre_sat.base.exact.numbers import Matrix
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.exact.scalars import fraction
+from bfre_sat.model.alignment import align_as_equals
+from bfre_sat.model.arguments import reordered
+from bfre_sat.model.axis_labels import LabelledMatrix, LabelledVector, matrix_labels, vector_labels
 
 # Relative to the largest entry. It allows for a covariance that was computed in floats.
 MOST_ASYMMETRY = 1e-6
+ROWS, COLUMNS = "the rows of covariance", "the columns of covariance"
 
 
 def mean_variance(mean: Any, covariance: Any, *, risk: Any) -> dict[str, Any]:
     """The arguments c and Q for Z = mean·x + (risk/2)·xᵀVx, as in `Problem(..., **arguments)`.
+
+    pandas labels are matched, and go along with c and Q, so that `Problem` matches them in turn.
 
     Args:
         mean: each variable's expected cost. An income is a negative cost.
@@ -30,12 +37,19 @@ def mean_variance(mean: Any, covariance: Any, *, risk: Any) -> dict[str, Any]:
     if v.shape != (len(costs), len(costs)):
         shape = f"{v.shape[0]} by {v.shape[1]}"
         raise InputError(f"covariance is {shape}, but mean has {len(costs)} entries")
+    rows, columns = matrix_labels(covariance)
+    given = {"mean": vector_labels(mean), ROWS: rows, COLUMNS: columns}
+    found = align_as_equals(given, len(costs))
+    costs = reordered(costs, found.moves.get("mean"))
+    v = v.reordered(found.moves.get(ROWS), found.moves.get(COLUMNS))
+    for doubt in found.doubts:
+        warnings.warn(doubt, stacklevel=2)
     _require_symmetry(v)
     data = v.values.ratios() * Ratios.of([fraction(risk, "risk")])
-    return {
-        "c": list(costs.ratios().fractions()),
-        "Q": {"shape": v.shape, "row": v.row, "col": v.col, "data": list(data.fractions())},
-    }
+    c = LabelledVector(costs.ratios().fractions())
+    q = LabelledMatrix(shape=v.shape, row=v.row, col=v.col, data=list(data.fractions()))
+    c.labels = q.labels = found.labels
+    return {"c": c, "Q": q}
 
 
 def _require_symmetry(v: Matrix) -> None:

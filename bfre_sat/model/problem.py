@@ -4,26 +4,34 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from bfre_encoders.arrays import Array
 from bfre_sat.base.atomic_write import replacing
-from bfre_sat.base.errors import InputError, quoted
-from bfre_sat.base.exact import conversion
+from bfre_sat.base.errors import InputError, choice, quoted
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.scalars import fraction
 from bfre_sat.base.pickles import PickledByName
+from bfre_sat.model.arguments import Arrays, Axis, KeptRelations, arrays_of
 from bfre_sat.model.expressions import coefficients
-from bfre_sat.model.labels import labels_of, names_argument
+from bfre_sat.model.labels import Labels, labels_of
 from bfre_sat.model.objective import SENSES, Objective
-from bfre_sat.model.system import RELATIONS, System
+from bfre_sat.model.system import System
 from bfre_sat.model.t_norms import T_NORMS
 from bfre_sat.model.to_json import json_pieces
+
+OF_THE_OBJECTIVE = frozenset({"c", "Q", "constant", "objective", "sense"})
+OF_THE_ROWS = frozenset(
+    {"a_plus", "a_minus", "b", "composition", "relation", "tolerance", "exact"}
+    | {"variable_names", "row_names"}
+)
+ARGUMENTS = OF_THE_OBJECTIVE | OF_THE_ROWS
 
 
 class Problem(PickledByName):
@@ -31,8 +39,11 @@ class Problem(PickledByName):
 
         max_j max(T(a_plus[i][j], x_j), T(a_minus[i][j], 1 − x_j))  relation  b_i
 
-    Matrices are nested lists, NumPy arrays or SciPy sparse arrays, and are copied. A number is an
-    int, a Fraction, a Decimal, text such as "1/3", or a float, which means its shortest decimal.
+    Matrices are nested lists, NumPy arrays, DataFrames or SciPy sparse arrays, and are copied. A
+    number is an int, a Fraction, a Decimal, text such as "1/3", or a float, which means its
+    shortest decimal. pandas labels are matched with those of a_plus, and give the names.
+
+    A problem never changes: `replace` makes another.
 
     Two problems are equal if they have the same rows in the same order, the same objective as a
     function, the same names and options, and both or neither count as computed.
@@ -52,7 +63,15 @@ class Problem(PickledByName):
 
     Raises:
         InputError: naming the field, the position and the value.
+
+    Warns:
+        UserWarning: of labels that cannot be matched. Their data is taken by position.
     """
+
+    system: System
+    objective: Objective
+    # The labels of a_plus's rows and columns, which `replace` matches as well as the names.
+    _given_labels: tuple[tuple[str, ...] | None, tuple[str, ...] | None] = (None, None)
 
     def __init__(
         self,
@@ -72,43 +91,103 @@ class Problem(PickledByName):
         variable_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
     ) -> None:
-        plus = conversion.matrix(a_plus, "a_plus", unit=True)
-        minus = None if a_minus is None else conversion.matrix(a_minus, "a_minus", unit=True)
-        levels = conversion.vector(b, "b", unit=True)
-        costs = None if c is None else conversion.vector(c, "c")
-        q = None if Q is None else conversion.matrix(Q, "Q")
-        variables = names_argument(variable_names, "variable_names")
-        rows = names_argument(row_names, "row_names")
-        m, n = _agreed_shape(plus, minus, levels, costs, q, variables)
-        if rows is not None and len(rows) != m:
-            raise InputError(f"row_names has {len(rows)} entries, but a_plus has {m} rows")
-        if not isinstance(exact, bool | np.bool_):
-            raise InputError(f"exact is {quoted(exact)}, but it must be true or false")
+        given = {name: value for name, value in locals().items() if name in ARGUMENTS}
+        self._take(given, arrays_of(given), ARGUMENTS)
 
-        plus = replace(plus, shape=(m, n))
-        minus = Matrix.zeros(m, n) if minus is None else replace(minus, shape=(m, n))
-        system = System(
-            plus,
-            minus,
-            levels,
-            _relations(relation, m),
-            choice(composition, "composition", list(T_NORMS)),
-            _tolerance(tolerance),
-            computed=False,
-            labels=labels_of(rows, variables),
+    def _take(self, given: Mapping[str, Any], arrays: Arrays, changed: frozenset[str]) -> None:
+        """What did not change is shared, and with the rows goes all the work done on them."""
+        system = _system(given, arrays) if changed & OF_THE_ROWS else self.system
+        is_kept = not changed & OF_THE_OBJECTIVE and system.n_variables == self.n_variables
+        objective = self.objective if is_kept else _objective(given, arrays, system.labels)
+        labels = arrays.rows.labels, arrays.variables.labels
+        vars(self).update(system=system, objective=objective, _given_labels=labels)
+        for doubt in arrays.doubts:
+            warnings.warn(doubt, stacklevel=3)
+
+    def replace(self, **arguments: Any) -> Self:
+        """Another problem, with some of `Problem`'s arguments in place of this one's.
+
+        `objective` replaces c, Q and constant together. Labelled data is matched with this
+        problem's names. If only the objective changes, no work on the rows is repeated.
+        """
+        if unknown := sorted(arguments.keys() - ARGUMENTS):
+            raise TypeError(f"replace() got {quoted(unknown[0])}, which is no argument of Problem")
+        given = self._arguments()
+        if "objective" in arguments:
+            given |= {"c": None, "Q": None, "constant": 0}
+        given |= arguments
+        rows, variables = self._axes()
+        # None takes the names away, as in a new problem.
+        if arguments.get("row_names", ()) is None:
+            rows = replace(rows, names=None)
+        if arguments.get("variable_names", ()) is None:
+            variables = replace(variables, names=None)
+        other = copy.copy(self)
+        other._take(given, arrays_of(given, (rows, variables)), frozenset(arguments))
+        return other
+
+    def _arguments(self) -> dict[str, Any]:
+        """In our own types. Zeros are left out, so that they fit a problem of another size."""
+        system, objective = self.system, self.objective
+        return {
+            "a_plus": system.plus,
+            "a_minus": system.minus if len(system.minus.row) else None,
+            "b": system.b,
+            "c": objective.c if objective.c.floats.any() else None,
+            "Q": objective.q if len(objective.q.row) else None,
+            "constant": objective.constant,
+            "objective": None,
+            "sense": objective.sense,
+            "composition": system.composition,
+            "relation": KeptRelations(system.relation),
+            "tolerance": system.tolerance,
+            "exact": system.exact,
+        }
+
+    def _axes(self) -> tuple[Axis, Axis]:
+        names, (rows, variables) = self.system.labels, self._given_labels
+        return (
+            Axis(self.n_rows, names.row_names or None, rows),
+            Axis(self.n_variables, names.variable_names or None, variables),
         )
-        self.system = replace(system, computed=not exact and system.looks_computed())
-        offset = fraction(constant, "constant")
-        if objective is not None:
-            if costs is not None or q is not None or offset:
-                raise InputError("give either objective or c, Q and constant, but not both")
-            costs, q, offset = coefficients(objective, system.labels, n)
-        self.objective = Objective.of(
-            Numbers(np.zeros(n)) if costs is None else costs,
-            Matrix.zeros(n, n) if q is None else q,
-            offset,
-            choice(sense, "sense", SENSES),
-        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        self._require_users_own(name)
+        super().__setattr__(name, value)
+
+    def __delattr__(self, name: str) -> None:
+        self._require_users_own(name)
+        super().__delattr__(name)
+
+    def _require_users_own(self, name: str) -> None:
+        """A note that the user attaches is harmless, but `problem.sense = ...` would mislead."""
+        if name in ARGUMENTS:
+            raise AttributeError(
+                f"a Problem cannot change; problem.replace({name}=...) gives another"
+            )
+        if name == "system":
+            raise AttributeError("a Problem cannot change; problem.replace(...) gives another")
+
+    @property
+    def a_plus(self) -> Any:
+        """Read-only, as all the data is: an array, or a sparse mapping if large and mostly 0."""
+        return self.system.plus.read_only
+
+    @property
+    def a_minus(self) -> Any:
+        return self.system.minus.read_only
+
+    @property
+    def b(self) -> Array:
+        return self.system.b.read_only
+
+    @property
+    def c(self) -> Array:
+        return self.objective.c.read_only
+
+    @property
+    def Q(self) -> Any:
+        return self.objective.q.read_only
 
     @property
     def n_rows(self) -> int:
@@ -130,9 +209,7 @@ class Problem(PickledByName):
 
     def with_tolerance(self, tolerance: Any) -> Problem:
         """The same problem with another tolerance."""
-        other = copy.copy(self)
-        other.system = replace(self.system, tolerance=_tolerance(tolerance))
-        return other
+        return self.replace(tolerance=tolerance)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write JSON that `load` reads back equal. The file appears complete or not at all.
@@ -159,13 +236,6 @@ class Problem(PickledByName):
         return f"<Problem: {self.objective.sense} over {self.n_variables} variables, {rows}>"
 
 
-def choice(value: object, name: str, allowed: Sequence[str]) -> str:
-    if not isinstance(value, str) or value not in allowed:
-        options = ", ".join(map(repr, allowed))
-        raise InputError(f"{name} is {quoted(value)}, but it must be one of {options}")
-    return str(value)
-
-
 def require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(
@@ -173,50 +243,36 @@ def require_problem(problem: object) -> None:
         )
 
 
-def _agreed_shape(
-    plus: Matrix,
-    minus: Matrix | None,
-    b: Numbers,
-    c: Numbers | None,
-    q: Matrix | None,
-    names: Sequence[str] | None,
-) -> tuple[int, int]:
-    m = plus.shape[0]
-    if len(b) != m:
-        raise InputError(f"b has {len(b)} entries, but a_plus has {m} rows")
-    if minus is not None and minus.shape[0] != m:
-        raise InputError(f"a_minus has {minus.shape[0]} rows, but a_plus has {m}")
-    if q is not None and q.shape[0] != q.shape[1]:
-        raise InputError(f"Q is {q.shape[0]} by {q.shape[1]}, but it must be square")
-    # An empty list of rows says nothing about the number of variables.
-    widths = [
-        (f"{name} has {matrix.shape[1]} columns", matrix.shape[1])
-        for name, matrix in (("a_plus", plus), ("a_minus", minus))
-        if matrix is not None and matrix.shape != (0, 0)
-    ]
-    if c is not None:
-        widths.append((f"c has {len(c)} entries", len(c)))
-    if q is not None:
-        widths.append((f"Q is {q.shape[0]} by {q.shape[1]}", q.shape[0]))
-    if names is not None:
-        widths.append((f"variable_names has {len(names)} entries", len(names)))
-    for claim, width in widths:
-        if width != widths[0][1]:
-            raise InputError(f"{claim}, but {widths[0][0]}")
-    if not widths or widths[0][1] == 0:
-        raise InputError(
-            "the problem has no variables: give a_plus a column, or give c, Q or variable_names"
-        )
-    return m, widths[0][1]
+def _system(given: Mapping[str, Any], arrays: Arrays) -> System:
+    if not isinstance(exact := given["exact"], bool | np.bool_):
+        raise InputError(f"exact is {quoted(exact)}, but it must be true or false")
+    system = System(
+        arrays.plus,
+        arrays.minus,
+        arrays.b,
+        arrays.relation,
+        choice(given["composition"], "composition", list(T_NORMS)),
+        _tolerance(given["tolerance"]),
+        computed=False,
+        labels=labels_of(arrays.rows.names, arrays.variables.names),
+        exact=bool(exact),
+    )
+    return replace(system, computed=not exact and system.looks_computed())
 
 
-def _relations(relation: object, m: int) -> Array:
-    if not isinstance(relation, list | tuple | np.ndarray) or getattr(relation, "ndim", 1) == 0:
-        return np.full(m, RELATIONS.index(choice(relation, "relation", RELATIONS)), dtype=np.int8)
-    if len(relation) != m:
-        raise InputError(f"relation has {len(relation)} entries, but a_plus has {m} rows")
-    chosen = (choice(text, f"relation[{i}]", RELATIONS) for i, text in enumerate(relation))
-    return np.fromiter(map(RELATIONS.index, chosen), dtype=np.int8, count=m)
+def _objective(given: Mapping[str, Any], arrays: Arrays, labels: Labels) -> Objective:
+    n, c, q = arrays.variables.size, arrays.c, arrays.q
+    constant = fraction(given["constant"], "constant")
+    if given["objective"] is not None:
+        if c is not None or q is not None or constant:
+            raise InputError("give either objective or c, Q and constant, but not both")
+        c, q, constant = coefficients(given["objective"], labels, n)
+    return Objective.of(
+        Numbers(np.zeros(n)) if c is None else c,
+        Matrix.zeros(n, n) if q is None else q,
+        constant,
+        choice(given["sense"], "sense", SENSES),
+    )
 
 
 def _tolerance(value: object) -> Fraction:

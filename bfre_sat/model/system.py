@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +22,10 @@ EQUAL, AT_MOST, AT_LEAST = range(3)
 TIE = Fraction(1, 10**12)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class System(PickledByName):
+    """It hashes by identity, so that work done on it can be kept for as long as it lives."""
+
     plus: Matrix
     minus: Matrix
     b: Numbers
@@ -31,6 +34,12 @@ class System(PickledByName):
     tolerance: Fraction
     computed: bool
     labels: Labels = NUMBERED
+    exact: bool = False  # long decimals are literal, also in data that comes later
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "exact" not in state and "computed" in state:  # Release 0.1.0 did not keep it.
+            vars(self)["exact"] = not self.computed and self.looks_computed()
 
     @property
     def n_rows(self) -> int:

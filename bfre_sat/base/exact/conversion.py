@@ -1,4 +1,4 @@
-"""Lists, NumPy arrays and sparse matrices in; checked `Numbers` and `Matrix` out."""
+"""Lists, arrays, frames and sparse matrices in; checked `Numbers` and `Matrix` out."""
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -9,6 +9,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Array, Ints
 from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.exact.frames import array_of, is_pandas, widened
 from bfre_sat.base.exact.numbers import TYPED_DIGITS, Matrix, Numbers
 from bfre_sat.base.exact.scalars import LARGEST, SMALLEST, SMALLEST_DEGREE, NotANumber, scalar
 
@@ -22,9 +23,9 @@ Place = Callable[[int], str]
 
 def vector(value: object, name: str, *, unit: bool = False) -> Numbers:
     """`unit` demands values in [0, 1]."""
-    items = items_of(value, name, "a list of numbers")
-    if isinstance(items, np.ndarray) and items.ndim != 1:
-        raise InputError(f"{name} must be a list of numbers, but its shape is {items.shape}")
+    if isinstance(value, Numbers):
+        return value
+    items = line_of(value, name, "a list of numbers")
     if len(items) > MOST_ROWS_OR_VARIABLES:
         raise InputError(f"{name} may have at most {MOST_ROWS_OR_VARIABLES:,} entries")
     return _numbers(items, lambda k: f"{name}[{k}]", unit)
@@ -32,12 +33,15 @@ def vector(value: object, name: str, *, unit: bool = False) -> Numbers:
 
 def matrix(value: Any, name: str, *, unit: bool = False) -> Matrix:
     """An empty list has the shape (0, 0)."""
-    if isinstance(value, Mapping):
-        return _from_mapping(value, name, unit)
-    if hasattr(value, "tocoo"):
+    if isinstance(value, Matrix):
+        return value
+    # Before mappings, since SciPy's DOK arrays are dicts too.
+    if _is_sparse(value):
         shape = checked_shape(value.shape, name)
         entries = value.tocoo()
         return _from_entries(shape, entries.row, entries.col, entries.data, name, unit)
+    if isinstance(value, Mapping):
+        return _from_mapping(value, name, unit)
     (m, n), flat = _flattened(items_of(value, name, "a matrix"), name)
     values = _numbers(flat, lambda k: _cell(name, *divmod(k, n)), unit)
     is_entry = (values.floats != 0).reshape(m, n)
@@ -55,11 +59,36 @@ def _cell(name: str, row: int, col: int) -> str:
 def items_of(value: object, name: str, expected: str) -> Sequence[Any] | Array:
     if isinstance(value, np.ma.MaskedArray) and value.mask.any():
         raise InputError(f"{name} has masked entries; fill them first")
+    if is_pandas(value):
+        return array_of(value)
     if hasattr(value, "__array__") and np.ndim(array := np.asarray(value)) > 0:
         return array
     if isinstance(value, Sequence) and not isinstance(value, str | bytes):
         return value
     raise InputError(f"{name} is {quoted(value)}, but it must be {expected}")
+
+
+def line_of(value: Any, name: str, expected: str) -> Sequence[Any] | Array:
+    """The items of a list, of a column, or of an array with one row."""
+    if _is_sparse(value):
+        _require_line(value.shape, name, expected)
+        checked_shape((1, max(value.shape)), name)
+        value = value.toarray()
+    items = items_of(value, name, expected)
+    if isinstance(items, np.ndarray):
+        _require_line(items.shape, name, expected)
+        return items.ravel()
+    is_column = all(isinstance(item, list | tuple) and len(item) == 1 for item in items)
+    return [item[0] for item in items] if is_column else items
+
+
+def _require_line(shape: tuple[int, ...], name: str, expected: str) -> None:
+    if len(shape) != 1 and not (len(shape) == 2 and 1 in shape):
+        raise InputError(f"{name} must be {expected}, but its shape is {shape}")
+
+
+def _is_sparse(value: object) -> bool:
+    return hasattr(type(value), "tocoo")
 
 
 def _flattened(
@@ -168,13 +197,11 @@ def _numbers(items: Sequence[Any] | Array, place: Place, unit: bool) -> Numbers:
 
 def _all_at_once(items: Sequence[Any] | Array, smallest: float) -> Numbers | None:
     """The common case, floats and small integers that are all valid."""
-    if isinstance(items, np.ndarray):
+    if isinstance(items, np.ndarray) and items.dtype != object:
         if items.dtype.kind not in "biuf" or items.dtype.itemsize > 8:
             return None
         has_integers = items.dtype.kind in "iu"
-        if items.dtype.kind == "f" and items.dtype.itemsize < 8:
-            values, which = np.unique(items, return_inverse=True)
-            items = values.astype(str).astype(np.float64)[which]
+        items = widened(items)
     else:
         types = set(map(type, items))
         if not types <= {float, int, np.float64}:

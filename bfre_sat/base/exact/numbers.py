@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +20,19 @@ from bfre_sat.base.pickles import PickledByName
 TYPED_DIGITS = 12
 # Distinct decimals of this many digits have distinct floats.
 FLOAT_DIGITS = 15
+# A matrix goes back to the user in full if it has this few cells, or this share of them is filled.
+FEW_CELLS, FILLED_SHARE = 10_000_000, 1 / 4
+
+
+class _Data(PickledByName):
+    """A pickle leaves out `read_only`, which it would also make writable."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "read_only"}
 
 
 @dataclass(frozen=True)
-class Numbers(PickledByName):
+class Numbers(_Data):
     """A vector. `special` holds, by position, the few values that no float stands for."""
 
     floats: Floats
@@ -35,6 +48,14 @@ class Numbers(PickledByName):
             found = np.flatnonzero(np.isin(index, list(self.special)))
             special = {int(k): self.special[int(index[k])] for k in found}
         return Numbers(self.floats[index], special)
+
+    @cached_property
+    def read_only(self) -> Array:
+        """A copy for the user: floats, or objects if no float stands for some value."""
+        values = self.floats.astype(object if self.special else np.float64)
+        for k, value in self.special.items():
+            values[k] = value
+        return _locked(values)
 
     def equals(self, other: Numbers) -> bool:
         return np.array_equal(self.floats, other.floats) and all(
@@ -69,7 +90,7 @@ class Numbers(PickledByName):
 
 
 @dataclass(frozen=True)
-class Matrix(PickledByName):
+class Matrix(_Data):
     """The entries that are not zero, by row and then by column."""
 
     shape: tuple[int, int]
@@ -81,6 +102,17 @@ class Matrix(PickledByName):
     def zeros(m: int, n: int) -> Matrix:
         nowhere = np.zeros(0, dtype=np.int32)
         return Matrix((m, n), nowhere, nowhere, Numbers(np.zeros(0)))
+
+    @cached_property
+    def read_only(self) -> Array | Mapping[str, Any]:
+        """A copy for the user: an array, or the sparse form if that would be large and empty."""
+        values, cells = self.values.read_only, self.shape[0] * self.shape[1]
+        if cells > FEW_CELLS and len(values) < FILLED_SHARE * cells:
+            row, col = _locked(self.row.copy()), _locked(self.col.copy())
+            return MappingProxyType({"shape": self.shape, "row": row, "col": col, "data": values})
+        dense = np.zeros(self.shape, dtype=values.dtype)
+        dense[self.row, self.col] = values
+        return _locked(dense)
 
     def equals(self, other: Matrix) -> bool:
         return (
@@ -102,6 +134,22 @@ class Matrix(PickledByName):
         kept = ranges(start[rows], start[rows + 1])
         row = np.repeat(np.arange(len(rows), dtype=np.int32), start[rows + 1] - start[rows])
         return Matrix((len(rows), self.shape[1]), row, self.col[kept], self.values[kept])
+
+    def reordered(self, rows: Ints | None, columns: Ints | None) -> Matrix:
+        """Each permutation lists the old positions in their new order. None changes nothing."""
+        if rows is None and columns is None:
+            return self
+        row, col = (
+            index if order is None else np.argsort(order).astype(np.int32)[index]
+            for index, order in ((self.row, rows), (self.col, columns))
+        )
+        entries = np.lexsort((col, row))
+        return Matrix(self.shape, row[entries], col[entries], self.values[entries])
+
+
+def _locked(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
 
 
 def _as_scaled_integers(floats: Floats) -> Ratios | None:
