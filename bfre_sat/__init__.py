@@ -34,6 +34,9 @@ _HOMES = {
     # Decide consistency
     "check": "solver.check",
     "Verdict": "results",
+    # Check a given point
+    "evaluate": "solver.evaluate",
+    "Evaluation": "results",
     # Explain and repair an inconsistent system
     "conflict": "analysis.diagnosis.conflict",
     "Conflict": "results",
@@ -51,7 +54,9 @@ _HOMES = {
     "tables": "io.answers.tables",
     "plot": "io.plot",
     "write_answer": "io.answers.write",
+    "explain": "analysis.explain",
     # Hand a problem to another solver
+    "compare": "comparison.compare",
     "export": "io.export",
     "decode": "io.export",
     # Exceptions
@@ -65,11 +70,13 @@ if TYPE_CHECKING:
     from bfre_sat.analysis.diagnosis.drat import write_proof as write_proof
     from bfre_sat.analysis.diagnosis.repair import repair as repair
     from bfre_sat.analysis.diagnosis.tolerance import min_tolerance as min_tolerance
+    from bfre_sat.analysis.explain import explain as explain
     from bfre_sat.analysis.solution_set.cover import boxes as boxes
     from bfre_sat.analysis.solution_set.extremes import maximal_solutions as maximal_solutions
     from bfre_sat.analysis.solution_set.extremes import minimal_solutions as minimal_solutions
     from bfre_sat.analysis.solution_set.ranges import variable_ranges as variable_ranges
     from bfre_sat.base.errors import InputError as InputError
+    from bfre_sat.comparison.compare import compare as compare
     from bfre_sat.io.answers.tables import tables as tables
     from bfre_sat.io.answers.write import write_answer as write_answer
     from bfre_sat.io.export import decode as decode
@@ -82,6 +89,7 @@ if TYPE_CHECKING:
     from bfre_sat.results import Box as Box
     from bfre_sat.results import Conflict as Conflict
     from bfre_sat.results import Equation as Equation
+    from bfre_sat.results import Evaluation as Evaluation
     from bfre_sat.results import Interrupted as Interrupted
     from bfre_sat.results import Optimum as Optimum
     from bfre_sat.results import Progress as Progress
@@ -89,6 +97,7 @@ if TYPE_CHECKING:
     from bfre_sat.results import Result as Result
     from bfre_sat.results import Verdict as Verdict
     from bfre_sat.solver.check import check as check
+    from bfre_sat.solver.evaluate import evaluate as evaluate
     from bfre_sat.solver.solve import solve as solve
 else:
     # Type checkers cannot evaluate this, and go by the imports above.

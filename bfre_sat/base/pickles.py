@@ -13,6 +13,7 @@ from typing import Any, SupportsIndex
 # The classes that pickles name, other than the public ones. No entry may ever be removed.
 HOMES = {
     "CertificationError": "base.errors.CertificationError",
+    "Explanation": "analysis.explain.Explanation",
     "Fault": "model.expressions.polynomials.Fault",
     "LabelledMatrix": "model.axis_labels.LabelledMatrix",
     "LabelledVector": "model.axis_labels.LabelledVector",

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any, TypeVar
@@ -14,6 +14,8 @@ from bfre_sat.io.answers.to_json import as_json, fields_of
 from bfre_sat.model.labels import NUMBERED, Labels, number_text
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer
+from bfre_sat.results.display.document import Block
+from bfre_sat.results.display.outline import outline
 from bfre_sat.results.display.point_tables import point_tables
 from bfre_sat.results.display.summary import Facts, answer_facts, page
 from bfre_sat.results.snapshot import ProblemSnapshot
@@ -87,18 +89,20 @@ class Report:
 
                 write_with(self.problem, answer, output, self.data)
         finally:
-            self.print(answer.exact_x, answer._snapshot)
+            self.print(answer.exact_x)
 
-    def print(
-        self, x: Sequence[Fraction] | None = None, snapshot: ProblemSnapshot | None = None
-    ) -> None:
+    def print(self, x: Sequence[Fraction] | None = None) -> None:
+        if x is None or self.is_json:
+            self.print_with(())
+        else:
+            snapshot = ProblemSnapshot.with_rows(self.problem.system)
+            self.print_with(point_tables(snapshot, x, "solve --output writes them all"))
+
+    def print_with(self, tables: Iterable[Block]) -> None:
         if self.is_json:
             print(as_json(self.data | names_of(self.problem)))
-        elif x is None:
-            print(page(self.facts))
         else:
-            snapshot = ProblemSnapshot.with_rows(self.problem.system, snapshot)
-            print(page(self.facts, point_tables(snapshot, x, "solve --output writes them all")))
+            print(page({"problem": outline(self.problem)} | self.facts, tables))
 
     def print_listing(
         self,
@@ -113,8 +117,9 @@ class Report:
             sys.stdout.write(
                 as_json(self.data | names_of(self.problem) | {key: []}).removesuffix("]}")
             )
-        elif self.facts:
-            print(page(self.facts), end="\n\n")
+        else:
+            self.print_with(())
+            print()
         count, code = 0, exit_status.ANSWERED
         try:
             for item in awaited(islice(items, limit), f"looking for the next {noun}"):

@@ -1,5 +1,6 @@
 """Dask distributed, for the commands' --scheduler."""
 
+import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
@@ -26,7 +27,10 @@ def scheduler_executor(address: str | None) -> Iterator[Executor | None]:
 
 
 def task_is_cancelled() -> bool:
-    """On a Dask worker: whether nobody waits for the running task any more."""
-    worker = require("distributed", "--scheduler").get_worker()
+    """Whether nobody waits for the running task any more. Only a Dask worker can tell."""
+    try:
+        worker = sys.modules["distributed"].get_worker()
+    except (KeyError, ValueError):
+        return False
     task = worker.state.tasks.get(worker.get_current_task())
     return task is None or task.state == "cancelled"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from importlib.util import find_spec
+from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.methods import METHODS
@@ -10,6 +11,8 @@ from bfre_sat.methods import METHODS
 PEERS = {"scip": "pyscipopt", "gurobi": "gurobipy"}
 PEER_MODELS = ("tightened", "paper")
 NO_PRESOLVE = "no-presolve"
+# The fields of a Run that users see.
+SHOWN = ("status", "value", "bound", "seconds", "nodes", "note")
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,9 @@ class Run:
     @property
     def is_proved(self) -> bool:
         return self.status in ("optimal", "infeasible")
+
+    def shown(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in SHOWN}
 
 
 def installed_peers() -> list[str]:

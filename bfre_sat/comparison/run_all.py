@@ -1,4 +1,4 @@
-"""A comparison's runs, one after another here or all at once on a Dask cluster."""
+"""A comparison's runs, one after another here or all at once on an executor."""
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor

@@ -6,15 +6,15 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-from bfre_sat.comparison.records import Run
+from bfre_sat.comparison.records import SHOWN, Run
 
-FIELDS = ("file", "method", "status", "value", "bound", "seconds", "nodes", "note")
+FIELDS = ("file", "method", *SHOWN)
 # A spreadsheet would evaluate a cell that starts with one of these.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _fields(file: str, method: str, run: Run) -> dict[str, Any]:
-    return {"file": file, "method": method} | {name: getattr(run, name) for name in FIELDS[2:]}
+    return {"file": file, "method": method} | run.shown()
 
 
 class Sheet(Protocol):

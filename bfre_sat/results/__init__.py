@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
+from bfre_sat.base.errors import InputError
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.results.optimality import relative_gap
 
 if TYPE_CHECKING:
+    from bfre_encoders.arrays import Floats
+    from bfre_sat.model.labels import Labels
     from bfre_sat.results.snapshot import ProblemSnapshot
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -29,17 +32,20 @@ class _Upgraded(PickledByName):
 class _Shown(_Upgraded):
     """Prints as tables, and displays as tables in a notebook."""
 
-    # Not a field, so equality, repr and asdict know nothing of it.
+    # Not fields, so equality, repr and asdict know nothing of them. Old pickles lack some.
+    _outline: str | None = None
     _snapshot: ProblemSnapshot | None = None
+    _labels: Labels | None = None
+    _missed: Sequence[Sequence[str]] = ()  # the cells of the first rows that a point misses
 
-    def _shown_in(self, snapshot: ProblemSnapshot) -> Self:
-        object.__setattr__(self, "_snapshot", snapshot)
+    def _shown_with(self, **details: object) -> Self:
+        vars(self).update(details)
         return self
 
     def __str__(self) -> str:
         from bfre_sat.results.display.answer import answer_text
 
-        return answer_text(cast("Answer", self))
+        return answer_text(cast("Answer | Evaluation", self))
 
     def _repr_pretty_(self, printer: Any, _is_cycle: bool) -> None:
         printer.text(str(self))
@@ -47,7 +53,7 @@ class _Shown(_Upgraded):
     def _repr_html_(self) -> str:
         from bfre_sat.results.display.answer import answer_html
 
-        return answer_html(cast("Answer", self))
+        return answer_html(cast("Answer | Evaluation", self))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +92,14 @@ class Result(_Shown):
     statistics: Mapping[str, int]
     cause: str | None = None
 
+    def to_numpy(self) -> Floats:
+        """`x` as a new array. Raises InputError if there is no point."""
+        import numpy as np
+
+        if self.x is None:
+            raise InputError(f"the result has no point, as its status is {self.status!r}")
+        return np.array(self.x, dtype=np.float64)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Progress(_Upgraded):
@@ -101,7 +115,7 @@ class Progress(_Upgraded):
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict(_Shown):
-    """The answer of `check`.
+    """The answer of `check`. It is true only if the system is known to be consistent.
 
     Attributes:
         consistent: True, False, or None when the time ended first.
@@ -117,8 +131,35 @@ class Verdict(_Shown):
     cause: str | None = None
     seconds: float
 
+    def __bool__(self) -> bool:
+        return bool(self.consistent)
+
 
 Answer = Result | Verdict
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation(_Shown):
+    """The answer of `evaluate`. It is true only if the point is feasible.
+
+    Attributes:
+        feasible: whether the point is in [0, 1]ⁿ and meets every row.
+        residual: the most by which it leaves [0, 1]ⁿ or misses a row.
+        objective, exact_objective: its value, feasible or not.
+        x, exact_x: the point as it was read, in the order of the variables.
+        missed_rows: ascending.
+    """
+
+    feasible: bool
+    residual: float
+    objective: float
+    exact_objective: Fraction
+    x: tuple[float, ...]
+    exact_x: tuple[Fraction, ...]
+    missed_rows: tuple[int, ...]
+
+    def __bool__(self) -> bool:
+        return self.feasible
 
 
 @dataclass(frozen=True, kw_only=True)

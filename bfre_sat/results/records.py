@@ -63,18 +63,13 @@ def _place(value: Fraction, lower: Fraction, upper: Fraction) -> Place:
 
 
 def row_records(system: System, x: Sequence[Fraction], most: int | None = None) -> list[RowRecord]:
-    """`x` solves the system."""
     labels = system.labels
     if most is not None and most < system.n_rows:
         system = system.with_rows(np.arange(most))
     if not system.n_rows:
         return []
     low, high = system.levels
-    point = Ratios.of(x)
-    plus = system.t_norm.value(system.plus.values.ratios(), point[system.plus.col])
-    minus = system.t_norm.value(system.minus.values.ratios(), (ONE - point)[system.minus.col])
-    terms = Ratios.join([plus, minus])
-    row = np.concatenate([system.plus.row, system.minus.row], dtype=np.int64)
+    terms, row = _terms(system, Ratios.of(x))
     col = np.concatenate([system.plus.col, system.minus.col], dtype=np.int64)
 
     needed = low - Ratios.of([TIE]) if system.computed else low
@@ -82,7 +77,7 @@ def row_records(system: System, x: Sequence[Fraction], most: int | None = None) 
     meets = meets[np.argsort(col[meets], kind="stable")]
     met_by: list[list[Term]] = [[] for _ in range(system.n_rows)]
     for k, i, j in zip(meets.tolist(), row[meets].tolist(), col[meets].tolist(), strict=True):
-        met_by[i].append(Term(j, "+" if k < len(plus) else "-"))
+        met_by[i].append(Term(j, "+" if k < len(system.plus.row) else "-"))
 
     numbers = (system.b.ratios(), _largest_by_row(terms, row, system.n_rows), low, high)
     b, level, lower, upper = (values.fractions() for values in numbers)
@@ -90,6 +85,20 @@ def row_records(system: System, x: Sequence[Fraction], most: int | None = None) 
         RowRecord(labels.row_name(i), RELATIONS[k], b[i], level[i], lower[i], upper[i], met_by[i])
         for i, k in enumerate(system.relation.tolist())
     ]
+
+
+def row_levels(system: System, x: Ratios) -> Ratios:
+    if not system.n_rows:
+        return x[:0]
+    return _largest_by_row(*_terms(system, x), system.n_rows)
+
+
+def _terms(system: System, x: Ratios) -> tuple[Ratios, Ints]:
+    """Those of a⁺ and then those of a⁻, and the row of each."""
+    plus = system.t_norm.value(system.plus.values.ratios(), x[system.plus.col])
+    minus = system.t_norm.value(system.minus.values.ratios(), (ONE - x)[system.minus.col])
+    row = np.concatenate([system.plus.row, system.minus.row], dtype=np.int64)
+    return Ratios.join([plus, minus]), row
 
 
 def _largest_by_row(terms: Ratios, row: Ints, n_rows: int) -> Ratios:

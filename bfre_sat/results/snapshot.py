@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import weakref
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,21 +23,17 @@ class ProblemSnapshot(PickledByName):
     lower: Ratios
     upper: Ratios
     system: System | None
-    origin: weakref.ref[System] | None = None
 
     @staticmethod
     def of(formula: Formula) -> ProblemSnapshot:
         system = formula.system
         is_small = system.n_rows + len(system.plus.row) + len(system.minus.row) <= MOST_ENTRIES_KEPT
-        kept, origin = system if is_small else None, weakref.ref(system)
-        return ProblemSnapshot(system.labels, formula.lower, formula.upper, kept, origin)
+        kept = system if is_small else None
+        return ProblemSnapshot(system.labels, formula.lower, formula.upper, kept)
 
     @staticmethod
-    def with_rows(system: System, known: ProblemSnapshot | None) -> ProblemSnapshot:
-        """The formula is built only if `known` is not of this very system."""
-        if known is None or known.origin is None or known.origin() is not system:
-            known = ProblemSnapshot.of(build_formula(system))
-        return replace(known, system=system)
+    def with_rows(system: System) -> ProblemSnapshot:
+        return replace(ProblemSnapshot.of(build_formula(system)), system=system)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"system": None, "origin": None}
+        return vars(self) | {"system": None}

@@ -9,6 +9,7 @@ from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.formula.sat import decide
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.results import Verdict
+from bfre_sat.results.display.outline import outline
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify import certified_verdict
 
@@ -47,5 +48,6 @@ def _check(problem: Problem, control: Control) -> Verdict:
     consistent, witness = decide(formula, control)
     if witness is not None:
         verdict = certified_verdict(problem, formula.points[witness], control)
-        return verdict._shown_in(ProblemSnapshot.of(formula))
-    return Verdict(consistent=consistent, cause=plain_cause(formula), seconds=control.elapsed)
+        return verdict._shown_with(_outline=outline(problem), _snapshot=ProblemSnapshot.of(formula))
+    verdict = Verdict(consistent=consistent, cause=plain_cause(formula), seconds=control.elapsed)
+    return verdict._shown_with(_outline=outline(problem))

@@ -9,12 +9,12 @@ from numbers import Integral
 
 from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.deadline import Control, non_negative
-from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.errors import InputError, choice, quoted
 from bfre_sat.formula import Formula, build_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_accepted
-from bfre_sat.model.problem import Problem, choice, require_problem
+from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.presolve import Reduced, reduce
 from bfre_sat.results import Interrupted, Progress, Result
 from bfre_sat.results.optimality import SMALLEST_GAP
@@ -60,7 +60,7 @@ def solve(
     """
     control = Control.starting_now(time_limit)
     require_problem(problem)
-    _require_valid(presolve, workers, executor, progress)
+    require_valid_options(presolve, workers, executor, progress)
     require_accepted(choice(method, "method", list(METHODS)), problem, executor is not None)
     options = Options(
         method,
@@ -73,7 +73,9 @@ def solve(
     return Pipeline(problem, options, control).run(progress)
 
 
-def _require_valid(presolve: object, workers: object, executor: object, progress: object) -> None:
+def require_valid_options(
+    presolve: object, workers: object = 1, executor: object = None, progress: object = None
+) -> None:
     is_whole = isinstance(workers, Integral) and not isinstance(workers, bool)
     if not is_whole or workers not in range(1, MOST_WORKERS + 1):
         expected = f"a whole number from 1 to {MOST_WORKERS}"

@@ -1,10 +1,12 @@
 import contextlib
 import csv
 import json
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from bfre_sat import load
+import bfre_sat
+from bfre_sat import InputError, load
 from bfre_sat.cli.main import main
 from bfre_sat.comparison import parent, run_all
 from bfre_sat.comparison.agreement import disagreements
@@ -135,3 +137,38 @@ def test_bad_input_is_refused_before_any_run(compare, with_runs, words):
     status, out, err = compare(THIRD, *words)
     assert (status, out) == (2, "")
     assert words[-1] in err
+
+
+def test_the_function_gives_a_record_a_run_on_any_executor():
+    with ThreadPoolExecutor(1) as pool:
+        runs = bfre_sat.compare(load(THIRD), methods="miqp, cpsat", executor=pool)
+    assert [(run["problem"], run["method"], run["status"], run["value"]) for run in runs] == [
+        (0, "miqp", "optimal", -0.14),
+        (0, "cpsat", "skipped", None),
+    ]
+
+
+def test_the_function_warns_of_runs_that_disagree(with_runs):
+    with_runs(*[Run("infeasible")] * 3, Run("optimal", 1, 1))
+    problems = {"first": load(FIRST), "second": load(SECOND)}
+    with pytest.warns(RuntimeWarning, match="second: auto:no-presolve says that there is no"):
+        runs = bfre_sat.compare(problems, methods=["auto", "miqp"], presolve=False)
+    assert [run["problem"] for run in runs] == ["first", "first", "second", "second"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"problems": THIRD}, "load"),
+        ({"problems": [None]}, "must be a Problem"),
+        ({"methods": []}, "methods is"),
+        ({"methods": 3}, "methods is 3"),
+        ({"methods": ["simplex"]}, "'simplex'"),
+        ({"workers": 1.5}, "workers is 1.5"),
+        ({"time_limit": -1}, "time_limit is -1"),
+        ({"executor": "dask"}, "executor is"),
+    ],
+)
+def test_the_function_names_a_bad_argument(arguments, words):
+    with pytest.raises(InputError, match=words):
+        bfre_sat.compare(**{"problems": load(THIRD)} | arguments)

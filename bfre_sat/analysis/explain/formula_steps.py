@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from bfre_sat.analysis.explain import notation as n
 from bfre_sat.analysis.explain.trace import Clause, Event, Literal, Record
+from bfre_sat.model.labels import counted
 from bfre_sat.results.display.document import Block, Heading, Items, Line, Math, Paragraph, Table
 
 LEMMA_2_1 = "Lemma 2.1"
@@ -99,7 +100,7 @@ def _matrix(name: Math, ones: list[list[int]], n_columns: int, say: n.Notation) 
     width += max(len(str(span)) for i in range(len(ones)) for span in say.row(i))
     if len(ones) > n.MOST_LINES or width > WIDEST_MATRIX:
         counts = list(map(len, ones))
-        size = f" is {len(ones):,} by {n_columns:,}, with {n.counted(sum(counts), 'one')}"
+        size = f" is {len(ones):,} by {n_columns:,}, with {counted(sum(counts), 'one')}"
         return Paragraph([name, f"{size}: from {min(counts)} to {max(counts)} in a row."])
     rows = [[say.row(i), *([str(int(j in row))] for j in columns)] for i, row in enumerate(ones)]
     return Table([[[name], *map(say.column, columns)], *rows])

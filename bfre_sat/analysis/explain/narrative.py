@@ -7,7 +7,7 @@ from bfre_sat.analysis.explain import formula_steps
 from bfre_sat.analysis.explain import notation as n
 from bfre_sat.analysis.explain.trace import Event, Record, Remainder
 from bfre_sat.methods.termwise_bound import UNSEARCHED
-from bfre_sat.model.labels import Labels
+from bfre_sat.model.labels import Labels, counted
 from bfre_sat.results.display.document import Block, Heading, Items, Line, Paragraph
 from bfre_sat.results.display.summary import bound_text
 from bfre_sat.solver.certify import BY_SAT_ALONE
@@ -76,13 +76,13 @@ def _remainder(record: Record, say: n.Notation) -> Iterator[Block]:
         return
 
     def part(item: Remainder) -> Line:
-        return [*say.variables(item.variables), f", under {n.counted(item.n_clauses, 'clause')}"]
+        return [*say.variables(item.variables), f", under {counted(item.n_clauses, 'clause')}"]
 
-    left = n.counted(sum(len(item.variables) for item in record.parts), "variable")
-    yield Paragraph([f"Step 7 has {left}, in {n.counted(len(record.parts), 'independent part')}."])
+    left = counted(sum(len(item.variables) for item in record.parts), "variable")
+    yield Paragraph([f"Step 7 has {left}, in {counted(len(record.parts), 'independent part')}."])
     yield Items(n.first_lines(record.parts, part))
     if record.result.method != UNSEARCHED:
-        nodes = n.counted(record.result.statistics["nodes"], "node")
+        nodes = counted(record.result.statistics["nodes"], "node")
         yield Paragraph([f"The search used {record.result.method}, with {nodes}."])
     elif record.result.status == "optimal":
         yield Paragraph(["No search was needed: each term is at its own best value."])

@@ -37,10 +37,6 @@ def number(value: Fraction) -> Math:
     return Math(f"{mantissa}…{e}{exponent}", rf"{mantissa}\ldots{power}")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def listed(items: Sequence[T], show: Callable[[T], Line], separator: str | Math = ", ") -> Line:
     line = joined(map(show, items[:MOST_IN_A_LINE]), separator)
     return line + [f" and {len(items) - MOST_IN_A_LINE:,} more"] * (len(items) > MOST_IN_A_LINE)

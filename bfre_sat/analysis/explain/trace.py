@@ -5,14 +5,16 @@ from fractions import Fraction
 from itertools import pairwise
 
 from bfre_sat.base.deadline import Control
+from bfre_sat.base.errors import choice
 from bfre_sat.formula import Formula
+from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_accepted
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.presolve.propagation import drop_settled
 from bfre_sat.presolve.workspace import Monotone, Narrowing, Step, Workspace
 from bfre_sat.results import Result
 from bfre_sat.solver.schedule import Options
-from bfre_sat.solver.solve import Pipeline
+from bfre_sat.solver.solve import Pipeline, require_valid_options
 
 Sets = list[list[int]]
 
@@ -35,7 +37,7 @@ class Event:
     rule: str
     finding: str  # "increasing", "decreasing", "on breakpoints" or "confined"
     variables: list[int]
-    # For "confined": each variable's new range, the rows so met, and any row that is the reason.
+    # For "confined": each variable's new bounds, the rows so met, and any row that is the reason.
     lower: tuple[Fraction, ...] = ()
     upper: tuple[Fraction, ...] = ()
     rows_met: tuple[int, ...] = ()
@@ -68,7 +70,9 @@ class Record:
 
 def record_of(problem: Problem, method: str, time_limit: float | None, presolve: bool) -> Record:
     control = Control.starting_now(time_limit)
-    require_accepted(method, problem)
+    require_problem(problem)
+    require_valid_options(presolve)
+    require_accepted(choice(method, "method", list(METHODS)), problem)
     pipeline = Pipeline(problem, Options(method, presolve=presolve), control)
     result, formula, reduced = pipeline.run(), pipeline.formula, pipeline.reduced
     steps, parts = (reduced.steps, reduced.parts) if reduced else (_settled(formula, control), [])

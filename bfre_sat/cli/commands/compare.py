@@ -6,12 +6,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from bfre_sat.base.errors import InputError
 from bfre_sat.cli import exit_status, options
 from bfre_sat.cli.progress_line import awaited
 
 if TYPE_CHECKING:
-    from bfre_sat.comparison.records import Entrant, Rules, Run
+    from bfre_sat.comparison.records import Run
 
 POSITION = 7
 SUMMARY = "Run methods and outside solvers side by side."
@@ -47,33 +46,25 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.comparison.agreement import disagreements
+    from bfre_sat.comparison.compare import Race, entrants_of, rules_of
     from bfre_sat.comparison.dask_client import scheduler_executor
-    from bfre_sat.comparison.run_all import run_all
     from bfre_sat.comparison.tables import SHEETS
 
-    entrants, rules = _entrants(arguments), _rules(arguments)
+    entrants = entrants_of(arguments.methods, not arguments.no_presolve)
+    rules = rules_of(arguments.time_limit, arguments.gap, arguments.workers)
     # A bad file is reported before any time is spent.
     problems = {path: options.read_problem(arguments, path) for path in arguments.files}
     sheet = SHEETS[arguments.format](list(problems), list(map(str, entrants)))
-    runs: dict[str, dict[str, Run]] = {path: {} for path in problems}
+    race = Race(problems, entrants)
     try:
         with scheduler_executor(arguments.scheduler) as executor:
-            named = [(path, entrant) for path in problems for entrant in entrants]
-            results = run_all([(problems[path], one) for path, one in named], rules, executor)
-            for (path, entrant), result in zip(named, awaited(results, "running"), strict=True):
-                runs[path][str(entrant)] = result
-                sheet.add(path, str(entrant), result)
+            for path, method, result in awaited(race.run(rules, executor), "running"):
+                sheet.add(path, method, result)
     finally:
-        conflicts = [
-            f"{path}: {conflict}"
-            for path, problem in problems.items()
-            for conflict in disagreements(runs[path], problem.objective.sign)
-        ]
-        sheet.finish(conflicts)
+        sheet.finish(conflicts := race.disagreements())
         for conflict in conflicts:
             print(f"bfre-sat: DISAGREEMENT: {conflict}", file=sys.stderr)
-    return DISAGREED if conflicts else _status([list(file.values()) for file in runs.values()])
+    return DISAGREED if conflicts else _status([list(file.values()) for file in race.runs.values()])
 
 
 def _status(files: list[list[Run]]) -> int:
@@ -81,24 +72,3 @@ def _status(files: list[list[Run]]) -> int:
         return RUN_FAILED
     is_settled = all(any(run.is_proved for run in runs) for runs in files)
     return exit_status.ANSWERED if is_settled else exit_status.STOPPED_AT_LIMIT
-
-
-def _entrants(arguments: Namespace) -> list[Entrant]:
-    from bfre_sat.comparison.records import NO_PRESOLVE, Entrant, entrants_named, installed_peers
-    from bfre_sat.methods import METHODS
-
-    names = ",".join(arguments.methods or [*METHODS, *installed_peers()]).split(",")
-    named = [entrant for name in names for entrant in entrants_named(name.strip())]
-    if arguments.no_presolve:
-        named = [one if one.is_peer else Entrant(one.solver, NO_PRESOLVE) for one in named]
-    return list(dict.fromkeys(named))
-
-
-def _rules(arguments: Namespace) -> Rules:
-    from bfre_sat.base.deadline import non_negative
-    from bfre_sat.comparison.records import Rules
-
-    if arguments.workers < 1:
-        raise InputError(f"workers is {arguments.workers}, but it must be a whole number from 1")
-    time_limit = non_negative(arguments.time_limit, "time_limit")
-    return Rules(time_limit, non_negative(arguments.gap, "gap"), arguments.workers)

@@ -23,5 +23,6 @@ def run(arguments: Namespace) -> int:
         print("\n".join(example_names()))
     else:
         path = write_example(arguments.name, arguments.output)
-        print(f"wrote {path}; try: bfre-sat solve {shlex.quote(str(path))}")
+        program = "jupyter lab" if path.suffix.lower() == ".ipynb" else "bfre-sat solve"
+        print(f"wrote {path}; try: {program} {shlex.quote(str(path))}")
     return exit_status.ANSWERED

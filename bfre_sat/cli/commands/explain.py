@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.analysis.explain.narrative import narrative
+    from bfre_sat.analysis.explain import page_of
     from bfre_sat.analysis.explain.trace import record_of
     from bfre_sat.cli.report import names_of
     from bfre_sat.io.answers.to_json import as_json, fields_of
@@ -36,5 +36,5 @@ def run(arguments: Namespace) -> int:
         print(as_json(fields_of(record) | names_of(problem)))
     else:
         style = {"text": as_text, "markdown": as_markdown, "latex": as_latex}[arguments.format]
-        print(style(narrative(record, problem.system.labels)))
+        print(style(page_of(record, problem)))
     return exit_status.OF_RESULT[record.result.status]

@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--kind",
-        choices=("ranges", "rows", "plane"),
+        metavar="{bounds,rows,plane}",
         help="one panel alone; plane needs two variables (default: all that apply)",
     )
     solve_options.add_search(parser)

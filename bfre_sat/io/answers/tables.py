@@ -27,7 +27,7 @@ def records_of(problem: Problem, answer: Answer) -> tuple[list[VariableRecord], 
     require_answer(problem, answer)
     if answer.exact_x is None:
         return [], []
-    snapshot = ProblemSnapshot.with_rows(problem.system, answer._snapshot)
+    snapshot = ProblemSnapshot.with_rows(problem.system)
     return variable_records(snapshot, answer.exact_x), row_records(problem.system, answer.exact_x)
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from bfre_sat.base.atomic_write import replacing, writable
-from bfre_sat.base.errors import InputError
+from bfre_sat.base.errors import InputError, choice
 from bfre_sat.base.optional_imports import require
 from bfre_sat.io.answers.spreadsheets import MOST_SHEET_ROWS, write_csv, write_workbook
 from bfre_sat.io.answers.tables import tables
 from bfre_sat.io.answers.to_json import as_json, fields_of
-from bfre_sat.model.problem import Problem, choice, require_problem
+from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.results import Answer
 
 EXTENSIONS = (".json", ".csv", ".xlsx")

@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 
 from bfre_sat.base.atomic_write import replacing
-from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.errors import InputError, choice, quoted
 from bfre_sat.formula import Formula, build_formula
 from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.io.export.boolean import CnfEncoding, WcnfEncoding
@@ -18,7 +18,7 @@ from bfre_sat.io.export.full_model import MODELS
 from bfre_sat.io.export.interface import Encoding
 from bfre_sat.io.export.mixed_integer import LpEncoding, MpsEncoding
 from bfre_sat.io.export.read_solutions import read_text
-from bfre_sat.model.problem import Problem, choice, require_problem
+from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.solver.certify import checked_residual
 
 BOOLEAN = {".cnf": CnfEncoding, ".wcnf": WcnfEncoding}

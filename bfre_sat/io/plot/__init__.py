@@ -6,22 +6,26 @@ import logging
 import os
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from bfre_sat.base.atomic_write import replacing, writable
-from bfre_sat.base.errors import InputError
+from bfre_sat.base.errors import InputError, choice, quoted
 from bfre_sat.base.optional_imports import require
 from bfre_sat.formula import build_formula
 from bfre_sat.io.answers.tables import require_answer
-from bfre_sat.io.plot import plane, ranges, rows
+from bfre_sat.io.plot import bounds, plane, rows
 from bfre_sat.io.plot.scene import STYLE, Scene
-from bfre_sat.model.problem import Problem, choice
+from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-PANELS = {"ranges": ranges, "rows": rows, "plane": plane}
+PANELS = {"bounds": bounds, "rows": rows, "plane": plane}
+# What release 0.1.0 called a panel.
+FORMER_KINDS = {"ranges": "bounds"}
 EXTENSIONS = (".png", ".svg", ".pdf")
 DOTS_PER_INCH = 150
 
@@ -32,36 +36,59 @@ def plot(
     path: str | os.PathLike[str] | None = None,
     *,
     kind: str | None = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """Draw the answer of `solve` or `check`, and return the matplotlib Figure.
 
     Args:
         path: if given, the picture is also written there, as .png, .svg or .pdf.
-        kind: "ranges", "rows", or for two variables "plane". By default, all that apply.
+        kind: "bounds", "rows", or for two variables "plane". By default, all that apply.
+        ax: your own matplotlib Axes, for one panel: `kind`, or by default "bounds".
     """
     require_answer(problem, answer)
     panels = [PANELS[name] for name in kinds_for(problem, kind, path)]
     from matplotlib import rc_context
 
-    from bfre_sat.io.plot.figure import Picture
-
     scene = Scene(problem, answer, build_formula(problem.system))
-    widths, heights = zip(*(panel.inches(scene) for panel in panels), strict=True)
     with rc_context(STYLE):
-        figure = Picture(figsize=(sum(widths), max(heights) + 0.3), layout="constrained")
-        figure.suptitle(_headline(answer, problem.objective.sense), fontweight="bold")
-        areas = figure.subfigures(1, len(panels), width_ratios=widths, squeeze=False)[0]
-        for panel, area in zip(panels, areas, strict=True):
-            axes = area.add_subplot()
-            panel.draw(axes, scene)
-            if axes.get_legend_handles_labels()[0]:
-                legend = area.legend(loc="outside lower center", ncols=2, frameon=False)
-                # A large problem's own marks are too small to tell apart.
-                for key in legend.get_lines():
-                    key.set(markersize=7, markeredgewidth=0.7)
+        figure = _new_figure(scene, panels) if ax is None else _drawn_on(ax, scene, panels[0])
         if path is not None:
             _save(figure, path)
     return figure
+
+
+def _new_figure(scene: Scene, panels: list[ModuleType]) -> Figure:
+    from bfre_sat.io.plot.figure import Picture
+
+    widths, heights = zip(*(panel.inches(scene) for panel in panels), strict=True)
+    figure = Picture(figsize=(sum(widths), max(heights) + 0.3), layout="constrained")
+    figure.suptitle(_headline(scene), fontweight="bold")
+    areas = figure.subfigures(1, len(panels), width_ratios=widths, squeeze=False)[0]
+    for panel, area in zip(panels, areas, strict=True):
+        axes = area.add_subplot()
+        panel.draw(axes, scene)
+        _add_legend(axes, area, loc="outside lower center", ncols=2, frameon=False)
+    return figure
+
+
+def _drawn_on(axes: Any, scene: Scene, panel: ModuleType) -> Figure:
+    """The rest of the figure is the user's, so the headline and the legend stay with the axes."""
+    from matplotlib.axes import Axes
+
+    if not isinstance(axes, Axes):
+        raise InputError(f"ax is {quoted(axes)}, but it must be one matplotlib Axes")
+    panel.draw(axes, scene)
+    axes.set_title(f"{_headline(scene)}\n{axes.get_title()}")
+    _add_legend(axes, axes, loc="best")
+    # The first may be a subfigure.
+    return axes.figure.figure
+
+
+def _add_legend(axes: Any, owner: Any, **placing: Any) -> None:
+    if axes.get_legend_handles_labels()[0]:
+        # A large problem's own marks are too small to tell apart.
+        for key in owner.legend(**placing).get_lines():
+            key.set(markersize=7, markeredgewidth=0.7)
 
 
 def kinds_for(problem: Problem, kind: str | None, path: str | os.PathLike[str] | None) -> list[str]:
@@ -76,12 +103,14 @@ def kinds_for(problem: Problem, kind: str | None, path: str | os.PathLike[str] |
     }
     if kind is None:
         return [name for name in PANELS if not obstacles.get(name)]
-    if obstacle := obstacles.get(choice(kind, "kind", list(PANELS))):
+    kind = choice(FORMER_KINDS.get(str(kind), kind), "kind", list(PANELS))
+    if obstacle := obstacles.get(kind):
         raise InputError(f"cannot draw {kind!r}: {obstacle}")
     return [kind]
 
 
-def _headline(answer: Answer, sense: str) -> str:
+def _headline(scene: Scene) -> str:
+    answer, sense = scene.answer, scene.problem.objective.sense
     if not isinstance(answer, Result):
         words = {True: "A solution", False: "No solution", None: "No solution found in time"}
         return words[answer.consistent]

@@ -1,4 +1,4 @@
-"""The two tables that people see: where each variable stands, and what meets each row."""
+"""The tables that people see: where each variable stands, and what meets or misses each row."""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -24,7 +24,7 @@ def point_tables(
 ) -> Iterator[Paragraph | Table]:
     """`remedy` says how to get what does not fit."""
     variables = variable_records(snapshot, x, MOST_VARIABLES_SHOWN)
-    yield _table(("variable", "value", "range", "at"), [_variable(item) for item in variables])
+    yield _table(("variable", "value", "bounds", "at"), [_variable(item) for item in variables])
     yield from _rest(len(x) - len(variables), "variable", remedy)
     if snapshot.system is None:
         yield Paragraph([f"the rows are not shown; {remedy}"])
@@ -33,6 +33,20 @@ def point_tables(
         cells = [_row(item, snapshot.labels) for item in rows]
         yield _table(("row", "needs", "level", "met by"), cells)
         yield from _rest(snapshot.system.n_rows - len(rows), "row", remedy)
+
+
+def missed_rows_table(
+    cells: Sequence[Sequence[str]], count: int, remedy: str
+) -> Iterator[Paragraph | Table]:
+    """`cells` are those of the first of `count` rows."""
+    yield _table(("row", "needs", "level", "missed by"), cells)
+    yield from _rest(count - len(cells), "row", remedy)
+
+
+def missed_row_cells(name: str, row: RowRecord) -> tuple[str, ...]:
+    distance = max(row.lower - row.level, row.level - row.upper)
+    side = "short" if row.level < row.lower else "over"
+    return name, _needs(row), _brief(row.level), f"{_brief(distance)} {side}"
 
 
 def met_by_text(row: RowRecord, labels: Labels, most: int) -> str:
@@ -48,14 +62,14 @@ def _variable(item: VariableRecord) -> tuple[str, ...]:
 
 
 def _row(item: RowRecord, labels: Labels) -> tuple[str, ...]:
-    if item.relation == "=":
-        is_sharp = item.lower == item.upper
-        needs = (
-            f"= {_brief(item.b)}" if is_sharp else f"{_brief(item.lower)} to {_brief(item.upper)}"
-        )
-    else:
-        needs = f"{item.relation} {_brief(item.lower if item.relation == '>=' else item.upper)}"
-    return item.name, needs, _brief(item.level), met_by_text(item, labels, MOST_TERMS_SHOWN)
+    return item.name, _needs(item), _brief(item.level), met_by_text(item, labels, MOST_TERMS_SHOWN)
+
+
+def _needs(item: RowRecord) -> str:
+    if item.relation != "=":
+        return f"{item.relation} {_brief(item.lower if item.relation == '>=' else item.upper)}"
+    is_sharp = item.lower == item.upper
+    return f"= {_brief(item.b)}" if is_sharp else f"{_brief(item.lower)} to {_brief(item.upper)}"
 
 
 def _brief(value: Fraction) -> str:

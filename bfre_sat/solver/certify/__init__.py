@@ -19,6 +19,7 @@ from bfre_sat.model.problem import Problem
 from bfre_sat.model.system import TIE, System
 from bfre_sat.presolve import Reduced
 from bfre_sat.results import Result, Statistics, Verdict
+from bfre_sat.results.display.outline import outline
 from bfre_sat.results.optimality import promised_distance, relative_gap
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify.exact_point import exact_point
@@ -59,7 +60,7 @@ def result_without_point(
         statistics=Statistics({"nodes": 0}),
         cause=plain_cause(formula),
         seconds=control.elapsed,
-    )
+    )._shown_with(_outline=outline(problem))
 
 
 class Solution(NamedTuple):
@@ -127,7 +128,7 @@ def certified_result(
         method=methods or (BY_SAT_ALONE if objective.minimised.is_zero else UNSEARCHED),
         statistics=Statistics(findings.statistics),
         seconds=control.elapsed,
-    )._shown_in(ProblemSnapshot.of(formula))
+    )._shown_with(_outline=outline(problem), _snapshot=ProblemSnapshot.of(formula))
 
 
 def _outward(problem: Problem, lower_bound: Fraction) -> float:

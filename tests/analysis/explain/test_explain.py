@@ -1,11 +1,14 @@
 import json
+import pickle
 import shutil
 import subprocess
 from fractions import Fraction
+from xml.etree import ElementTree
 
 import pytest
 
-from bfre_sat import Problem, load
+import bfre_sat
+from bfre_sat import InputError, Problem, load
 from bfre_sat.analysis.explain.narrative import narrative
 from bfre_sat.analysis.explain.trace import record_of
 from bfre_sat.cli.main import main
@@ -160,3 +163,25 @@ def test_latex_compiles_within_its_margins(tmp_path):
     assert "Overfull" not in run.stdout
     # A label that was obeyed would have ended the document on its first page.
     assert "(1 page" not in run.stdout
+
+
+def test_the_function_gives_the_commands_text(explain):
+    shown = pickle.loads(pickle.dumps(bfre_sat.explain(load(EXAMPLES / "example_5_3.json"))))
+    styles = {"text": str(shown), "markdown": shown.to_markdown(), "latex": shown.to_latex()}
+    for style, text in styles.items():
+        assert explain("example_5_3.json", "--format", style)[1] == f"{text}\n"
+    assert shown.result.exact_objective == Fraction(-7, 50)
+
+
+def test_a_notebook_shows_the_steps_with_names_as_text():
+    problem = Problem([[0.5]], None, [0.4], [1], variable_names=["<b>&"])
+    page = ElementTree.fromstring(bfre_sat.explain(problem)._repr_html_())
+    assert page.find("h4").text == "Step 1. Bounds"
+    assert "<b>& = 0.8" in [item.text for item in page.iter("li")]
+
+
+def test_the_function_names_a_bad_argument():
+    with pytest.raises(InputError, match="must be a Problem"):
+        bfre_sat.explain("problem.json")
+    with pytest.raises(InputError, match="method is 'simplex'"):
+        bfre_sat.explain(Problem([[1]], None, [1]), method="simplex")

@@ -4,8 +4,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
-from bfre_sat import Problem, check, generate, load, solve
+from bfre_sat import InputError, Problem, check, generate, load, solve
 from bfre_sat.cli.main import main
 from bfre_sat.io.plot import plot
 from bfre_sat.io.plot.plane import objective_values
@@ -21,12 +22,12 @@ def marks(axes, label):
     return [line.get_xydata() for line in axes.lines if line.get_label() == label]
 
 
-def test_the_panels_show_the_ranges_the_point_and_what_meets_each_row():
+def test_the_panels_show_the_bounds_the_point_and_what_meets_each_row():
     problem = awkwardly_named()
-    ranges, rows, plane = plot(problem, solve(problem)).axes
-    (bars,) = marks(ranges, "range")
+    bounds, rows, plane = plot(problem, solve(problem)).axes
+    (bars,) = marks(bounds, "bounds")
     assert bars.reshape(2, 3, 2)[:, :2].tolist() == [[[0, 1], [0.8, 1]], [[0.25, 2], [1, 2]]]
-    assert marks(ranges, "optimum")[0].tolist() == [[0.8, 1], [0.25, 2]]
+    assert marks(bounds, "optimum")[0].tolist() == [[0.8, 1], [0.25, 2]]
     assert marks(rows, "met through x")[0].round().tolist() == [[1, 1]]
     assert marks(rows, "met through 1 − x")[0].round().tolist() == [[2, 2]]
     assert marks(plane, "optimum")[0].tolist() == [[0.8, 0.25]]
@@ -95,3 +96,18 @@ def test_without_matplotlib_the_message_says_how_to_get_it(tmp_path, monkeypatch
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert main(["plot", str(EXAMPLES / "example_5_3.json"), "-o", str(tmp_path / "a.png")]) == 2
     assert 'pip install "matplotlib' in capsys.readouterr().err
+
+
+def test_one_panel_goes_on_the_users_axes(tmp_path):
+    problem, figure = awkwardly_named(), Figure()
+    left, right = (area.add_subplot() for area in figure.subfigures(1, 2))
+    assert plot(problem, solve(problem), ax=left) is figure
+    assert marks(left, "optimum")[0].tolist() == [[0.8, 1], [0.25, 2]]
+    assert left.get_title().startswith("The minimum is Z = 1.05")
+    assert [text.get_text() for text in left.get_legend().texts] == ["bounds", "optimum"]
+    assert (figure.axes, len(right.lines), figure.get_suptitle()) == ([left, right], 0, "")
+    plot(problem, solve(problem), tmp_path / "both.svg", kind="plane", ax=right)
+    assert marks(right, "optimum")[0].tolist() == [[0.8, 0.25]]
+    assert "range" not in (tmp_path / "both.svg").read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="one matplotlib Axes"):
+        plot(problem, solve(problem), ax=[left, right])

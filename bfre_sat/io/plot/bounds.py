@@ -1,4 +1,4 @@
-"""Each variable's range, with its value."""
+"""Each variable's bounds, with its value. A row may still rule out values between them."""
 
 from typing import Any
 
@@ -30,7 +30,7 @@ def draw(axes: Any, scene: Scene) -> None:
     thickness = 8 if n <= MOST_NAMES else max(0.3, 300 / n)
     as_pixels = {"rasterized": n > MOST_VECTOR_MARKS}
 
-    kinds = ((~is_crossed, SKY, BLUE, "range"), (is_crossed, RED, RED, "bounds that cross"))
+    kinds = ((~is_crossed, SKY, BLUE, "bounds"), (is_crossed, RED, RED, "bounds that cross"))
     for chosen, fill, edge, label in kinds:
         if chosen.any():
             # One line with gaps draws far faster than a line for each variable.

@@ -1,0 +1,58 @@
+"""Someone else's point against the rows and the objective, from the definition."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
+from bfre_sat.model.point import point_of
+from bfre_sat.model.problem import Problem, require_problem
+from bfre_sat.model.system import TIE
+from bfre_sat.results import Evaluation
+from bfre_sat.results.display.outline import outline
+from bfre_sat.results.display.point_tables import MOST_ROWS_SHOWN, missed_row_cells
+from bfre_sat.results.records import row_levels, row_records
+
+
+def evaluate(problem: Problem, x: Any) -> Evaluation:
+    """Check a point, such as a paper's printed answer, in rationals.
+
+    Args:
+        x: a number for each variable: in their order, or by name in a Series or a mapping. If one
+            has more than 12 significant digits the point counts as computed, as rows do.
+
+    Raises:
+        InputError: if x is not such a list. A point that is no solution is an answer.
+    """
+    require_problem(problem)
+    system = problem.system
+    numbers, doubts = point_of(problem, x)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    point = numbers.ratios()
+    exact_x, value = point.fractions(), problem.objective.value(point)
+
+    level, (low, high) = row_levels(system, point), system.levels
+    short, over = low - level, level - high
+    is_computed = system.computed or (not system.exact and numbers.looks_computed())
+    allowed = Ratios.of([TIE]) if is_computed else ZERO
+    missed = np.flatnonzero((short.compare(allowed) > 0) | (over.compare(allowed) > 0))
+    residual = Ratios.join([ZERO, -point, point - ONE, short, over]).largest()
+
+    shown = missed[:MOST_ROWS_SHOWN]
+    records = row_records(system.with_rows(shown), exact_x)
+    names = map(system.labels.row_name, shown.tolist())
+    return Evaluation(
+        feasible=residual <= allowed.fraction(0),
+        residual=float(residual),
+        objective=float(value),
+        exact_objective=value,
+        x=tuple(point.floats.tolist()),
+        exact_x=exact_x,
+        missed_rows=tuple(missed.tolist()),
+    )._shown_with(
+        _outline=outline(problem),
+        _labels=system.labels,
+        _missed=list(map(missed_row_cells, names, records)),
+    )
