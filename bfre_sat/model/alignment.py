@@ -13,7 +13,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Ints
 from bfre_sat.base.errors import InputError, quoted
-from bfre_sat.model.axis_labels import Names
+from bfre_sat.model.axis_labels import Names, is_default
 from bfre_sat.model.labels import checked_names
 
 
@@ -94,11 +94,6 @@ def are_names(labels: Names) -> bool:
     except InputError:
         return False
     return True
-
-
-def is_default(labels: Names) -> bool:
-    """Whether they are the 0, 1, 2, … that pandas gives to data without labels."""
-    return labels == _counting(len(labels), 0)
 
 
 def _plain(given: Mapping[str, Names | None], labels: Names) -> list[str]:

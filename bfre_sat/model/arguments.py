@@ -12,11 +12,13 @@ from bfre_encoders.arrays import Array, Ints
 from bfre_sat.base.errors import InputError, choice
 from bfre_sat.base.exact import conversion
 from bfre_sat.base.exact.numbers import Matrix, Numbers
-from bfre_sat.model.alignment import Alignment, Order, align, are_names, is_default
+from bfre_sat.model.alignment import Alignment, Order, align, are_names
 from bfre_sat.model.axis_labels import (
     Names,
     has_unlike_rows,
+    is_default,
     matrix_labels,
+    square_labels,
     vector_labels,
     without_signs,
 )
@@ -110,9 +112,9 @@ def _labels_by_place(
         for name, value in given.items()
         if value is not None and not isinstance(value, Matrix | Numbers)
     }
-    axes = {name: matrix_labels(new.get(name)) for name in MATRICES}
+    axes = {name: matrix_labels(new.get(name)) for name in ("a_plus", "a_minus")}
     plus, minus = without_signs(axes["a_plus"][1], axes["a_minus"][1])
-    rows = {f"the rows of {name}": axes[name][0] for name in ("a_plus", "a_minus") if name in new}
+    rows = {f"the rows of {name}": axes[name][0] for name in axes if name in new}
     rows |= {
         name: vector_labels(new[name])
         for name in ("b", "relation")
@@ -126,7 +128,7 @@ def _labels_by_place(
     if "c" in new:
         variables["c"] = vector_labels(new["c"])
     if "Q" in new:
-        variables |= {"the rows of Q": axes["Q"][0], "the columns of Q": axes["Q"][1]}
+        variables["the rows of Q"], variables["the columns of Q"] = square_labels(new["Q"])
     return rows, variables
 
 
@@ -155,8 +157,8 @@ def aligned_axis(
         for place in found.moves
         if is_default(given[place] or ())
     ]
-    if found.is_new and found.labels and are_names(found.labels) and not names:
-        names = found.labels
+    if found.is_new and found.labels and not is_default(found.labels) and not names:
+        names = found.labels if are_names(found.labels) else None
         if before.names or before.labels:
             found.doubts.append(f"{leader} have new labels, so what is kept stays in its position")
     return Axis(size, names or before.names, found.labels or before.labels), found

@@ -45,12 +45,26 @@ def vector_labels(value: Any) -> Names | None:
 
 def matrix_labels(value: Any) -> tuple[Names | None, Names | None]:
     """Of the rows and of the columns."""
-    if isinstance(value, LabelledMatrix):
-        return value.labels, value.labels
     if is_pandas(value) and value.ndim == 2:
         return _texts(value.axes[0]), _texts(value.axes[1])
     columns = _labels_of_rows(value)
     return None, columns.pop() if len(columns) == 1 else None
+
+
+def square_labels(value: Any) -> tuple[Names | None, Names | None]:
+    """Both axes run over the variables, so one that has no labels moves with the other."""
+    if isinstance(value, LabelledMatrix):
+        return value.labels, value.labels
+    rows, columns = matrix_labels(value)
+    if rows and columns and set(rows) == set(columns):
+        return rows, columns
+    has_rows, has_columns = (bool(labels and not is_default(labels)) for labels in (rows, columns))
+    return rows if has_rows else columns, columns if has_columns else rows or columns
+
+
+def is_default(labels: Names) -> bool:
+    """Whether they are the 0, 1, 2, … that pandas gives to data without labels."""
+    return all(label == str(k) for k, label in enumerate(labels))
 
 
 def has_unlike_rows(value: Any) -> bool:

@@ -12,7 +12,7 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.exact.scalars import fraction
 from bfre_sat.model.alignment import align_as_equals
 from bfre_sat.model.arguments import reordered
-from bfre_sat.model.axis_labels import LabelledMatrix, LabelledVector, matrix_labels, vector_labels
+from bfre_sat.model.axis_labels import LabelledMatrix, LabelledVector, square_labels, vector_labels
 
 # Relative to the largest entry. It allows for a covariance that was computed in floats.
 MOST_ASYMMETRY = 1e-6
@@ -37,7 +37,7 @@ def mean_variance(mean: Any, covariance: Any, *, risk: Any) -> dict[str, Any]:
     if v.shape != (len(costs), len(costs)):
         shape = f"{v.shape[0]} by {v.shape[1]}"
         raise InputError(f"covariance is {shape}, but mean has {len(costs)} entries")
-    rows, columns = matrix_labels(covariance)
+    rows, columns = square_labels(covariance)
     given = {"mean": vector_labels(mean), ROWS: rows, COLUMNS: columns}
     found = align_as_equals(given, len(costs))
     costs = reordered(costs, found.moves.get("mean"))

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.model.point import point_of
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.model.system import TIE
-from bfre_sat.results import Evaluation
+from bfre_sat.results import Evaluation, Result, Verdict
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.display.point_tables import MOST_ROWS_SHOWN, missed_row_cells
 from bfre_sat.results.records import row_levels, row_records
@@ -26,6 +27,8 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
         InputError: if x is not such a list. A point that is no solution is an answer.
     """
     require_problem(problem)
+    if isinstance(x, Result | Verdict):
+        raise InputError("x is a whole answer, but it must be a point, such as its exact_x")
     system = problem.system
     numbers, doubts = point_of(problem, x)
     for doubt in doubts:

@@ -108,6 +108,14 @@ def test_labels_that_are_no_names_are_still_matched(labels):
     assert Problem(**given | {"c": given["c"][::-1]}) == PLAIN
 
 
+@pytest.mark.parametrize("axis", ["index", "columns"])
+def test_a_square_frame_with_one_labelled_axis_moves_as_a_whole(axis):
+    """As from a CSV file that has a heading and no first column."""
+    q, v = (pd.DataFrame(np.flip(rows), **{axis: VARIABLES[::-1]}) for rows in (DATA["Q"], V))
+    assert Problem(**frames() | {"Q": q}) == NAMED
+    assert NAMED.replace(**mean_variance(frames()["c"], v, risk=1)) == NAMED.replace(Q=V)
+
+
 def test_without_rows_c_sets_the_order():
     problem = Problem([], None, [], frames()["c"], frames()["Q"].iloc[::-1, [1, 0, 2]])
     assert problem == Problem([], None, [], DATA["c"], DATA["Q"], variable_names=VARIABLES)
@@ -187,6 +195,8 @@ def test_replace_takes_new_labels_as_names():
     with pytest.warns(UserWarning, match="new labels"):
         renamed = NAMED.replace(a_plus=frames(list("pqr"))["a_plus"])
     assert renamed == Problem(**DATA, row_names=list("pqr"), variable_names=VARIABLES)
+    with pytest.warns(UserWarning, match="new labels"):
+        assert NAMED.replace(a_plus=frames(ROWS, [2, 0, 1])["a_plus"]) == NAMED
 
 
 def test_a_point_is_matched_too():

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from bfre_sat import InputError, Problem, evaluate, load
+from bfre_sat import InputError, Problem, Verdict, evaluate, load
 from bfre_sat.cli.main import main
 from tests.support.cases import EXAMPLES
 from tests.support.oracle import Reference
@@ -79,6 +79,7 @@ def test_the_missed_rows_are_shown_by_name():
         ({"tea": 1}, "no value for 'coffee'"),
         ({"tea": 1, "cofee": 1}, "'cofee'"),
         (None, "x is None"),
+        (Verdict(consistent=False, seconds=0), "its exact_x"),
     ],
 )
 def test_a_bad_point_is_named(x, words):
