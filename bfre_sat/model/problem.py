@@ -32,6 +32,7 @@ OF_THE_ROWS = frozenset(
     | {"variable_names", "row_names"}
 )
 ARGUMENTS = OF_THE_OBJECTIVE | OF_THE_ROWS
+FROM_ZERO = "the columns include x0, so the objective's x1 is the column x1 and not the first one"
 
 
 class Problem(PickledByName):
@@ -101,7 +102,10 @@ class Problem(PickledByName):
         objective = self.objective if is_kept else _objective(given, arrays, system.labels)
         labels = arrays.rows.labels, arrays.variables.labels
         vars(self).update(system=system, objective=objective, _given_labels=labels)
-        for doubt in arrays.doubts:
+        doubts = list(arrays.doubts)
+        if given["objective"] is not None and "x0" in (arrays.variables.labels or ()):
+            doubts += [FROM_ZERO] * (given.get("variable_names") is None)
+        for doubt in doubts:
             warnings.warn(doubt, stacklevel=3)
 
     def replace(self, **arguments: Any) -> Self:

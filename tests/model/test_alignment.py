@@ -219,3 +219,9 @@ problem = Problem([[0.5]], None, [0.4], **mean_variance([1], [[1]], risk=1)).rep
 print(evaluate(problem, solve(problem).to_numpy()).feasible, "pandas" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True", b"False"]
+
+
+def test_columns_that_count_from_zero_are_pointed_out():
+    frame = pd.DataFrame([[1, 1]], columns=["x0", "x1"])
+    with pytest.warns(match="x1 is the column x1"):
+        assert list(Problem(frame, None, [1], objective="x1").c) == [0, 1]

@@ -18,6 +18,7 @@ from bfre_sat.model.problem import Problem
 OBJECTIVE = ("objective", "c", "Q")
 NUMBERS = "numbers"
 AS_NOTE = "if it is only a note, begin it with #"
+SIGNS = {*"+-−*=≤≥<>", "<=", ">="}
 EXAMPLES = {"sense": "sense, max", "composition": "composition, min"}
 
 _PAIR = re.compile(r"([^\W\d][\w -]{0,30}?)\s*[:=]\s*'?([^\s']+)'?;?")
@@ -101,7 +102,10 @@ def _in_text(row: Row, names: Sequence[str]) -> Iterator[Suspicion]:
         advice = f"did you mean {key}? the settings are {', '.join(SETTINGS)}"
         yield Suspicion(key, filled[0], f"that is no setting; {advice}")
         return
-    for k, text in zip(filled, texts, strict=True):
+    # A statement may be spread over several cells, as when spaces part them.
+    cells = list(zip(filled, texts, strict=True))
+    is_spread = any(text in SIGNS for text in texts)
+    for k, text in [(filled[0], " ".join(texts))] if is_spread else cells:
         assignment = _ASSIGNMENT.match(text)
         if _PACKED_NUMBERS.search(text) or (
             assignment and argument_called(assignment[1]) in NUMERIC
