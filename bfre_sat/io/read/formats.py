@@ -11,7 +11,7 @@ from bfre_sat.io.read.file_bytes import Warn, file_content, opened_archive, warn
 from bfre_sat.io.read.matlab import hdf5_file, mat_file, octave_text, script, workspace
 from bfre_sat.io.read.tables import assembly, delimited, ods_file, xls_file, xlsx_file
 from bfre_sat.io.read.tables.grid import Grid, require_cells
-from bfre_sat.io.read.text_encoding import decoded
+from bfre_sat.io.read.text_encoding import MARKS, decoded
 from bfre_sat.io.read.vocabulary import argument_called, fallback_called, is_set_aside
 
 TEXT_TABLES = (".csv", ".tsv", ".txt", ".dat")
@@ -40,14 +40,17 @@ def of_content(content: bytes, suffix: str, encoding: str | None, warn: Warn) ->
                 return npz_file.arguments(archive)
     if content.startswith((*ZIP_SIGNATURES, xls_file.SIGNATURE)):
         return assembly.arguments(_sheets(content), warn)
-    for reader in (hdf5_file, mat_file, octave_text):
+    for reader in (hdf5_file, mat_file):
         if reader.has_signature(content):
             return workspace.arguments(reader.variables(content), warn)
-    if suffix == ".mat" and b"\0" in content[:4]:
+    # The oldest .mat files have no signature.
+    if suffix == ".mat" and b"\0" in content[:4] and not content.startswith(tuple(MARKS)):
         return workspace.arguments(mat_file.variables(content), warn)
     text = decoded(content, encoding, warn)
     if not text or text.isspace():
         raise InputError("the file is empty")
+    if octave_text.has_signature(text[:1000].encode()):
+        return workspace.arguments(octave_text.variables(text.encode()), warn)
     if suffix == ".m":
         return workspace.arguments(script.variables(text), warn)
     is_json = suffix == ".json" or (suffix not in TEXT_TABLES and _LIKE_JSON.match(text))

@@ -64,6 +64,13 @@ def test_every_kind_of_variable(path):
     assert load(path) == WORKSPACE
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_octave_text_that_an_editor_saved_again(tmp_path, encoding):
+    text = (SAVED / "octave_text.mat").read_text(encoding="utf-8")
+    (tmp_path / "p.mat").write_text(text, encoding=encoding, newline="\r\n")
+    assert load(tmp_path / "p.mat") == WORKSPACE
+
+
 @pytest.mark.parametrize("kind", ["xls", "ods"])
 def test_formulas_errors_and_dates(kind):
     expected = Problem([[0.25, 0.5], [1, 1]], None, [0.5, 1], row_names=["North", "South"])

@@ -13,14 +13,14 @@ from bfre_sat.base.exact.conversion import checked_shape
 from bfre_sat.io.read.file_bytes import damage_reported
 from bfre_sat.io.read.matlab.values import DEEPEST, OTHER, Allowance, Sparse, cell_array
 
-_START = re.compile(rb"(?:[#%].*\n|\s)*?[#%] name: \w+\r?\n[#%] type: ")
-_KEYWORD = re.compile(rb"\s*[#%] (\w+): ?(.*?)\r?\n")
+_START = re.compile(rb"(?:[#%].*\n|\s)*?[#%] name: \w+\s+[#%] type: ")
+_KEYWORD = re.compile(rb"\s*[#%] (\w+): ?(.*?)[ \t\r]*\n")
 _NEXT_VARIABLE = re.compile(rb"^[#%] name: |\Z", re.MULTILINE)
 _NUMERIC = re.compile(r"(float |u?int\d+ |bool |null_|diagonal |sparse )*(matrix|scalar|bool)")
 
 
 def has_signature(content: bytes) -> bool:
-    return bool(_START.match(content[:1000]))
+    return bool(_START.match(content))
 
 
 def variables(content: bytes) -> dict[str, Any]:
