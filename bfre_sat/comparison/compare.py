@@ -1,5 +1,6 @@
 """Every entrant on every problem, for Python and for the command."""
 
+import math
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
@@ -28,7 +29,7 @@ def compare(
     problems: Problem | Iterable[Problem] | Mapping[Any, Problem],
     *,
     methods: str | Sequence[str] | None = None,
-    time_limit: float = 60,
+    time_limit: float | None = 60,
     gap: float = 1e-9,
     presolve: bool = True,
     workers: int = 1,
@@ -97,7 +98,8 @@ def entrants_of(methods: Any, presolve: bool) -> list[Entrant]:
 
 def rules_of(time_limit: object, gap: object, workers: int) -> Rules:
     require_valid_options(True, workers)
-    return Rules(non_negative(time_limit, "time_limit"), non_negative(gap, "gap"), int(workers))
+    limit = math.inf if time_limit is None else non_negative(time_limit, "time_limit")
+    return Rules(limit, non_negative(gap, "gap"), int(workers))
 
 
 def _by_key(problems: Any) -> dict[Any, Problem]:

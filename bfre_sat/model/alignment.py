@@ -43,6 +43,7 @@ def align(
     default = _counting(size, 0) if labelled else ()
     orders, result = list(known), Alignment({}, None, None, False, [])
     repeating: set[Names] = set()
+    of_moves: list[str] = []
     # After the leader come default indexes, which are in order wherever a shuffled one is not.
     for place in sorted(labelled, key=lambda place: (place != leader, labelled[place] != default)):
         labels = labelled[place]
@@ -63,10 +64,26 @@ def align(
             result.moves[place] = np.array([position[label] for label in match.labels])
         if place == leader:
             result.labels, result.is_new = match.labels if match else labels, match is None
-            if match and place in result.moves and (plain := _plain(given, labels)):
-                result.doubts.append(f"{_in_order_of(plain[0], match.place)}, not of {place}")
+        if match and place in result.moves:
+            of_moves = of_moves or _of_a_move(place, labels, match, given, leader)
+    result.doubts += of_moves
     result.names = next((one.labels for one in orders[len(known) :] if are_names(one.labels)), None)
     return result
+
+
+def _of_a_move(
+    place: str, labels: Names, order: Order, given: Mapping[str, Names | None], leader: str | None
+) -> list[str]:
+    """Data without labels of its own may have come in the order of what is being moved."""
+    if is_default(labels):
+        return [
+            f"the default index of {place} is matched with the shuffled one of {order.place}; "
+            "use an array for data that is in order already"
+        ]
+    # Beside a leader that stays, the matrices that come before the mover go with the leader.
+    later = list(given)[list(given).index(place) + 1 :]
+    plain = [other for other in _plain(given, labels) if place == leader or other in later]
+    return [f"{_in_order_of(plain[0], order.place)}, not of {place}"] if plain else []
 
 
 def align_as_equals(given: Mapping[str, Names | None], size: int) -> Alignment:

@@ -27,6 +27,10 @@ from bfre_sat.model.system import RELATIONS
 
 Vector = TypeVar("Vector", Numbers, Array)
 MATRICES = ("a_plus", "a_minus", "Q")
+# The places of each matrix's labels, which serve as keys and in messages.
+ROWS_OF = {name: f"the rows of {name}" for name in MATRICES}
+COLUMNS_OF = {name: f"the columns of {name}" for name in MATRICES}
+LEADERS = (ROWS_OF["a_plus"], COLUMNS_OF["a_plus"])
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ def arrays_of(given: Mapping[str, Any], before: tuple[Axis, Axis] | None = None)
     variables, across = aligned_axis("variable", of_variables, n, variable_names, old_variables)
 
     def moved(matrix: Matrix, name: str, first: Alignment, height: int) -> Matrix:
-        moves = first.moves.get(f"the rows of {name}"), across.moves.get(f"the columns of {name}")
+        moves = first.moves.get(ROWS_OF[name]), across.moves.get(COLUMNS_OF[name])
         return replace(matrix, shape=(height, n)).reordered(*moves)
 
     unlike = [
@@ -114,21 +118,21 @@ def _labels_by_place(
     }
     axes = {name: matrix_labels(new.get(name)) for name in ("a_plus", "a_minus")}
     plus, minus = without_signs(axes["a_plus"][1], axes["a_minus"][1])
-    rows = {f"the rows of {name}": axes[name][0] for name in axes if name in new}
+    rows = {ROWS_OF[name]: axes[name][0] for name in axes if name in new}
     rows |= {
         name: vector_labels(new[name])
         for name in ("b", "relation")
         if name in new and not isinstance(new[name], str | KeptRelations)
     }
     variables = {
-        f"the columns of {name}": labels
+        COLUMNS_OF[name]: labels
         for name, labels in (("a_plus", plus), ("a_minus", minus))
         if name in new and not has_no_columns
     }
     if "c" in new:
         variables["c"] = vector_labels(new["c"])
     if "Q" in new:
-        variables["the rows of Q"], variables["the columns of Q"] = square_labels(new["Q"])
+        variables[ROWS_OF["Q"]], variables[COLUMNS_OF["Q"]] = square_labels(new["Q"])
     return rows, variables
 
 
@@ -141,27 +145,37 @@ def aligned_axis(
 ) -> tuple[Axis, Alignment]:
     """`names` are the user's, and `before` is the axis of a problem that `given` is meant for."""
     known = [Order(f"{noun}_names", names)] if names else []
+    numbered = NUMBERED.row_name if noun == "row" else NUMBERED.variable
+    is_labelled = any(given.values())
     if before is None or before.size != size:
         # a_plus sets the order, or where it has no columns, whatever comes next.
-        found = align(given, next(iter(given), None), known, size)
+        leader = next(iter(given), None)
+        if noun == "variable" and is_labelled and not names and not given[str(leader)]:
+            known = _numbering_if_used(given, tuple(map(numbered, range(size))))
+        found = align(given, leader, known, size)
         return Axis(size, names or found.names, found.labels), found
 
-    if any(given.values()):
-        known += before.orders(NUMBERED.row_name if noun == "row" else NUMBERED.variable)
-    leader = next((place for place in given if "a_plus" in place), None)
+    if is_labelled:
+        own = before.orders(numbered)
+        if names and any(names != one.labels and set(names) == set(one.labels) for one in own):
+            raise InputError(
+                f"{noun}_names has the problem's names in another order, but replace cannot move "
+                "the data that it keeps; make a new Problem"
+            )
+        known += own
+    leader = next((place for place in given if place in LEADERS), None)
     found = align(given, leader, known, size)
-    # `Series(problem.b)` has such an index too, and is in order already.
-    found.doubts += [
-        f"the default index of {place} is matched with the shuffled one that the problem was "
-        "given; use an array for data in the problem's own order"
-        for place in found.moves
-        if is_default(given[place] or ())
-    ]
     if found.is_new and found.labels and not is_default(found.labels) and not names:
         names = found.labels if are_names(found.labels) else None
         if before.names or before.labels:
             found.doubts.append(f"{leader} have new labels, so what is kept stays in its position")
     return Axis(size, names or before.names, found.labels or before.labels), found
+
+
+def _numbering_if_used(given: Mapping[str, Names | None], numbering: Names) -> list[Order]:
+    """The labels x1 to xn say where they belong among columns that have none."""
+    is_used = any(labels and set(labels) == set(numbering) for labels in given.values())
+    return [Order("x1, x2 and so on", numbering)] if is_used else []
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,13 @@ from bfre_sat.model.axis_labels import vector_labels
 from bfre_sat.model.labels import checked_names, counted
 from bfre_sat.model.problem import Problem
 
+_INDEX_MARKS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789", "_{}")
+
 
 def point_of(problem: Problem, x: Any) -> tuple[Numbers, list[str]]:
     """The point, and any doubts about its labels."""
     if isinstance(x, Mapping) and not hasattr(x, "tocoo"):
-        x = _in_order(x, problem.variable_names)
+        x = _in_order(x, problem)
     numbers, (_, variables) = conversion.vector(x, "x"), problem._axes()
     if len(numbers) != variables.size:
         has = counted(variables.size, "variable")
@@ -24,10 +26,22 @@ def point_of(problem: Problem, x: Any) -> tuple[Numbers, list[str]]:
     return reordered(numbers, found.moves.get("x")), found.doubts
 
 
-def _in_order(x: Mapping[Any, Any], names: tuple[str, ...]) -> list[Any]:
+def _plain(name: str) -> str:
+    return name.translate(_INDEX_MARKS)
+
+
+def _in_order(x: Mapping[Any, Any], problem: Problem) -> list[Any]:
     """A mapping has no positions to fall back on."""
     keys = checked_names(map(str, x), lambda k: f"key {k + 1} of x")
-    values, known = dict(zip(keys, x.values(), strict=True)), set(names)
+    names, labels = problem.variable_names, problem._axes()[1].labels or ()
+    if set(keys) != set(names) and set(keys) == set(labels):
+        names = labels
+    known = set(names)
+    # Papers write x_1 or x_{1} for x1.
+    keys = tuple(key if key in known or _plain(key) not in known else _plain(key) for key in keys)
+    if len(set(keys)) < len(keys):
+        raise InputError("x has two values for one variable")
+    values = dict(zip(keys, x.values(), strict=True))
     if unknown := [key for key in keys if key not in known]:
         raise InputError(
             f"x has a value for {quoted(unknown[0])}, but the variables are "

@@ -40,7 +40,7 @@ def _arguments(system: System, objective: Objective) -> Iterator[tuple[str, Any]
     yield "composition", system.composition
     if system.tolerance:
         yield "tolerance", _scalar(system.tolerance)
-    if not system.computed and system.looks_computed():
+    if system.exact:
         yield "exact", True
     yield "sense", objective.sense
     if objective.c.floats.any():

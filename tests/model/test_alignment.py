@@ -225,3 +225,31 @@ def test_columns_that_count_from_zero_are_pointed_out():
     frame = pd.DataFrame([[1, 1]], columns=["x0", "x1"])
     with pytest.warns(match="x1 is the column x1"):
         assert list(Problem(frame, None, [1], objective="x1").c) == [0, 1]
+
+
+DRINKS = pd.DataFrame([[0.5, 0.8]], columns=["tea", "coffee"])
+
+
+def test_replace_does_not_move_some_of_the_data_alone():
+    problem = Problem(DRINKS, None, [0.4], [3, 1])
+    with pytest.raises(InputError, match="another order"):
+        problem.replace(a_plus=DRINKS, variable_names=["coffee", "tea"])
+
+
+def test_a_default_index_that_moves_is_pointed_out():
+    plus = pd.DataFrame([[0.9], [0.5]]).sort_values(0)
+    with pytest.warns(match="default index of b"):
+        assert list(Problem(plus, None, pd.Series([0.1, 0.2])).b) == [0.2, 0.1]
+
+
+def test_data_that_moves_beside_data_without_labels_is_pointed_out():
+    with pytest.warns(match="no labels name the rows of Q"):
+        problem = Problem(DRINKS, None, [0.4], pd.Series({"coffee": 1, "tea": 3}), [[1, 0], [0, 2]])
+    assert list(problem.c) == [3, 1]
+
+
+def test_numbered_labels_find_their_columns():
+    problem = Problem([[0.5, 0.8]], None, [0.4], pd.Series({"x2": 1, "x1": 3}))
+    assert problem == Problem([[0.5, 0.8]], None, [0.4], [3, 1])
+    frame = DRINKS.set_axis(["x_1", "x_2"], axis=1)
+    assert list(Problem(frame, None, [0.4], objective="3*x1 + x2").c) == [3, 1]

@@ -135,3 +135,14 @@ def test_the_command_fails_a_point_until_the_tolerance_allows_it():
 def test_the_command_names_a_bad_point(point, words, capsys):
     assert main(["evaluate", THIRD, point]) == 2
     assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("point", ["x* = (0.8, 0)^T.", "x_1=0.8, x_{2}=0"])
+def test_a_point_as_a_paper_prints_it(tmp_path, point):
+    Problem([[0.5, 0.8]], None, [0.4]).save(tmp_path / "p.json")
+    assert main(["evaluate", str(tmp_path / "p.json"), point]) == 0
+
+
+def test_a_saved_problem_stays_exact(tmp_path):
+    Problem([[0.5]], None, [0.4], exact=True).save(tmp_path / "p.json")
+    assert not evaluate(load(tmp_path / "p.json"), [0.8000000000000002]).feasible

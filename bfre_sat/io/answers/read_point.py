@@ -13,7 +13,7 @@ from bfre_sat.io.export.read_solutions import read_text
 Point = list[Any] | dict[str, Any]
 FORMS = 'a point is written as "0.6, 0.3" or "x1=0.6, x2=0.3", or is a file of that or of JSON'
 
-_BRACKETED = re.compile(r"(?:x\*?\s*=\s*)?[(\[](.*)[)\]]", re.DOTALL)
+_BRACKETED = re.compile(r"(?:x\*?\s*=\s*)?[(\[](.*)[)\]](?:\^\{?[Tt]\}?|['ᵀ])?[.;]?", re.DOTALL)
 _NAMED = re.compile(r"([^=]+)=\s*([^\s,;=]+)(?:[\s,;]+|\Z)")
 # Two commas in a row leave an empty word, so that a value that is left out is noticed.
 _SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")

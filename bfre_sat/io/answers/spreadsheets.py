@@ -12,6 +12,7 @@ from bfre_sat.io.answers.tables import records_of
 from bfre_sat.model.labels import fraction_text
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
+from bfre_sat.results.display.outline import outline
 from bfre_sat.results.display.point_tables import met_by_text
 from bfre_sat.results.display.text import printable
 
@@ -131,4 +132,5 @@ def _summary(problem: Problem, answer: Answer) -> Iterator[tuple[str, Cell]]:
     facts |= {"residual": answer.residual, "seconds": answer.seconds}
     if isinstance(answer, Result) and answer.relative_gap != math.inf:
         facts["relative_gap"] = answer.relative_gap
+    facts["problem"] = outline(problem)
     return ((name, value) for name, value in facts.items() if value is not None)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from bfre_sat.base.atomic_write import replacing, writable
 from bfre_sat.base.errors import InputError, choice, quoted
+from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.optional_imports import require
 from bfre_sat.formula import build_formula
 from bfre_sat.io.answers.tables import require_answer
@@ -18,6 +19,7 @@ from bfre_sat.io.plot import bounds, plane, rows
 from bfre_sat.io.plot.scene import STYLE, Scene
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
+from bfre_sat.results.display.outline import outline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -110,14 +112,19 @@ def kinds_for(problem: Problem, kind: str | None, path: str | os.PathLike[str] |
 
 
 def _headline(scene: Scene) -> str:
-    answer, sense = scene.answer, scene.problem.objective.sense
+    answer, problem = scene.answer, scene.problem
     if not isinstance(answer, Result):
         words = {True: "A solution", False: "No solution", None: "No solution found in time"}
         return words[answer.consistent]
     if answer.objective is None:
         return "No solution" if answer.status == "infeasible" else "No solution found in time"
+    if problem.objective.minimised.is_zero and not problem.objective.constant:
+        return "A solution; the problem has no objective"
+    value = problem.objective.value(Ratios.of(answer.exact_x or ()))
+    if value != answer.exact_objective or answer._outline not in ("", None, outline(problem)):
+        return "A solution, found for another objective"
     if answer.status == "optimal":
-        return f"The {sense}imum is Z = {answer.objective:.8g}"
+        return f"The {problem.objective.sense}imum is Z = {answer.objective:.8g}"
     return f"Best so far: Z = {answer.objective:.8g}, with the bound {answer.bound:.8g}"
 
 

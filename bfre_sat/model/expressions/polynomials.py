@@ -37,14 +37,20 @@ class Algebra:
         for name, j in self._by_name.items():
             self._by_folded.setdefault(name.casefold(), []).append(j)
         # Beside variables that are called x0, x1 and x2, "x3" is a mistake and not the third.
-        self._takes_numbers = not any(map(_NUMBERED.fullmatch, self._by_name))
+        self._by_number: dict[int, list[int]] = {}
+        for name, j in self._by_name.items():
+            if match := _NUMBERED.fullmatch(name):
+                self._by_number.setdefault(int(match[1]), []).append(j)
 
     def find(self, name: str) -> int | None:
         if name in self._by_name:
             return self._by_name[name]
         if alike := self._by_folded.get(name.casefold()):
             return alike[0] if len(alike) == 1 else None
-        match = _NUMBERED.fullmatch(name) if self._takes_numbers else None
+        match = _NUMBERED.fullmatch(name)
+        if match and self._by_number:
+            alike = self._by_number.get(int(match[1]), [])
+            return alike[0] if len(alike) == 1 else None
         return int(match[1]) - 1 if match and 1 <= int(match[1]) <= self._n else None
 
     def variable(self, name: str) -> Polynomial:

@@ -175,7 +175,7 @@ class _Parser:
         letter, index = word[0], word[1:].strip("_{}() ")
         if "(" in word and self.algebra.find(f"{letter}0") is not None:
             raise Fault(f"{quoted(word)} may count from 0 or from 1; use the variable's name")
-        is_joined = self.algebra.find(f"{letter}_{index}") is None
+        is_joined = self.algebra.find(letter + index) is not None
         return self.algebra.variable(letter + index if is_joined else f"{letter}_{index}")
 
     def variable(self, name: str) -> Polynomial:

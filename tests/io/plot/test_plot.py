@@ -111,3 +111,11 @@ def test_one_panel_goes_on_the_users_axes(tmp_path):
     assert "range" not in (tmp_path / "both.svg").read_text(encoding="utf-8")
     with pytest.raises(InputError, match="one matplotlib Axes"):
         plot(problem, solve(problem), ax=[left, right])
+
+
+def test_the_headline_claims_no_optimum_that_was_not_proved():
+    problem = Problem([[0.5, 0.8]], None, [0.4], [3, 1])
+    for other in (problem.replace(sense="max"), problem.replace(c=[1, 3])):
+        assert "another objective" in plot(other, solve(problem)).get_suptitle()
+    bare = problem.replace(c=None)
+    assert "no objective" in plot(bare, solve(bare)).get_suptitle()
