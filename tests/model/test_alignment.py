@@ -5,6 +5,7 @@ import pickle
 import random
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -57,6 +58,7 @@ def all_shuffled(tables, seed):
 )
 def test_everything_follows_a_plus(given, expected, seed):
     assert Problem(**all_shuffled(given, seed) | {"a_plus": given["a_plus"]}) == expected
+    warnings.filterwarnings("ignore", "the default index of")  # Some shuffles leave one in order.
     anyhow = Problem(**all_shuffled(given, seed))
     assert solve(anyhow).exact_objective == Reference(DATA).optimum()[0]
 
@@ -73,7 +75,8 @@ def test_other_names_rename_after_matching():
 
 
 def test_given_names_match_a_labelled_c_beside_arrays():
-    assert Problem(**DATA | {"c": frames()["c"].sort_values()}, **NAMES) == NAMED
+    with pytest.warns(match="no labels name the rows of Q"):
+        assert Problem(**DATA | {"c": frames()["c"].sort_values()}, **NAMES) == NAMED
 
 
 def test_data_without_labels_follows_a_plus():

@@ -12,12 +12,13 @@ from bfre_sat.io.read.matlab import hdf5_file, mat_file, octave_text, script, wo
 from bfre_sat.io.read.tables import assembly, delimited, ods_file, xls_file, xlsx_file
 from bfre_sat.io.read.tables.grid import Grid, require_cells
 from bfre_sat.io.read.text_encoding import MARKS, decoded
-from bfre_sat.io.read.vocabulary import argument_called, fallback_called, is_set_aside
+from bfre_sat.io.read.vocabulary import argument_called, is_set_aside, key_called
 
 TEXT_TABLES = (".csv", ".tsv", ".txt", ".dat")
 # In a folder, these are read only under a table's name.
 NAMED_TABLES = (".tex", ".m")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+ENDINGS = f"a table must end in {', '.join(TEXT_TABLES + WORKBOOKS)}"
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 NOT_READ = {
     b"\x93NUMPY": "one array; use numpy.savez(file, a_plus=..., b=...)",
@@ -66,7 +67,7 @@ def of_folder(folder: Path, encoding: str | None, warn: Warn) -> dict[str, Any]:
     for path, name in names.items():
         suffix = path.suffix.lower()
         with within(path.name):
-            if suffix in TEXT_TABLES or (suffix in NAMED_TABLES and argument_called(name)):
+            if suffix in TEXT_TABLES or (suffix in NAMED_TABLES and key_called(name)):
                 texts[path] = decoded(_member(path), encoding, warning_within(path.name, warn))
             elif suffix in WORKBOOKS and not _was_exported(path, names):
                 sheets = _sheets(_member(path))
@@ -75,7 +76,9 @@ def of_folder(folder: Path, encoding: str | None, warn: Warn) -> dict[str, Any]:
                     grid.name = name if len(sheets) == 1 or argument_called(name) else grid.name
                 grids += sheets
             elif argument_called(name) and suffix not in WORKBOOKS:
-                raise InputError(f"a table must end in {', '.join(TEXT_TABLES + WORKBOOKS)}")
+                raise InputError(ENDINGS)
+            elif key_called(name) or name.lower() == "settings":
+                warn(f"{path.name} is not read; {ENDINGS}")
     return assembly.arguments(grids + delimited.grids_of_folder(texts, names), warn)
 
 
@@ -87,7 +90,7 @@ def _table_names(paths: list[Path]) -> dict[Path, str]:
     for path in paths:
         for end in re.finditer(r"[-_. ]+", path.stem):
             name = path.stem[end.end() :]
-            prefixes[path.stem[: end.end()]].add(argument_called(name) or fallback_called(name))
+            prefixes[path.stem[: end.end()]].add(key_called(name))
     # A table of equations may have any name, so then all files must share the prefix.
     whole = [start for start, keys in prefixes.items() if keys >= {"a_plus", "b"}] or [
         start for start in prefixes if all(path.stem.startswith(start) for path in paths)

@@ -23,29 +23,34 @@ CHOICES: dict[str, dict[str, Any]] = {
 }
 # What a title may say in passing, and the setting that would then not be the default.
 HINTS = {
-    "sense": re.compile(r"\bmaximi[sz]|^\W*max\b(?![-–(])|\(max\)", re.IGNORECASE),
-    "composition": re.compile(r"\bmax[-– ]min\b|[lł]ukasiewicz", re.IGNORECASE),
+    "sense": re.compile(r"\bmax(?:im\w+)?(?![-–(]|[^\W_])(?!\W(?:min|prod|[lł]uk))", re.I),
+    "relation": re.compile(r"(?:[<>]=|[≤≥])\s*(?:b\b|b_|$)"),
+    "composition": re.compile(r"\bmax[-– ]min\b|[lł]ukasiewicz|\bg(?:ö|oe?)del", re.IGNORECASE),
 }
 LEAST_LIKENESS = 0.75
 LONGEST_SAMPLE = 2000
 MOST_NAMES = 200
 
+_PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"𝑥": "x"})
 _NUMBERED = r"[xX](?:_?\d+|_\{\d+\}|\(\d+\)|\[\d+\]|[₀-₉]+)"
 
 
 def is_formula(text: str, names: Sequence[str] = ()) -> bool:
-    """Whether it does arithmetic on a variable, or compares one. "x1-x4" alone is a range."""
-    named = "".join(
-        rf"|{re.escape(name)}(?!\w)" for name in names[:MOST_NAMES] if name[0].isalpha()
+    """Whether it does arithmetic on a variable, or bounds one. A term such as "+ 2x3" does."""
+    words = (re.escape(name) for name in names[:MOST_NAMES] if name[0].isalpha())
+    variable = "|".join([_NUMBERED, *(rf"{word}(?!\w)" for word in words)]).join(["(?:", ")"])
+    operator = r"\s*(?:[-+*^·×≤≥]|[<>]=?)\s*"
+    # Ranges, sizes, and the bounds that every variable has.
+    harmless = (
+        rf"(?<![-+=*])(?<![-+=*] )\b(?:{variable}-{variable}|\d+x\d+)\b(?!{operator})"
+        rf"|(?<![\d.])0\s*(?:<=|≤)\s*{variable}\s*(?:<=|≤)\s*1(?!\.?\d)"
     )
-    variable = rf"(?:{_NUMBERED}{named})"
-    operand = rf"\s*[-(\"]?(?:\.?\d|{variable})"
-    operator = rf"\s*(?:[-+*^·×=≤≥{MINUS_SIGNS}]|[<>]=?)"
-    pattern = (
-        rf"(?<![^\W\d]){variable}\"?(?:²|(?![-–]{variable}(?!{operator})){operator}{operand})"
-        rf"|\d(?:\s*[*·×]\s*\"?)?{variable}"
+    arithmetic = (
+        rf'(?<![^\W\d]){variable}"?(?:²|{_NUMBERED}|{operator}[-("]?(?:\.?\d|{variable}))'
+        rf'|\d(?:\s*[*·×]\s*"?)?{variable}|^[-+]\s*(?:[\d.]+\s*)?(?:{variable})$|^[-+] [\d.]+$'
     )
-    return bool(re.search(pattern, text[:LONGEST_SAMPLE], re.IGNORECASE))
+    plain = text[:LONGEST_SAMPLE].translate(_PLAIN)
+    return bool(re.search(arithmetic, re.sub(harmless, "", plain), re.IGNORECASE))
 
 
 def setting_meant(name: str, value: str) -> str | None:
@@ -55,5 +60,7 @@ def setting_meant(name: str, value: str) -> str | None:
         return near
     if near in ("constant", "tolerance") and not value[:1].isalpha():
         return near
+    if value in ("Max", "Min"):
+        return None  # a person
     # "min" is the default sense, so it matters only as a composition.
     return next((key for key in ("composition", "sense") if folded(value) in CHOICES[key]), None)

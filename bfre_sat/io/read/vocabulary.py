@@ -31,10 +31,11 @@ _FALLBACKS = {
     **dict.fromkeys(("z", "z(x)", "f(x)", "obj", "objectivefunction", "costfunction"), "objective"),
     "rhs": "b",
     **dict.fromkeys(("direction", "goal"), "sense"),
+    **dict.fromkeys(("rel", "signs"), "relation"),
     "tnorm": "composition",
 }
 _PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"ł": "l"})
-_ORNAMENTS = re.compile(r"\\[a-z]+|[_^{}$&]|-(?=\w)|\((?=[+-]\))|(?<=[+-])\)")
+_ORNAMENTS = re.compile(r"\\[a-z]+|[_^{}$&]|(?<=\w)-(?=\w)|\((?=[+-]\))|(?<=[+-])\)")
 _KIND = re.compile(r"^(matrix|vector)|(matrix|vector)$")
 
 
@@ -51,8 +52,12 @@ def fallback_called(name: str) -> str | None:
     return _FALLBACKS.get(_bare(name))
 
 
+def key_called(name: str) -> str | None:
+    return argument_called(name) or fallback_called(name)
+
+
 def _bare(name: str) -> str:
-    return _KIND.sub("", _ORNAMENTS.sub("", folded(name)))
+    return _ORNAMENTS.sub("", _KIND.sub("", folded(name)))
 
 
 def nearest(name: str, keys: Collection[str], cutoff: float = 0.6) -> str | None:
@@ -78,7 +83,7 @@ def sources_of(named: Mapping[str, Any]) -> dict[str, str]:
         if key == "c" and is_text:
             key = "objective"
         # A number called Z is a result.
-        fits = is_text == (key in SETTINGS)
+        fits = key == "relation" or is_text == (key in SETTINGS)
         if key and key not in taken and fits and sources.setdefault(key, name) != name:
             raise InputError(f"both {sources[key]} and {name} may stand for {key}")
     return sources
@@ -89,7 +94,7 @@ def under_their_keys(named: Mapping[str, Any], kind: str) -> dict[str, Any]:
     sources = sources_of(named)
     for name in named:
         if name not in sources.values():
-            key = argument_called(name) or fallback_called(name) or nearest(name, KEYS)
+            key = key_called(name) or nearest(name, KEYS)
             hint = f"did you mean {key!r}? " if key else ""
             raise InputError(
                 f"unknown {kind} {quoted(name)}; {hint}the {kind}s are {', '.join(KEYS)}"

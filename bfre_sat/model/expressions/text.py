@@ -11,6 +11,7 @@ and overflows its stack on a long sum.
 """
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -43,9 +44,9 @@ _SIGNS = {
 }
 _CLOSERS = {"(": ")", "{": "}"}
 # The first variable of x1x2.
-_FIRST_FACTOR = re.compile(r"[xX]_?[0-9₀-₉]+(?=[xX][_(0-9₀-₉])")
-_DIGITS = str.maketrans(_RAISED + "₀₁₂₃₄₅₆₇₈₉", "0123456789" * 2)
-_HEADING = re.compile(r"\s*(?:[zZfF]\s*(?:\(x\)\s*)?=)?")
+_FIRST_FACTOR = re.compile(r"[xX𝑥]_?[0-9₀-₉]+(?=[xX𝑥][_(0-9₀-₉])")
+_DIGITS = str.maketrans(_RAISED, "0123456789")
+_HEADING = re.compile(r"\s*(?:[zZfF𝑍𝑧𝑓]\s*(?:\(x\)\s*)?=)?")
 _SENSE = re.compile(r"(min|max)(imi[sz]e)?", re.IGNORECASE)
 _HINTS = {
     ",": "write decimals with a point, and no thousands separators",
@@ -183,4 +184,4 @@ class _Parser:
             return self.algebra.variable(name)
         if _SENSE.fullmatch(name):
             raise Fault(f"give the expression alone, and {name[:3].lower()!r} as the sense")
-        return self.algebra.variable(name.translate(_DIGITS))
+        return self.algebra.variable(unicodedata.normalize("NFKC", name))

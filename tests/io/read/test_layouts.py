@@ -64,6 +64,10 @@ def read(request, tmp_path):
         f"{TABLE}/f(x) = {Z}//Source: a survey, not ours",
         f"min Z = {Z}/{TABLE}/{COSTS}",
         f"min c'x + 0.5 x'Qx/x1-x2 are shares/{TABLE}/{COSTS}",
+        f"{TABLE}//,x2,x1/c,-3,4//Q/x1,x2/2,-1/-1,6",
+        "x1+,x2+,x1-,x2-,b,,variable,c/0.5,0.25,0.2,0.3,0.4,,x2,-3/0.1,1,0.7,0.6,0.3,,x1,4//Q/"
+        "x1,x2/2,-1/-1,6",
+        f"Table 2: a 2x2 system/0 <= x1 <= 1/Author,Max/maximize,FALSE/{TABLE}/{COSTS}",
         SHEETS | {"Z": Z},
         SHEETS | {"Notes": f"min Z = {Z}"},
         SHEETS | {"objective": COSTS},
@@ -91,6 +95,10 @@ def test_every_layout_is_one_problem(read, rows):
         f"goal,max/{TABLE}/{COSTS}",
         f"max c'x + 0.5 x'Qx/{TABLE}/{COSTS}",
         f"Maximize Z/{TABLE}/{COSTS}",
+        f"Objective (to be maximized),{Z}/{TABLE}",
+        f"Objective: max/{TABLE}/{COSTS}",
+        f"{TABLE}//max profit,4,-3/Q,2,-1/,-1,6",
+        {"rows": f"{TABLE}/{COSTS}", "Options": "sense,max"},
         SHEETS | {"c": "maximize/4/-3", "Q": "2,-1/-1,6"},
         SHEETS | {"c": "name,max/x1,4/x2,-3", "Q": "2,-1/-1,6"},
         SHEETS | {"c": "sense,max/4,-3", "Q": "2,-1/-1,6"},
@@ -101,6 +109,22 @@ def test_every_layout_is_one_problem(read, rows):
 )
 def test_a_sense_is_never_lost(read, rows):
     assert read(rows) == Problem(**WHOLE, sense="max")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["Maximum,1", "mean,0.4/max,0.9", "max,0.6,0.9", "sense,max/constant,7", "item,cost/a,1/b,2"],
+)
+def test_another_sheet_does_not_change_a_whole_problem(read, rows):
+    warnings.simplefilter("ignore")
+    assert read({"rows": f"{TABLE}/{COSTS}", "Old run": rows}) == Problem(**WHOLE)
+
+
+@pytest.mark.parametrize(
+    "more", [{"b": "<=,>=/0.4,0.3"}, {"b": "le,0.4/ge,0.3"}, {"signs": "<=/>="}], ids=str
+)
+def test_relations_are_never_lost(read, more):
+    assert read(SHEETS | more) == Problem(**ROWS, relation=["<=", ">="])
 
 
 def test_names_that_look_like_captions(read):
@@ -129,6 +153,16 @@ def test_relations_between_blocks_and_a_composition_that_is_no_sense(read):
         (f"min Z = 4x1/+ 3x2/{TABLE}", "A2.*only an objective"),
         (f"min Z = 4x1/{TABLE}/{COSTS}", "A1.*another objective"),
         (f"{TABLE}/{COSTS}/x1 + x2 <= 1", "A10.*only an objective"),
+        (f"min,4x1,-3x2/{TABLE}", "B1.*no objective for these rows"),
+        (f"min Z = 4y1 - 3y2/{TABLE}", "A1.*no variable is called 'y1'"),
+        (f"min -c'x/{TABLE}/c,4,-3", "A1.*no objective for these rows"),
+        (f"min c'x + x'Qx/{TABLE}/{COSTS}", "A1.*no objective for these rows"),
+        (f"Z -> max/{TABLE}/{COSTS}", "A1.*sense, max"),
+        (f"c,4 -3/{TABLE}", "A1.*plain"),
+        (f"Q = 2I/{TABLE}", "A1.*plain"),
+        (f"Price,4 EUR,-3 EUR/{TABLE}", "A1.*units"),
+        (f"Constraint type,<=/{TABLE}", "B1.*relation"),
+        (f"{TABLE}/Z,0.4,0.3,0,0,0", "A4.*its row has a b"),
         (f"compositon,min/{TABLE}", "A1.*did you mean composition"),
         (f"tol,0.01/{TABLE}", "A1.*did you mean tolerance"),
         (f"Richtung: max/{TABLE}", "A1.*did you mean sense"),

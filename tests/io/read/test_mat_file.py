@@ -54,6 +54,12 @@ def test_quadprog_s_names_count_where_c_and_q_are_missing(path):
         assert load(path) == Problem(**PLAIN)
 
 
+def test_leftovers_with_quadprog_s_names_are_not_read(path):
+    savemat(path, {"A": A, "b": [1, 1], "h": 0.01, "f": "data.csv", "goal": "a cheap plan"})
+    with pytest.warns(match="not read: 'h, f, goal'"):
+        assert load(path) == Problem(A, None, [1, 1])
+
+
 def test_a_whole_workspace(path):
     savemat(path, PLAIN | {"B": 7, "n": 3})
     with pytest.warns(match="not read: 'B, n'"):

@@ -23,6 +23,7 @@ def loaded(tmp_path, name, text):
     "text",
     [
         SCRIPT,
+        "A+^T = [0.5 0.1; 1/3 1; 0 0.2]\nb:\n[0.4 0.3]\ncost vector c = (4, -3, 1)T\nZ = max",
         "A+ = [0.5 1/3 0\n      0.1 1 0.2]\nb = (0.4, 0.3)^T\nmax Z = 4 x1 - 3 x2 + x3",
         "A = [0.5 0.1; 1/3 1; 0 0.2]', b = [40% 30%], c = [4 −3 1]\nsense: max",
         "a_plus = np.array([[0.5, 1/3,\n 0],\n [0.1, 1, 0.2]])\nb = [0.4, 0.3]\nmax 4x1-3x2+x3",
@@ -75,6 +76,7 @@ def test_a_script(tmp_path, text):
         "Q = eye(3);",
         "c(2) = 5;",
         "c = -c;",
+        "-c = [1 2 3];",
         "Aplus = Aplus';",
     ],
 )

@@ -1,6 +1,7 @@
 """`Problem`'s arguments from a workspace's variables, which may include unrelated ones."""
 
 import math
+import re
 from numbers import Number
 from typing import Any
 
@@ -9,8 +10,16 @@ import numpy as np
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
 from bfre_sat.io.read.matlab.values import Sparse
-from bfre_sat.io.read.prose import is_formula, setting_meant
-from bfre_sat.io.read.vocabulary import KEYS, MATRICES, REQUIRED, sources_of
+from bfre_sat.io.read.prose import CHOICES, is_formula, setting_meant
+from bfre_sat.io.read.vocabulary import (
+    KEYS,
+    MATRICES,
+    REQUIRED,
+    argument_called,
+    fallback_called,
+    folded,
+    sources_of,
+)
 
 LISTS = ("b", "c", "variable_names", "row_names")
 USE_CHARACTERS = "save text as 'char' or with cellstr, and tables with table2array"
@@ -20,6 +29,7 @@ CONSTRAINTS = {
     "ub": lambda entries: entries >= 1,
     **dict.fromkeys(("aeq", "aineq"), lambda entries: entries == 0),
 }
+_POINT = re.compile(r"x|sol", re.IGNORECASE)
 
 
 def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
@@ -27,7 +37,7 @@ def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     if len(variables) == 1 and isinstance(only := next(iter(variables.values())), dict):
         variables = only
     variables = {name: _text_or_same(value) for name, value in variables.items()}
-    sources = sources_of({name: value for name, value in variables.items() if _size(value)})
+    sources = sources_of({name: v for name, v in variables.items() if _size(v) and _fits(name, v)})
     given = {key: _plain(variables[name], key, name) for key, name in sources.items()}
     # MATLAB has [] for nothing, which for A+ and b means that there are no rows.
     empty = sources_of({name: value for name, value in variables.items() if not _size(value)})
@@ -46,6 +56,16 @@ def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
 def _text_or_same(value: Any) -> Any:
     is_text = isinstance(value, np.ndarray) and value.dtype.kind == "U" and value.size == 1
     return value.item().strip() if is_text else value
+
+
+def _fits(name: str, value: Any) -> bool:
+    """A workspace's f, h or goal is often a step, a file's name or the like."""
+    key = fallback_called(name)
+    if key == "relation":
+        return all(folded(str(sign)).strip("[]'") in CHOICES[key] for sign in np.ravel(value))
+    if isinstance(value, str) and key:
+        return folded(value) in CHOICES[key] if key in CHOICES else is_formula(value)
+    return key not in ("c", "Q") or _size(value) > 1
 
 
 def _size(value: Any) -> int:
@@ -76,6 +96,8 @@ def _plain(value: Any, key: str, name: str) -> Any:
         items = [_item(item, name) for item in items]
     if key in LISTS or len(items) > 1:
         return items
+    if isinstance(items[0], str):
+        return CHOICES.get(key, {}).get(folded(items[0]), items[0])
     return bool(items[0]) if key == "exact" and items[0] in (0, 1) else items[0]
 
 
@@ -100,13 +122,16 @@ def _doubts(unused: dict[str, Any], given: dict[str, Any]) -> dict[str, InputErr
                 if not is_idle(entries).all():
                     raise InputError(f"{name} is a further constraint, which cannot be stated")
                 continue
-        keys = [setting_meant(name, value)] if isinstance(value, str) else []
+        keys: list[str | None] = [setting_meant(name, value)] if isinstance(value, str) else []
+        if isinstance(value, dict):
+            keys += map(argument_called, value)
+        if name.lower() in ("maximise", "maximize"):
+            keys.append("sense")
         if m * n > 1 and shape == (m, n):
             keys.append("a_minus")
         if "objective" not in given:
             keys += ["Q"] * (n > 1 and shape == (n, n))
-            # x, x0 and xopt are points.
-            keys += ["c"] * (n > 1 and shape in ((1, n), (n, 1)) and name[0] not in "xX")
+            keys += ["c"] * (n > 1 and shape in ((1, n), (n, 1)) and not _POINT.match(name))
             is_lacking = not given.keys() & {"c", "Q"}
             keys += ["objective"] * (is_lacking and isinstance(value, str) and is_formula(value))
         for key in filter(None, keys):

@@ -30,11 +30,16 @@ def aligned(blocks: dict[str, Block], warn: Warn) -> dict[str, Any]:
     """Tables that have names are matched by name, and the others by position."""
     blocks, names = dict(blocks), {}
     if q := blocks.get("Q"):
-        down, across = q.names
         if q.shape[0] != q.shape[1]:
             size = f"{q.shape[0]} by {q.shape[1]}"
             raise InputError(f"{q.place}: Q is {size}, but it must be square; {LOST}")
-        blocks["Q"] = replace(q, names=(down or across, across or down))
+        blocks["Q"] = replace(q, names=(q.names[0] or q.names[1], q.names[1] or q.names[0]))
+    plus, minus = blocks["a_plus"], blocks.get("a_minus")
+    down, across = (set(names or ()) for names in plus.names)
+    if minus and across and across != down and across == set(minus.names[0] or ()):
+        raise InputError(f"{minus.place} has a row for each variable; transpose it")
+    if down == {f"x{j + 1}" for j in range(plus.shape[0])} != across:
+        warn(f"{plus.place} has rows called x1, x2 and so on, but each row is read as an equation")
     _fit_sizes(blocks, warn)
     for key, axes in AXES.items():
         present = [(argument, axis) for argument, axis in axes if argument in blocks]

@@ -1,5 +1,6 @@
 """A table that holds one matrix or vector, with or without names along its sides."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -20,6 +21,8 @@ from bfre_sat.io.read.tables.numerals import (
 )
 from bfre_sat.io.read.vocabulary import MATRICES, argument_called, folded
 from bfre_sat.model.labels import checked_names
+
+_ORDER = re.compile(r"m..imi[sz]e", re.IGNORECASE)
 
 Names = Sequence[str] | None
 
@@ -92,9 +95,12 @@ def arguments(
     if signs:
         relations = [settings.value_of("relation", row, signs[0], numerals) for row in rows]
         given["relation"] = Block(place, relations, names[:1], origin)
+    elif header and len(rows) == 1 and settings.holds_relations(map(header.text, columns)):
+        relations = [settings.value_of("relation", header, k, numerals) for k in columns]
+        given["relation"] = Block(place, relations, (None,), origin)
     for title in titles if key == "c" else ():
         caption = caption_of(title)
-        if caption and caption.sense:
+        if caption and caption.sense and (not caption.value or _ORDER.match(title)):
             given["sense"] = caption.sense
         elif HINTS["sense"].search(title):
             warn(f"{quoted(title)} is read as a title; to maximise, add the setting sense, max")
@@ -204,7 +210,7 @@ def _down(rows: list[Row], label: int | None) -> Names:
 
 
 def _across(header: Row | None, columns: list[int], key: str) -> Names:
-    if header is None:
+    if header is None or settings.holds_relations(map(header.text, columns)):
         return None
     # numpy.savetxt writes the header as a comment.
     titles = [header.text(k).removeprefix("# ") for k in columns]

@@ -4,10 +4,11 @@ import re
 from typing import NamedTuple
 
 from bfre_sat.io.read.tables.numerals import is_number
-from bfre_sat.io.read.vocabulary import NUMERIC, argument_called, fallback_called
+from bfre_sat.io.read.vocabulary import NUMERIC, argument_called, key_called
 
 _NAMED = re.compile(
-    r"(?:table \d+[.:] *)?(?:[^=:]{0,30}\b(?:matrix|vector|term) +(?=\w))?(?P<name>[^=:]{1,24}?)"
+    r"(?:table \d+[.:] *)?(?:[^=:]{0,30}\b(?:matrix|vector|term|side) +(?=\w))?"
+    r"(?P<name>[^=:]{1,24}?)"
     r"(?: +\((?P<remark>[^()=:]{2,40})\))? *(?:[=:]+\s*(?P<value>.*))?",
     re.IGNORECASE | re.DOTALL,
 )
@@ -15,6 +16,7 @@ _SENSE = re.compile(
     r"(min|max)(?:imi[sz]e|imum)?(?:_\{[^{}]*\}|_x)?(?:\s*[:=]\s*|\.?\s+(?![+*^/])|\.?$)",
     re.IGNORECASE,
 )
+_AIM = re.compile(r"\b(min|max)(?:imi[sz]\w+|imum)?\b")
 _FUNCTION = re.compile(r"[^\W\d][\w ]{0,30}(?:\([^()]*\))?\s*[=:]\s*|(?:[zZfFc](?:\(x\))?)$")
 
 
@@ -34,7 +36,7 @@ def caption_of(cell: object) -> Caption | None:
     if not (match := _NAMED.fullmatch(cell)):
         return None
     name, value = match["name"], (match["value"] or "").rstrip(";").strip()
-    if not (key := argument_called(name) or fallback_called(name)):
+    if not (key := key_called(name)):
         return None
     if name in ("f", "cost") and value and not is_number(value):
         key = "objective"
@@ -42,7 +44,11 @@ def caption_of(cell: object) -> Caption | None:
         return None
     if len(value) > 1 and value[0] == value[-1] == "'" and value.count("'") == 2:
         value = value[1:-1]
-    sense = sense_and_expression(match["remark"] or "")[0] if key in ("objective", "c") else ""
+    remark = (match["remark"] or "").lower()
+    if "transpos" in remark:
+        return None
+    aim = _AIM.search(remark) if key in ("objective", "c") else None
+    sense = aim[1] if aim else ""
     if sense and value:
         sense, value = "", f"{sense}: {value}"
     is_doubtful = cell == name and (len(name) == 1 or not argument_called(name))

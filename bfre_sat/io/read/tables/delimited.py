@@ -20,7 +20,7 @@ from bfre_sat.io.read.tables.captions import caption_of
 from bfre_sat.io.read.tables.grid import Grid, Row, require_cells, trimmed
 from bfre_sat.io.read.tables.notes import COMMENT_MARKS
 from bfre_sat.io.read.tables.numerals import decimal_marks, is_number
-from bfre_sat.io.read.vocabulary import NUMERIC, argument_called, fallback_called
+from bfre_sat.io.read.vocabulary import NUMERIC, argument_called, key_called
 
 # The first wins a tie, as between the two readings of 0,5;0,3.
 SEPARATORS = "\t;|,"
@@ -81,7 +81,7 @@ def grids_of_folder(texts: dict[Path, str], names: dict[Path, str]) -> list[Grid
             found[path] = [Grid("", path.name, [Row(k, [line]) for k, line in lines if line])]
     if "," in decimal_marks(row for some in found.values() for grid in some for row in grid.rows):
         for path in found:
-            key = argument_called(names[path]) or fallback_called(names[path])
+            key = key_called(names[path])
             if key in ("b", "c", "constant", "tolerance") and all(
                 map(_ONE_NUMBER.fullmatch, texts[path].splitlines())
             ):
@@ -128,6 +128,8 @@ def _is_phrase(line: str) -> bool:
     if not line[:1].isalpha() and not is_formula(line):
         return False
     words, caption = line.split(), caption_of(line)
+    if words[1:2] == ["="] and words[2:] and not is_number(words[2]):
+        return True
     if headings.signed(words[-1]) or any(map(headings.signed, words[:2])):
         return bool(caption)
     is_stated = caption is not None and (not caption.sense or ":" in line or "=" in line)

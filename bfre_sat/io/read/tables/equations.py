@@ -87,7 +87,7 @@ def separated(rows: Sequence[Row]) -> tuple[list[Row], list[Row], list[Row]]:
         is_lettered = caption and caption.is_doubtful and _follows_letter(row, table[-1])
         if caption and (row.filled()[0] in core or not (has_level or is_lettered)):
             return table, [*below, *rows[position:]], beside
-        if caption and not is_lettered and _is_objective(row, caption, core):
+        if caption and not is_lettered and _is_objective(row, caption, core, level):
             raise row.fault(None, "its row has a b; empty that cell, or rename the equation")
         is_remark = not has_level and (is_sentence(row) or not (row[level] or has_numbers(row)))
         (below if is_remark or (is_comment(row) and not has_level) else table).append(row)
@@ -113,14 +113,18 @@ def _right_edge(rows: Sequence[Row], start: int) -> int | None:
         and caption.key not in ("a_plus", "b", "relation")
         and (row is header or not (caption.is_doubtful and row[k - 1]))
     )
-    return min(captioned, default=None)
+    edge = min(captioned, default=None)
+    # After an empty column, a block's own labels may come before its caption.
+    return own if edge and not any(row[own] for row in rows) else edge
 
 
-def _is_objective(row: Row, caption: Caption, core: set[int]) -> bool:
-    """An equation may be called "cost" or "max", but then it has all of its numbers."""
+def _is_objective(row: Row, caption: Caption, core: set[int], level: int) -> bool:
+    """An equation may be called "cost" or "max", but then it has all of its numbers, and a b."""
     is_plain = caption.key == "objective" and not (caption.is_doubtful or caption.value)
     is_plain &= folded(row.first_text) not in ("minimum", "maximum")
-    is_short = caption.key in ("objective", "c", "Q") and not all(row[k] for k in core)
+    is_short = caption.key in ("objective", "c", "Q") and (
+        row[level] == "0" or not all(row[k] for k in core)
+    )
     return is_plain or (is_short and not caption.value)
 
 

@@ -48,7 +48,8 @@ class Row:
     def only(self, column: int) -> "Row":
         return self.between(column, column + 1)
 
-    def replacing(self, column: int, text: str) -> "Row":
+    def replacing(self, column: int | None, text: str) -> "Row":
+        column = self.filled()[0] if column is None else column
         return self._with([text if k == column else cell for k, cell in enumerate(self.cells)])
 
     def _with(self, cells: list[str | Unusable]) -> "Row":

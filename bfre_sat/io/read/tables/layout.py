@@ -11,12 +11,21 @@ from bfre_sat.io.read.tables.grid import Grid, Row
 from bfre_sat.io.read.tables.notes import is_comment, is_sentence
 from bfre_sat.io.read.tables.numerals import has_numbers, is_meant_as_number
 from bfre_sat.io.read.tables.regions import NEAR_ROWS, regions_of
-from bfre_sat.io.read.vocabulary import NUMERIC, argument_called, fallback_called, folded
+from bfre_sat.io.read.tables.settings import holds_relations
+from bfre_sat.io.read.vocabulary import (
+    NUMERIC,
+    argument_called,
+    fallback_called,
+    folded,
+    key_called,
+)
 
 LISTS = ("relation", "row_names", "variable_names")
+VAGUE = ("objective", "min", "max", "minimum", "maximum")
+LIKE_SETTINGS = ("options", "parameters", "setup", "config")
 
 
-@dataclass
+@dataclass(eq=False)
 class Part:
     """`key` is an argument of `Problem`, or "equations". Unless firm, it may be a remark."""
 
@@ -33,15 +42,20 @@ class Part:
 @dataclass
 class Layout:
     place: str
+    is_main: bool  # whether it plainly holds a part of the problem, and is no mere extra sheet
+    has_settings: bool  # whether its name suggests settings
     parts: list[Part] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
 
 
 def layout_of(grid: Grid) -> Layout:
     """A grid's name says what it holds. Without one, its header or its captions do."""
-    layout, key = Layout(grid.place), argument_called(grid.name) or fallback_called(grid.name)
-    has_data = any(map(has_numbers, grid.rows))
-    if (start := equations.header_position(grid.rows)) is not None:
+    key, name = key_called(grid.name), folded(grid.name)
+    start, has_data = equations.header_position(grid.rows), any(map(has_numbers, grid.rows))
+    is_main = start is not None or name == "settings" or argument_called(name) is not None
+    is_main |= key == "relation" and holds_relations(row.first_text for row in grid.rows)
+    layout = Layout(grid.place, is_main, key is not None or name in LIKE_SETTINGS)
+    if start is not None:
         _add_equations(layout, grid.rows, start)
     elif key in NUMERIC and (has_data or argument_called(grid.name)):
         _add_table(layout, key, [_uncaptioned(row, key) for row in grid.rows[:2]] + grid.rows[2:])
@@ -69,23 +83,25 @@ def _uncaptioned(row: Row, key: str) -> Row:
     """As in c = 4,3,-1, where the first number shares its cell with the table's name."""
     caption = caption_of(row.first_text)
     is_own = caption is not None and caption.key == key and caption.value
-    return row.replacing(row.filled()[0], caption.value) if caption and is_own else row
+    return row.replacing(None, caption.value) if caption and is_own else row
 
 
 def _add_equations(layout: Layout, rows: list[Row], start: int) -> None:
     table, below, beside = equations.separated(rows[start:])
     layout.parts.append(Part("equations", layout.place, table))
-    for around in (rows[:start], beside):
-        _add_captioned(layout, around)
+    _add_captioned(layout, beside)
     first = len(layout.parts)
-    _add_captioned(layout, below)
-    # Costs that stand under the variables' columns belong to those variables.
+    for around in (rows[:start], below):
+        _add_captioned(layout, around)
+    # Costs that stand in line with the variables' columns belong to those variables.
     signed = {k: headings.signed(table[0].text(k)) for k in table[0].filled()}
     names = {k: pair[0] for k, pair in signed.items() if pair and pair[1] == "+"}
     header = Row(table[0].number, [names.get(k, "") for k in range(max(names, default=-1) + 1)])
     for part in layout.parts[first:]:
-        is_bare = part.key in ("c", "Q") and has_numbers(part.rows[0])
-        if is_bare and all(names.keys() >= set(row.filled()) for row in part.rows):
+        is_across = part.key == "Q" or (part.key == "c" and len(part.rows) == 1)
+        columns = {k for row in part.rows for k in row.filled()}
+        is_bare = all(is_meant_as_number(row[k]) for row in part.rows for k in row.filled())
+        if is_across and is_bare and columns <= names.keys():
             part.rows.insert(0, header)
 
 
@@ -98,11 +114,12 @@ def _add_captioned(layout: Layout, rows: Sequence[Row]) -> None:
         # One number after "Cost" is a remark.
         least = 2 if fallback_called(origin.first_text.rstrip(":=")) else 1
         if caption.key in NUMERIC and _has_numbers(content, least):
-            _add_sense(layout, caption, origin)
+            _add_sense(layout, caption.sense, origin)
             _add_table(layout, caption.key, content, origin)
+        elif not content and caption.sense:
+            _add_lone_sense(layout, caption, origin)
         elif caption.key in NUMERIC or not content:
-            _add_sense(layout, caption, origin)
-            layout.notes += [] if caption.sense and not content else region.whole_rows
+            layout.notes += region.whole_rows
         else:
             is_firm = is_exact and content[0].number == origin.number
             _add_statement(layout, caption, origin, content, is_firm)
@@ -113,10 +130,17 @@ def _has_numbers(rows: Sequence[Row], least: int) -> bool:
     return len(list(islice(numbers, least))) == least
 
 
-def _add_sense(layout: Layout, caption: Caption, origin: Row) -> None:
-    if caption.sense:
-        cell = origin.replacing(origin.filled()[0], caption.sense)
-        layout.parts.append(Part("sense", layout.place, [cell]))
+def _add_sense(layout: Layout, sense: str, origin: Row) -> None:
+    if sense:
+        layout.parts.append(Part("sense", layout.place, [origin.replacing(None, sense)]))
+
+
+def _add_lone_sense(layout: Layout, caption: Caption, origin: Row) -> None:
+    """With no objective beside it, "Maximise" is an order, but "Maximum" is a title."""
+    if folded(origin.first_text).endswith("imum"):
+        layout.notes.append(origin)
+    else:
+        _add_sense(layout, caption.sense, origin)
 
 
 def _add_statement(
@@ -124,27 +148,36 @@ def _add_statement(
 ) -> None:
     """A setting, a list or an objective. `origin` is the caption's cell."""
     key, (first, *rest) = caption.key, rows
-    cells = [first.only(k) for k in first.filled()]
-    is_text = bool(caption.value) or is_formula(first.first_text)
+    cells, is_beside = [first.only(k) for k in first.filled()], first.number == origin.number
+    is_text = is_formula(first.first_text) or bool(caption.value and not _has_numbers([first], 2))
     if key == "objective" and not is_text and _has_numbers(rows[:NEAR_ROWS], 2):
-        _add_sense(layout, caption, origin)
+        _add_sense(layout, caption.sense, origin)
         return _add_table(layout, "c", rows, origin)
     if first.number > origin.number + 1 and not is_text:
-        _add_sense(layout, caption, origin)
+        _add_lone_sense(layout, caption, origin)
         return layout.notes.extend(rows)
-    if key in LISTS and first.number > origin.number and len(cells) == 1:
+    switch = CHOICES["exact"].get(folded(first.first_text))
+    if is_beside and switch is not None and folded(origin.first_text).endswith(("ise", "ize")):
+        _add_sense(layout, "max" if switch == (caption.sense == "max") else "min", origin)
+        return layout.notes.extend(rest)
+    if key in LISTS and not is_beside and len(cells) == 1:
         run = takewhile(lambda i: rows[i].number == first.number + i, range(len(rows)))
         cells = [rows[i] for i in run]
         rest = rows[len(cells) :]
     elif key not in LISTS and cells[1:]:
         if is_firm:
             raise origin.fault(None, f"it must be followed by one value, and has {len(cells)}")
-        cells, rest = cells[:1], [first.between(first.filled()[1]), *rest]
+        # No value has commas, so a value that goes on in other cells is not cut short.
+        whole = ", ".join(first.text(k) for k in first.filled())
+        first = first.only(first.filled()[0]).replacing(None, whole)
+        cells = [first]
+    # "Max Planck" and "max, 0.9" set no sense, so it counts only if the objective does.
     if caption.sense and caption.value:
-        # "Max Planck" has no sense, so this one counts only with its objective.
-        cells = [origin]
-    else:
-        _add_sense(layout, caption, origin)
+        cells = [origin.replacing(None, origin.first_text + first.first_text[len(caption.value) :])]
+    elif caption.sense and (is_beside or is_text):
+        cells = [cells[0].replacing(None, f"{caption.sense}: {first.first_text}")]
+    elif caption.sense:
+        _add_lone_sense(layout, caption, origin)
     layout.parts.append(Part(key, layout.place, cells, is_firm or len(cells) > 1))
     layout.notes += rest
 
@@ -162,8 +195,11 @@ def _add_table(layout: Layout, key: str, rows: list[Row], origin: Row | None = N
     if above and not _is_setting(above[-1]) and not has_numbers(above[-1]):
         kept.insert(0, above[-1])
         above = above[:-1] if len(above[-1].filled()) > 1 else above
+    title = origin.first_text if origin else key
+    # "Cost" and "max" head numbers of many kinds.
+    is_firm = not (fallback_called(title) or folded(title) in VAGUE)
     place = [layout.place, f"the block at {origin.cell()}" if origin else ""]
-    layout.parts.append(Part(key, ", ".join(filter(None, place)), kept))
+    layout.parts.append(Part(key, ", ".join(filter(None, place)), kept, is_firm))
     layout.notes += remarks
     for around in (above, rows[end:]):
         _add_captioned(layout, around)
@@ -172,4 +208,4 @@ def _add_table(layout: Layout, key: str, rows: list[Row], origin: Row | None = N
 def _is_setting(row: Row) -> bool:
     caption, texts = caption_of(row.first_text), [row.text(k) for k in row.filled()]
     choices = CHOICES.get(caption.key, ()) if caption else ()
-    return any(map(is_formula, texts)) or (len(texts) == 2 and folded(texts[1]) in choices)
+    return len(texts) <= 2 and (any(map(is_formula, texts)) or folded(texts[-1]) in choices)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 from bfre_sat.io.read.tables.grid import Grid, require_cells
-from bfre_sat.io.read.vocabulary import NUMERIC, argument_called, fallback_called
+from bfre_sat.io.read.vocabulary import NUMERIC, key_called
 
 Rows = Iterator[tuple[int, list[str]]]
 
@@ -14,23 +14,27 @@ Rows = Iterator[tuple[int, list[str]]]
 NEAR = 200
 
 _MATRIX = re.compile(
-    rf"""(?: \[(?=[\s\[]*+[-+.\d{MINUS_SIGNS}])(?P<plain>(?:[^\[\]]++|\[[^\[\]]*+\])*+)\]
+    rf"""(?: \[(?=[\s\[]{{0,200}}+[-+.\d{MINUS_SIGNS}])(?P<plain>(?:[^\[\]]++|\[[^\[\]]*+\])*+)\]
       | \((?P<tuple>[-+.,;/\d\s{MINUS_SIGNS}]++)\)
       | (?:\\left\s*[\[(]\s*)?
         \\begin\{{(?:array\}}\s*\{{[^{{}}]*|(?:[bBp]|small)?matrix\*?)\}}(?:\[[rlc]\])?
         (?P<latex>(?:[^\\]++|\\(?!end\{{|begin\{{).)*+)\\end\{{\w+\*?\}}(?:\s*\\right\s*[\])])? )
-      (?P<transposed>\.?['′ᵀ]|\s*\^[\s{{]*(?:\\\w+[\s{{]*)?(?:[Tt]\b|\\top|\\intercal)\}}*)?""",
+      (?P<transposed>\.?['′ᵀ]|T\b|\s*\^[\s{{]*(?:\\\w+[\s{{]*)?(?:[Tt]\b|\\top|\\intercal)\}}*)?""",
     re.VERBOSE | re.DOTALL,
 )
 # What sets mathematics apart or spaces it, and says nothing itself.
 _MARKUP = re.compile(
     r"\$|\\[\[\](),;! \\]|\\q?quad|\\(?:begin|end)\{(?:equation|align|gather|document)\w*\*?\}|&"
 )
-_LABEL = re.compile(r"([^\n=;,]{1,40}?)(?:\^[{ ]*[Tt]\}?|ᵀ)?\s*:?=\s*(?:(?:np\.)?array\()?\Z")
+_LABEL = re.compile(
+    r"([^\n=:;,]{1,40}?)(\^[{ ]*[Tt]\}?|[ᵀ'′])?\s*(?::?=|:)\s*(?:(?:np\.)?array\()?\Z"
+)
 _FRACTION = re.compile(r"\\[dt]?frac\s*(?:\{\s*(\d+)\s*\}|(\d))\s*(?:\{\s*(\d+)\s*\}|(\d))")
 _FILLER = re.compile(r'[ \t;,.)"]*')
 # After a matrix may come a comment or the next name, but no arithmetic.
 _END = re.compile(_FILLER.pattern + r"+(?:$|[%#]|[A-Za-z\\][^=*/]{0,30}=)")
+_LATEX = re.compile(r"\\(?:begin\{|(?:min|max)(?![A-Za-z]))")
+_LAST_WORD = re.compile(r"(?:where|and|with|let|.*\b(?:matrix|vector))\s+(.+)", re.IGNORECASE)
 _LINE = re.compile(r"[\r\n]")
 _ROW_END = re.compile(r";|\]|\r\n?|\n")
 
@@ -41,21 +45,24 @@ def extracted(text: str, name: str, place: str) -> tuple[list[Grid], str]:
     A matrix counts if a name is set equal to it, or if it begins a line in a file that has a name.
     """
     grids, kept, at, line = [], [], 0, 1
-    unmarked = _unmarked if "\\begin{" in text else str
+    unmarked = _unmarked if _LATEX.search(text) else str
     for matrix in _MATRIX.finditer(text) if any(mark in text for mark in "[(\\") else ():
         near = unmarked(text[max(at, matrix.start() - NEAR) : matrix.start()])
         after = _LINE.split(unmarked(text[matrix.end() : matrix.end() + NEAR]))[0]
         label, own_line = _LABEL.search(near), _LINE.split(near)[-1].strip()
         title, is_whole = label[1].strip(' \t"') if label else "", _END.match(after)
+        if not _is_numeric(title) and (last := _LAST_WORD.fullmatch(title)):
+            title = last[1]
         if not _is_numeric(title):
-            title = name if is_whole and (label or not own_line) else ""
+            is_alone = "=" in label[0] and not title.startswith("x") if label else not own_line
+            title = name if is_whole and is_alone else ""
         if not _is_numeric(title) or own_line.startswith(("%", "#")):
             continue
         line += text.count("\n", at, matrix.start())
         if not is_whole:
             raise InputError(f"line {line}: {quoted(after)} follows a matrix; give it plainly")
         where = place if title == name else f"{place}, matrix {quoted(title)}".removeprefix(", ")
-        grids.append(_grid(matrix, line, Grid(title, where)))
+        grids.append(_grid(matrix, line, Grid(title, where), bool(label and label[2])))
         before, caption = unmarked(text[at : matrix.start()]), label[0] if label else ""
         kept += [before.removesuffix(caption), "\n" * (caption + matrix[0]).count("\n")]
         at = next(_FILLER.finditer(text, matrix.end())).end()
@@ -64,7 +71,7 @@ def extracted(text: str, name: str, place: str) -> tuple[list[Grid], str]:
 
 
 def _is_numeric(name: str) -> bool:
-    return (argument_called(name) or fallback_called(name)) in NUMERIC
+    return key_called(name) in NUMERIC
 
 
 def bracketed_rows(inside: str) -> Rows:
@@ -89,7 +96,7 @@ def _latex_rows(inside: str) -> Rows:
         line += row.count("\n")
 
 
-def _grid(matrix: re.Match[str], first_line: int, grid: Grid) -> Grid:
+def _grid(matrix: re.Match[str], first_line: int, grid: Grid, names_transpose: bool) -> Grid:
     if matrix["latex"] is None:
         inside = re.sub(r"(?<!\d)[%#].*", "", matrix["plain"] or matrix["tuple"])
         rows = list(bracketed_rows(re.sub(r"\.\.\.[ \t\r]*\n", " ", inside)))
@@ -101,7 +108,7 @@ def _grid(matrix: re.Match[str], first_line: int, grid: Grid) -> Grid:
                 f"line {first_line + offset}: a row has {len(cells)} entries, but the first has "
                 f"{len(rows[0][1])}"
             )
-    if matrix["transposed"]:
+    if bool(matrix["transposed"]) != names_transpose:
         rows = [(0, list(column)) for column in zip(*(cells for _, cells in rows), strict=True)]
     for number, (_, cells) in enumerate(rows, 1):
         grid.add(number, cells)

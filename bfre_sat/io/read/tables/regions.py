@@ -6,15 +6,18 @@ stacked, side by side, or both.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import count
 
 from bfre_sat.io.read.tables.captions import Caption, caption_of
 from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.headings import is_text
-from bfre_sat.io.read.tables.numerals import has_numbers
+from bfre_sat.io.read.tables.numerals import has_numbers, is_degree, is_number
 from bfre_sat.io.read.vocabulary import NUMERIC, SETTINGS
 
 # How many rows show where a block's columns begin, or may part a caption from its numbers.
 NEAR_ROWS = 3
+# A row with more is data.
+MOST_CAPTIONS = 30
 
 
 @dataclass
@@ -60,15 +63,35 @@ def regions_of(rows: Sequence[Row]) -> tuple[list[Region], list[Row]]:
     regions: list[Region] = []
     active: list[Region] = []
     unclaimed: list[Row] = []
+    header = None
     for position, row in enumerate(rows):
+        if _heads_next(row, rows[position + 1 : position + 2]):
+            header = row
+            continue
         if fresh := _captions(row, active):
             regions += fresh
             active = _with(fresh, active, _unbroken(rows[position : position + NEAR_ROWS + 1]))
+        if header and fresh:
+            fresh[0].rows.append(header)
+        elif header:
+            (active[0].take if active else unclaimed.append)(header)
+        header = None
         starts = [0, *(region.start for region in active)]
         for owner, start, end in zip([None, *active], starts, [*starts[1:], None], strict=True):
             if (part := row.between(start, end) if start or end is not None else row).cells:
                 (owner.take if owner else unclaimed.append)(part)
     return regions, unclaimed
+
+
+def _heads_next(row: Row, following: Sequence[Row]) -> bool:
+    """Whether it names the numbers of a row such as c, 4, -3, and so comes before their caption."""
+    if not following or following[0].number != row.number + 1 or has_numbers(row):
+        return False
+    caption = caption_of(following[0].first_text)
+    if not caption or caption.key not in ("c", "Q", "objective"):
+        return False
+    numbers = [k for k in following[0].filled() if is_number(following[0][k])]
+    return len(numbers) > 1 and all(row[k] and not caption_of(row[k]) for k in numbers)
 
 
 def _unbroken(rows: Sequence[Row]) -> list[Row]:
@@ -79,9 +102,12 @@ def _unbroken(rows: Sequence[Row]) -> list[Row]:
 
 def _captions(row: Row, active: list[Region]) -> list[Region]:
     fresh: list[Region] = []
+    seen = count(1)
     for k, cell in enumerate(row.cells):
         if not (isinstance(cell, str) and cell[:1].isalpha() and (caption := caption_of(cell))):
             continue
+        if next(seen) > MOST_CAPTIONS:
+            return []
         left = [region for region in (*fresh, *active) if region.start <= k]
         owner = max(left, key=lambda region: region.start, default=None)
         if owner and owner.caption.key in NUMERIC:
@@ -98,7 +124,10 @@ def _is_name(caption: Caption, row: Row, k: int, owner: Region) -> bool:
     if not owner.awaits_numbers(row):
         last = owner.rows[-1] if owner.rows else owner.origin
         is_in_margin = last.number == row.number - 1 and is_text(last[k]) and has_numbers(row)
-        return caption.is_doubtful and is_in_margin
+        is_foreign = owner.caption.key not in ("c", "Q") and any(
+            is_number(cell) and not is_degree(cell) for cell in row.cells
+        )
+        return caption.is_doubtful and is_in_margin and not is_foreign
     if row[k] == owner.origin[owner.column]:
         return True
     if not caption.is_doubtful:

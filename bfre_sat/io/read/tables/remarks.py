@@ -1,139 +1,146 @@
 """Reads or refuses what stands outside the tables. Only plain titles and notes pass unnoticed."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection
+from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
-from bfre_sat.io.read.file_bytes import Warn
-from bfre_sat.io.read.prose import HINTS, is_formula, setting_meant
+from bfre_sat.io.read.file_bytes import Warn, within
+from bfre_sat.io.read.prose import is_formula
 from bfre_sat.io.read.tables import settings
 from bfre_sat.io.read.tables.captions import sense_and_expression
-from bfre_sat.io.read.tables.grid import Row
-from bfre_sat.io.read.tables.notes import is_comment, is_datum
+from bfre_sat.io.read.tables.layout import LISTS, Layout, Part
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
-from bfre_sat.io.read.vocabulary import NUMERIC, SETTINGS, argument_called
+from bfre_sat.io.read.tables.suspicions import NUMBERS, Suspicion, Weight, suspicions
+from bfre_sat.io.read.vocabulary import SHOWN, folded
 from bfre_sat.model.problem import Problem
 
 OBJECTIVE = ("objective", "c", "Q")
-NUMBERS = "numbers"
 AS_NOTE = "if it is only a note, begin it with #"
-SIGNS = {*"+-−*=≤≥<>", "<=", ">="}
-EXAMPLES = {"sense": "sense, max", "composition": "composition, min"}
+SET_ASIDE = "begin its name with _ to leave it out"
 
-_PAIR = re.compile(r"([^\W\d][\w -]{0,30}?)\s*[:=]\s*'?([^\s']+)'?;?")
-_IN_SYMBOLS = re.compile(r"\bc\s*(?:['′ᵀ·*.]|\^\W*\w+\}?)*\s*x\b", re.IGNORECASE)
-_COMMAND = re.compile(r"(?:^|[:=]\s*(?:to )?)maximi[sz]e\b", re.IGNORECASE)
-_PACKED_NUMBERS = re.compile(
-    r"(?:(?:^|[=:*])\s*\[+|^\w[+-]?\s*=)\s*[-−]?[\d.]+[\s,;]+[-−]?[\d.]|^\W*\\d?frac[{}\d]+$"
-)
-_ASSIGNMENT = re.compile(r"([A-Za-z]\w*[+-]?)\s*(?:\([\d,: ]+\)\s*=|=\s*(?=\S*[-+*/(']\S*$))")
+_NOTATION = re.compile(r"(?<=[cx])\}?(?:\^?\{?t\}?|['′])|[\\{}()^*·$]|(?<=[cx])\.")
+_ARITHMETIC = re.compile(r"\d\s*[*^]|\d\S* [-+−] \d|[a-z]\d[+*^]")
+_IN_SYMBOLS = re.compile(r"cx(?P<squares>\+(?:1/2|1⁄2|0?\.5|[dt]?frac12)xqx|\+xqx/2)?[.,]?")
 
 
-class Suspicion(NamedTuple):
-    """What a cell may state: an argument of `Problem`, or NUMBERS."""
-
-    key: str
-    column: int
-    advice: str
-    is_grave: bool = True
+class _Contradiction(InputError):
+    """The text is an objective, and so no title."""
 
 
-def has_objective(given: dict[str, Any]) -> bool:
-    return any(not isinstance(given[key], InputError) for key in OBJECTIVE if key in given)
+class Remarks:
+    """Adds to `given`, which has the tables. `doubts` has a refusal for each argument in doubt."""
 
+    def __init__(self, given: dict[str, Any], numerals: Numerals, warn: Warn) -> None:
+        self._given, self._numerals, self._warn = given, numerals, warn
+        self._names = given.get("variable_names", ())
+        self._n = len(given["a_plus"][0])
+        self._found: list[tuple[Suspicion, Layout]] = []
+        self.doubts: dict[str, InputError] = {}
 
-def read_objective(text: str, given: dict[str, Any]) -> dict[str, Any]:
-    """What "max Z = ..." adds. If it repeats the tables' objective, that is only the sense."""
-    sense, expression = sense_and_expression(text)
-    read = {"sense": sense} if sense else {}
-    if has_objective(given) and _IN_SYMBOLS.search(expression):
+    def read(self, layout: Layout, taken: Collection[Part]) -> None:
+        """The parts that are not `taken` yet. Call this for every layout before `judge`."""
+        notes, parts = list(layout.notes), [part for part in layout.parts if part not in taken]
+        # Another sheet's settings may be those of an old run, unless it adds to the problem.
+        counts = layout.is_main or layout.has_settings or len(parts) < len(layout.parts)
+        for part in sorted(parts, key=lambda part: part.key != "objective"):
+            is_lacking = self._lacks(part.key)
+            if part.is_table:
+                notes += part.rows
+            elif layout.is_main or (
+                is_lacking and part.key not in LISTS and (counts or part.key == "objective")
+            ):
+                if not self._add_if_meant(part, layout):
+                    notes += part.rows
+                counts |= is_lacking and not self._lacks(part.key)
+            elif part.key not in self._given or part.key == "objective":
+                self._warn(f"{layout.place}: its {part.key} is not read; name the table settings")
+        layout.notes = notes
+        self._found += [(suspicion, layout) for suspicion in suspicions(notes, self._names)]
+
+    def judge(self) -> None:
+        for (key, weight, row, column, advice), layout in self._found:
+            start = f"{layout.place}: " if layout.place else ""
+            refusal = InputError(f"{start}{row.fault(column, f'{advice}; {AS_NOTE}')}")
+            if key == NUMBERS and not layout.is_main:
+                continue
+            if weight in (Weight.MENTION, Weight.HINT):
+                if self._lacks(key) and (weight is Weight.HINT or not self._lacks("objective")):
+                    cell = f"{row.cell(column)}, {quoted(row[column])}"
+                    self._warn(f"{start}{cell}, is read as a note; {advice}")
+            elif key != NUMBERS and self._lacks(key):
+                self.doubts.setdefault(key, refusal)
+            elif weight is Weight.FAULT and layout.is_main:
+                raise refusal
+
+    def judge_numbers(self, layout: Layout, has_equations: bool) -> None:
+        """A table of numbers under another name may be one that the problem lacks."""
+        cells = [cell for row in layout.notes for cell in row.cells if cell]
+        count, n = sum(map(is_number, cells)), self._n
+        is_numeric = 3 * count > len(cells)
+        lacking = [key for key in ("a_minus", "c", "Q") if self._lacks(key)]
+        if has_equations or not is_numeric:
+            fitting = {"c": (n, n + n * n), "Q": (n * n,)}
+            lacking = [key for key in lacking if count in fitting.get(key, ()) and n > 1]
+        # In prose, numbers are costs only beside the variables' names.
+        if not is_numeric and not set(self._names) <= set(cells):
+            lacking = []
+        for key in lacking:
+            self.doubts[key] = InputError(
+                f"{layout.place} holds numbers, and there is no table "
+                f"{' or '.join(SHOWN.get(key, key) for key in lacking)}; rename it, or {SET_ASIDE}"
+            )
+        if is_numeric and not lacking:
+            names = "A+, A-, b, c, Q and settings"
+            self._warn(f"{layout.place} has numbers that are not read; the tables are {names}")
+
+    def _lacks(self, key: str) -> bool:
+        covering = {"objective": OBJECTIVE, "c": ("c", "objective"), "Q": ("Q", "objective")}
+        return not self._given.keys() & covering.get(key, (key,))
+
+    def _add_if_meant(self, part: Part, layout: Layout) -> bool:
+        """For "sense: max" or "min Z = ...", which are titles unless their values make sense."""
+        key, row = part.key, part.rows[0]
+        column = row.filled()[0]
+        try:
+            value = settings.value_of(key, row, column, self._numerals)
+            read = self._objective(value) if key == "objective" else {key: value}
+        except InputError as error:
+            weight, advice = Weight.HINT, f"it does not set the {key}"
+            is_meant = isinstance(error, _Contradiction) or self._is_mathematics(row.first_text)
+            if key == "objective" and is_meant:
+                weight, advice = Weight.FAULT, f"it is no objective for these rows ({error})"
+            self._found.append((Suspicion(key, weight, row, column, advice), layout))
+            return False
+        with within(layout.place):
+            settings.add(self._given, read)
+        return True
+
+    def _is_mathematics(self, text: str) -> bool:
+        is_symbolic = re.search("cx|xqx", _in_symbols(text)) or _ARITHMETIC.search(text[:200])
+        return bool(is_symbolic) or is_formula(text, self._names)
+
+    def _objective(self, text: str) -> dict[str, Any]:
+        """What "max Z = ..." adds. If it repeats the tables' objective, that is only the sense."""
+        given, (sense, expression) = self._given, sense_and_expression(text)
+        read = {"sense": sense} if sense else {}
+        if sense and not expression:
+            return read
+        symbols = _IN_SYMBOLS.fullmatch(_in_symbols(expression.rpartition("=")[2]))
+        if symbols and "c" in given and (symbols["squares"] or "Q" not in given):
+            return read
+        names = self._names or [f"x{j + 1}" for j in range(self._n)]
+        stated = Problem([], None, [], objective=expression, variable_names=names)
+        if is_number(expression.rpartition("=")[2].strip()):
+            raise InputError("it has no variable")
+        if self._lacks("objective"):
+            return read | {"objective": expression}
+        known = {key: given[key] for key in (*OBJECTIVE, "constant") if key in given}
+        if stated != Problem([], None, [], variable_names=names, **known):
+            raise _Contradiction("the file gives another objective too")
         return read
-    names = given.get("variable_names") or [f"x{j + 1}" for j in range(len(given["a_plus"][0]))]
-    stated = Problem([], None, [], objective=expression, variable_names=names)
-    if is_number(expression.rpartition("=")[2].strip()):
-        raise InputError("it has no variable")
-    if not has_objective(given):
-        return read | {"objective": expression}
-    known = {key: given[key] for key in (*OBJECTIVE, "constant") if key in given}
-    if stated != Problem([], None, [], variable_names=names, **known):
-        raise InputError("the file gives another objective too")
-    return read
 
 
-def add_if_meant(key: str, row: Row, given: dict[str, Any], numerals: Numerals) -> Suspicion | None:
-    """For "sense: max" or "min Z = ...", which are titles unless their values make sense."""
-    column = row.filled()[0]
-    try:
-        value = settings.value_of(key, row, column, numerals)
-        read = read_objective(value, given) if key == "objective" else {key: value}
-    except InputError as error:
-        if key == "objective" and is_formula(row.first_text, given.get("variable_names", ())):
-            return Suspicion(key, column, f"it is no objective for these rows ({error})")
-        return Suspicion(key, column, f"it does not set the {key}", is_grave=False)
-    settings.add(given, read)
-    return None
-
-
-def suspicions(notes: Sequence[Row], names: Sequence[str]) -> Iterator[tuple[Row, Suspicion]]:
-    """`names` are the variables'."""
-    known, lone_numbers = {name.casefold() for name in names}, 0
-    for row in notes:
-        found = list(_in_text(row, names))
-        numbers = [k for k in row.filled() if is_number(row[k])]
-        is_lone = numbers == row.filled()
-        lone_numbers += is_lone
-        is_cost = row.first_text.casefold() in known or re.fullmatch(r"[xc]\d+", row.first_text)
-        is_data = bool(numbers[1:] or is_cost or (is_lone and lone_numbers > 1))
-        if is_comment(row):
-            found = [one._replace(is_grave=False) for one in found if one.key != NUMBERS]
-        elif numbers and (is_data or (is_datum(row[numbers[0]]) and not found)):
-            advice = "numbers beside or above the header need a caption such as c or Q"
-            found.append(Suspicion(NUMBERS, numbers[0], advice, is_data))
-        yield from ((row, suspicion) for suspicion in found)
-
-
-def _in_text(row: Row, names: Sequence[str]) -> Iterator[Suspicion]:
-    filled = row.filled()
-    texts = [row.text(k).lstrip("#% ") for k in filled]
-    pair = _PAIR.fullmatch(texts[0])
-    name, value = pair.groups() if pair else (*texts, "")[:2]
-    if value and (key := setting_meant(name.rstrip(":="), value)):
-        advice = f"did you mean {key}? the settings are {', '.join(SETTINGS)}"
-        yield Suspicion(key, filled[0], f"that is no setting; {advice}")
-        return
-    # A statement may be spread over several cells, as when spaces part them.
-    cells = list(zip(filled, texts, strict=True))
-    is_spread = any(text in SIGNS for text in texts)
-    for k, text in [(filled[0], " ".join(texts))] if is_spread else cells:
-        assignment = _ASSIGNMENT.match(text)
-        if _PACKED_NUMBERS.search(text) or (
-            assignment and argument_called(assignment[1]) in NUMERIC
-        ):
-            yield Suspicion(NUMBERS, k, "a matrix must be plain, with a cell for each number")
-        elif is_formula(text, names):
-            advice = "only an objective, after min or max, can be a formula"
-            yield Suspicion("objective", k, advice)
-        for key, hint in HINTS.items():
-            if hint.search(text):
-                is_grave = key == "sense" and bool(_COMMAND.search(text))
-                yield Suspicion(key, k, f"the {key} needs a row such as {EXAMPLES[key]}", is_grave)
-
-
-def act_on(
-    suspicion: Suspicion, row: Row, place: str, is_main: bool, given: dict[str, Any], warn: Warn
-) -> None:
-    """Outside the main grids, only what the problem lacks matters."""
-    key, column, advice, is_grave = suspicion
-    start = f"{place}: " if place else ""
-    is_lacking = not has_objective(given) if key == "objective" else key not in given
-    refusal = InputError(f"{start}{row.fault(column, f'{advice}; {AS_NOTE}')}")
-    if key == NUMBERS and not is_main:
-        return
-    if not is_grave:
-        if is_lacking:
-            warn(f"{start}{row.cell(column)}, {quoted(row[column])}, is read as a note; {advice}")
-    elif key != NUMBERS and is_lacking:
-        given.setdefault(key, refusal)
-    elif is_main and key in (NUMBERS, "objective"):
-        raise refusal
+def _in_symbols(text: str) -> str:
+    """c'x, cᵀx and c^{T} x all become cx."""
+    return _NOTATION.sub("", folded(re.sub(r"\\(?![dt]?frac)[a-z]+", "", text[:200])))

@@ -18,9 +18,12 @@ EXPECTED = {
 
 
 def holds_relations(cells: Iterable[str]) -> bool:
-    return any(
-        not cell.isalpha() and folded(cell) in (*RELATION_SIGNS, "<", ">") for cell in set(cells)
+    """One sign is enough, but words such as "le" count only if all cells are such."""
+    texts = set(cells)
+    has_sign = any(
+        not text.isalpha() and folded(text) in (*RELATION_SIGNS, "<", ">") for text in texts
     )
+    return has_sign or (bool(texts) and all(text.lower() in RELATION_SIGNS for text in texts))
 
 
 def value_of(key: str, row: Row, column: int, numerals: Numerals) -> Any:
