@@ -58,6 +58,7 @@ def arguments(
     above, rows = table[:start], table[start:]
     columns = sorted({k for row in rows for k in row.filled()})
     beside = columns if key not in ("c", "Q") and columns[1:] else []
+    beside = [k for k in beside if not is_meant_as_number(rows[-1][k])]
     signs = [k for k in beside if settings.holds_relations(row.text(k) for row in rows)]
     columns = [k for k in columns if k not in signs[:1]]
     header, label, rows = _margins(above, rows, columns)

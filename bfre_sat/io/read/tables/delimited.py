@@ -33,6 +33,7 @@ _UNSPLIT = re.compile(r"\S {0,3}[;\t|]\W{0,3}\d")
 _BRACKET_PIECES = re.compile(
     r"[\x01-\x08\x0b\x0c\x0e-\x1f\u239b-\u23ad\uf8eb-\uf8fe\xa0\u2002-\u2008]"
 )
+_ONLY_NUMBERS = re.compile(r"(?![-+] )[-+.\deE ]*")
 _CAPTIONED = re.compile(r"([^=:]{1,24}[=:])\s*(\S.*)")
 _TITLE = re.compile(
     r"(?:example|problem|table|figure|page|section) \d[\d.]*(?:$|[:.]? [^\W\d])|\w+: \D",
@@ -103,7 +104,9 @@ def _spaced_records(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
     """Spaces part numbers and names, but not the words of a title or the terms of an objective."""
     tidied = (_BRACKET_PIECES.sub(" ", line).strip() for line in lines)
     for number, (line, following) in enumerate(pairwise(chain(tidied, [""])), 1):
-        if line.startswith(COMMENT_MARKS):
+        if _ONLY_NUMBERS.fullmatch(line):
+            yield number, line.split()
+        elif line.startswith(COMMENT_MARKS):
             # numpy.savetxt writes the header as a comment.
             words = line.split()[1:]
             is_header = len(words) == len(following.split()) and not any(map(is_number, words))
