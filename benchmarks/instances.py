@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
-from benchmarks import published
+from benchmarks import published, shapes
 from bfre_sat import InputError, Problem
 from bfre_sat.model.generators import FAMILIES, generate
 
@@ -14,6 +14,7 @@ SUITES = {
     "small": "concave:30 indefinite:30 convex:30",
     "medium": "convex:60 sparse:60 linear:200 separable:60",
     "large": "concave:100 indefinite:100 convex:80 sparse:120 linear:400 separable:200",
+    "shapes": "facility:1200 vertex_cover:200 reach_linear:120 colouring:240 chain:200",
 }
 
 
@@ -47,10 +48,10 @@ def _named(word: str, seeds: Sequence[int]) -> Iterator[Instance]:
     family, colon, sizes = word.partition(":")
     if word in SUITES:
         yield from instances(SUITES[word].split(), seeds)
-    elif colon and family in FAMILIES:
+    elif colon and (family in FAMILIES or family in shapes.SHAPES):
         for n in whole_numbers(sizes):
             for seed in seeds:
-                group, load = f"{family} {n}", partial(generate, family, n, seed)
+                group, load = f"{family} {n}", partial(_generated, family, n, seed)
                 answer = _optima().get((family, n, seed))
                 yield Instance(f"{group} seed {seed}", group, group, load, answer)
     else:
@@ -60,12 +61,18 @@ def _named(word: str, seeds: Sequence[int]) -> Iterator[Instance]:
             yield Instance(name, name, folder, load, published.answer(path))
 
 
+def _generated(family: str, n: int, seed: int) -> Problem:
+    if family in FAMILIES:
+        return generate(family, n, seed)
+    return Problem(**shapes.problem(family, n, seed))
+
+
 def _files(path: Path) -> list[Path]:
     found = published.files(path) if path.is_dir() else [path] if path.exists() else []
     if not found:
         raise InputError(
             f"{str(path)!r} is not a file, a folder of instances, a suite ({', '.join(SUITES)}) "
-            f"or FAMILY:SIZES with a family among {', '.join(FAMILIES)}"
+            f"or FAMILY:SIZES with a family among {', '.join([*FAMILIES, *shapes.SHAPES])}"
         )
     return found
 

@@ -17,6 +17,8 @@ from bfre_sat.presolve.part import Part
 EXACT_ENUMERATION = Method("enumeration", "solve_without_scip")
 # A part with no more combinations of states than this is solved before the tree could load.
 TINY = 3**6
+# The tree is as quick on a smaller part, however narrow.
+LEAST_TO_ELIMINATE = 100
 # The tree learns no clauses, so where they are the hard part CP-SAT is the safer choice.
 MOST_CLAUSES_PER_BOOLEAN = 6
 
@@ -47,6 +49,22 @@ def solve_automatically(task: Task) -> Outcome:
     states = np.where(part.breakpoints_only, points, 2 * points - 1)
     if np.log(states).sum() <= math.log(TINY + 0.5):
         return run_method(EXACT_ENUMERATION, task)
+    if part.n < LEAST_TO_ELIMINATE or task.frontier is not None:
+        return _search(task)
+    from bfre_sat.methods.elimination import solve_by_elimination
+
+    if (tried := solve_by_elimination(task)) is None:
+        return _search(task)
+    outcome, is_final = tried
+    return outcome if is_final else _after(outcome, _search(replace(task, start=outcome.point)))
+
+
+def _after(earlier: Outcome, later: Outcome) -> Outcome:
+    return replace(later, bound=max(later.bound, earlier.bound))
+
+
+def _search(task: Task) -> Outcome:
+    part = task.part
     # Only the tree can be shared out and resumed.
     wants_tree = task.executor is not None or task.observer.keeps_checkpoints
     wants_cpsat = part.is_separable and (
@@ -71,7 +89,7 @@ def _while_compiling(task: Task) -> Outcome:
     outcome = run_method(stand_in, replace(task, control=control))
     if library.is_loaded.is_set() and not task.control.expired:
         later = run_method(METHODS["branch"], replace(task, start=outcome.point))
-        outcome = replace(later, bound=max(later.bound, outcome.bound))
+        outcome = _after(outcome, later)
     return replace(outcome, waited_for_compiler=library.is_compiling() or library.is_ready())
 
 

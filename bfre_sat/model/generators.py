@@ -49,11 +49,11 @@ def family_data(family: str, n: int, seed: int) -> dict[str, Any]:
     _require_whole(n, "n", LITERALS_PER_ROW)
     _require_whole(seed, "seed", 0)
     rng = np.random.default_rng([seed, n])
-    data = _system(rng, ROWS_PER_VARIABLE[family] * n, n)
+    data = system(rng, ROWS_PER_VARIABLE[family] * n, n)
     if family == "linear":
         data["c"] = rng.integers(-100, 101, n).tolist()
     elif family != "system":
-        q = _hessian(rng, family, n)
+        q = hessian(rng, family, n)
         data["c"] = np.round(-q @ rng.uniform(0.35, 0.65, n), 2).tolist()
         data["Q"] = q.tolist()
     return data
@@ -74,7 +74,7 @@ def _planted_clauses(rng: np.random.Generator, m: int, n: int) -> tuple[np.ndarr
     return columns, upper
 
 
-def _system(rng: np.random.Generator, m: int, n: int) -> dict[str, Any]:
+def system(rng: np.random.Generator, m: int, n: int) -> dict[str, Any]:
     columns, upper = _planted_clauses(rng, m, n)
     b = rng.integers(10, 61, m) / 100
     data: dict[str, Any] = {"b": b.tolist()}
@@ -96,7 +96,7 @@ def _system(rng: np.random.Generator, m: int, n: int) -> dict[str, Any]:
     return data
 
 
-def _hessian(rng: np.random.Generator, family: str, n: int) -> np.ndarray:
+def hessian(rng: np.random.Generator, family: str, n: int) -> np.ndarray:
     if family == "separable":
         return np.diag(rng.integers(-50, 101, n))
     if family in ("convex", "concave"):

@@ -51,6 +51,7 @@ class Node(Struct):
     split: int
     up_first: int
     three_way: int  # whether the children are the two ends and the interval between them
+    is_unfinished: int  # whether the root's relaxation wants more work in place of a split
 
 
 def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
@@ -81,6 +82,7 @@ def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
         split=0,
         up_first=0,
         three_way=0,
+        is_unfinished=0,
     )
 
 

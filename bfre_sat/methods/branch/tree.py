@@ -55,7 +55,7 @@ def bound_node(relaxation: Any, node: Node) -> float:
     """A bound on the node. Each relaxation has its own implementation.
 
     It may narrow the node and offer solutions. Unless the bound reaches the cutoff, it suggests a
-    variable to split, if there is any.
+    variable to split, if there is any. At the root it may ask for another visit instead.
     """
     raise NotImplementedError
 
@@ -100,7 +100,7 @@ def advance(tree: Tree, relaxation: Any, work: int) -> None:
         bound = max(bound, _propagate_fully(node))
         if bound >= node.best.cutoff:
             continue
-        node.variable = NO_VARIABLE
+        node.variable, node.is_unfinished = NO_VARIABLE, 0
         trail_size = node.trail_size
         bound = max(bound, bound_node(relaxation, node))
         if bound < node.best.cutoff and propagate(node):
@@ -138,6 +138,9 @@ def _push_children(tree: Tree, bound: float, was_narrowed: bool) -> None:
             _push(tree, j, low + 1, low + 1, bound)
         for is_upper in (not node.up_first, node.up_first != 0):
             _push(tree, j, above if is_upper else low, high if is_upper else below, bound)
+    elif node.is_unfinished:
+        node.depth -= 1
+        _push(tree, j, low, high, bound)
     elif was_narrowed:
         _push(tree, j, low, high, bound)
     else:

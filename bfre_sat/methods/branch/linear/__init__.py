@@ -18,7 +18,8 @@ from bfre_sat.methods.branch.linear.program import (
     new_program,
     offer_truth,
 )
-from bfre_sat.methods.branch.node import MOST_WORK, Node
+from bfre_sat.methods.branch.linear.root import Root, is_converged, new_root, wants_another_visit
+from bfre_sat.methods.branch.node import MOST_WORK, Node, level
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.tree import bound_node
 from bfre_sat.methods.compiled.kernels import implements, kernel
@@ -36,6 +37,7 @@ class Linear(Struct):
     branching: Branching
     annealing: Annealing
     rounded: Floats
+    root: Root
 
 
 def new_relaxation(scaled: ScaledPart) -> Linear:
@@ -48,6 +50,7 @@ def new_relaxation(scaled: ScaledPart) -> Linear:
         branching=new_branching(program),
         annealing=new_annealing(booleans),
         rounded=np.zeros(len(booleans.weight)),
+        root=new_root(),
     )
 
 
@@ -58,6 +61,7 @@ def _bound_node(linear: Linear, node: Node) -> float:
         return math.inf
     proximal.start_from(iterate, program, parents_slot(linear.branching, program, node))
     bound = _iterate(linear, node)
+    is_rising = node.depth == 0 and wants_another_visit(linear.root, iterate, program, node, bound)
     if bound < node.best.cutoff:
         _offer_rounding(linear, node)
     if bound >= node.best.cutoff:
@@ -67,7 +71,12 @@ def _bound_node(linear: Linear, node: Node) -> float:
         b, reduced = program.boolean[a], iterate.reduced[a]
         if abs(reduced) >= gap_to_cutoff and not fix(linear.booleans, node, b, reduced < 0):
             return math.inf
-    choose(linear.branching, linear.booleans, program, iterate, node, gap_to_cutoff)
+    if is_rising:
+        for up in range(2):
+            proximal.save(iterate, program, 2 * level(-1) + up)
+        node.is_unfinished = 1
+    else:
+        choose(linear.branching, linear.booleans, program, iterate, node, gap_to_cutoff)
     anneal(linear.annealing, linear.booleans, node, program.mean_cost, node.work - work)
     return bound
 
@@ -83,6 +92,7 @@ def _iterate(linear: Linear, node: Node) -> float:
         bound = proximal.bound(iterate, program)
         node.work += (SWEEPS + 1) * program.sweep_work
         is_close = iterate.estimate - bound < ACCURACY * (cutoff - iterate.estimate)
+        is_close &= node.depth > 0 or is_converged(iterate, program, bound)
         if bound >= cutoff or is_close or node.work > limit:
             break
     return bound

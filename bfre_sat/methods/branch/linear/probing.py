@@ -9,7 +9,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Array, Ints
 from bfre_sat.methods.branch.linear.program import Program
-from bfre_sat.methods.branch.linear.proximal import OVER_RELAXATION, Iterate, clipped
+from bfre_sat.methods.branch.linear.proximal import Iterate, clipped
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES, broadcast, load, maximum, minimum, store
 from bfre_sat.methods.compiled.structs import Struct, aligned
@@ -60,7 +60,7 @@ def probe(probes: Probes, iterate: Iterate, program: Program) -> int:
     for lane in range(LANES):
         probes.unclipped[probes.candidates[lane // 2], lane] = PINNED if lane & 1 else -PINNED
     for _ in range(SWEEPS):
-        _sweep(probes, program)
+        _sweep(probes, program, iterate.over_relaxation)
     _estimate(probes, iterate, program, step)
     return (SWEEPS + 2) * program.sweep_work
 
@@ -80,7 +80,7 @@ def _violation(probes: Probes, program: Program, i: int) -> Any:
 
 
 @kernel
-def _sweep(probes: Probes, program: Program) -> None:
+def _sweep(probes: Probes, program: Program, over_relaxation: float) -> None:
     unclipped, start = probes.unclipped, program.start
     for i in range(program.n_rows):
         before = load(probes.multiplier, i, 0)
@@ -91,7 +91,7 @@ def _sweep(probes: Probes, program: Program) -> None:
             a = program.column[k]
             store(unclipped, a, 0, load(unclipped, a, 0) + (after - before) * probes.sign[k])
     for a in range(program.size):
-        move = (_point(probes, a) - load(probes.z, a, 0)) * OVER_RELAXATION
+        move = (_point(probes, a) - load(probes.z, a, 0)) * over_relaxation
         store(probes.z, a, 0, load(probes.z, a, 0) + move)
         store(unclipped, a, 0, load(unclipped, a, 0) + move)
 

@@ -16,12 +16,15 @@ from bfre_sat.methods.branch.node import LEVELS
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
-# step = PROXIMAL_STEP / mean cost, and centre += OVER_RELAXATION × (point − centre).
+# step = PROXIMAL_STEP / mean cost, and at first centre += OVER_RELAXATION × (point − centre).
 PROXIMAL_STEP, OVER_RELAXATION = 0.7, 1.5
+# For a row with more entries, a step that is safe if all of them move is far too short.
+SHORT_ROW = 4
 
 
 class Iterate(Struct):
     step: float
+    over_relaxation: float
     z: Floats  # the centre
     unclipped: Floats  # the centre less step × the reduced costs; the point is this, clipped
     multiplier: Floats
@@ -37,6 +40,7 @@ def new_iterate(program: Program) -> Iterate:
     n, m = len(program.cost), len(program.rhs)
     return Iterate(
         step=1.0,
+        over_relaxation=OVER_RELAXATION,
         estimate=0.0,
         saved_z=np.zeros((2 * LEVELS, n), dtype=np.float32),
         saved_multiplier=np.zeros((2 * LEVELS, m), dtype=np.float32),
@@ -75,19 +79,45 @@ def clipped(value: float) -> float:
 def sweep(iterate: Iterate, program: Program) -> None:
     unclipped, multiplier, start = iterate.unclipped, iterate.multiplier, program.start
     for i in range(program.n_rows):
-        violation = program.rhs[i]
-        for k in range(start[i], start[i + 1]):
-            violation -= program.sign[k] * clipped(unclipped[program.column[k]])
-        change = max(violation * iterate.rate[i], -multiplier[i])
+        if start[i + 1] - start[i] > SHORT_ROW:
+            change = _long_rows_change(iterate, program, i)
+        else:
+            change = max(_violation(iterate, program, i, 0.0) * iterate.rate[i], -multiplier[i])
         if change != 0:
             multiplier[i] += change
             change *= iterate.step
             for k in range(start[i], start[i + 1]):
                 unclipped[program.column[k]] += program.sign[k] * change
     for a in range(program.size):
-        move = OVER_RELAXATION * (clipped(unclipped[a]) - iterate.z[a])
+        move = iterate.over_relaxation * (clipped(unclipped[a]) - iterate.z[a])
         iterate.z[a] += move
         unclipped[a] += move
+
+
+@kernel
+def _violation(iterate: Iterate, program: Program, i: int, shift: float) -> float:
+    """If the row's multiplier rose by shift / step."""
+    violation: float = program.rhs[i]
+    for k in range(program.start[i], program.start[i + 1]):
+        sign = program.sign[k]
+        violation -= sign * clipped(iterate.unclipped[program.column[k]] + sign * shift)
+    return violation
+
+
+@kernel
+def _long_rows_change(iterate: Iterate, program: Program, i: int) -> float:
+    """Newton's step, as only the unclipped columns move, and a secant step if it overshoots."""
+    violation, moving = program.rhs[i], 0.0
+    for k in range(program.start[i], program.start[i + 1]):
+        value = iterate.unclipped[program.column[k]]
+        violation -= program.sign[k] * clipped(value)
+        moving += (value > 0) & (value < 1)
+    change: float = max(violation / (iterate.step * max(moving, 1.0)), -iterate.multiplier[i])
+    if change != 0:
+        after = _violation(iterate, program, i, change * iterate.step)
+        if after * violation < 0:
+            change *= violation / (violation - after)
+    return change
 
 
 @kernel
