@@ -67,4 +67,5 @@ class Task:
     workers: int = 1
     executor: Executor | None = None
     frontier: Frontier | None = None  # where an earlier search stopped
+    most_nodes: float = math.inf  # after about this many, the tree gives up
     observer: Observer = field(default_factory=Observer)

@@ -14,7 +14,7 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import run_method
 from bfre_sat.methods.interface import Observer, Outcome, Task
-from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN, UNSEARCHED, termwise_outcome
+from bfre_sat.methods.termwise_bound import UNSEARCHED, closing_distance, termwise_outcome
 from bfre_sat.presolve import Placement, Reduced
 
 if TYPE_CHECKING:
@@ -94,9 +94,8 @@ class Schedule(Observer):
         return value, outcome.bound, outcome.statistics.get("nodes", 0)
 
     def _closes(self, k: int, bound: float) -> bool:
-        rounding = 2 * ROUNDING_MARGIN * self._reduced.parts[k].size
-        slack = 1.5 * self._absolute_gaps[k] + rounding + self.outcomes[k].tolerance
-        return self._standing[k][0] - bound <= slack
+        slack = closing_distance(self._reduced.parts[k], self._absolute_gaps[k])
+        return self._standing[k][0] - bound <= slack + self.outcomes[k].tolerance
 
     def _is_open(self, k: int) -> bool:
         return not self._closes(k, self.outcomes[k].bound)
@@ -119,7 +118,7 @@ class Schedule(Observer):
             options.workers,
             options.executor,
             frontier if frontier and self._closes(k, frontier.pruned_dual_bound) else None,
-            self,
+            observer=self,
         )
         self._record(run_method(METHODS[options.method], task))
         if self.is_checkpoint_due():

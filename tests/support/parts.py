@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import random
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,6 +11,10 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.presolve import Placement, reduce
+from tests.support.random_problems import HESSIANS, as_problem, random_objective, random_system
+
+CASES = 150
+SCALES = [1, 1, Fraction(1, 10**8), 10**8, "uneven"]
 
 
 def whole_part(problem):
@@ -52,3 +58,41 @@ def _solves_clauses(part, x):
     return np.all(
         [np.ones(len(x), dtype=bool), *(holds[:, a:b].any(axis=1) for a, b in rows)], axis=0
     )
+
+
+def clause_system(rng, n):
+    """Rows of one to five literals, some with thresholds inside the box."""
+    m, levels = rng.randint(0, 3 * n), rng.choice([[0.5], [0.5], [0.5, 0.5, 0.55], [0.5, 0.6, 1]])
+    plus, minus = [[0] * n for _ in range(m)], [[0] * n for _ in range(m)]
+    for i in range(m):
+        for j in (rng.choices if i == 0 else rng.sample)(
+            range(n), k=rng.choice([2, 3, 3, 3, 3, 3, 5])
+        ):
+            rng.choice([plus, minus])[i][j] = rng.choice(levels) if j < 3 else 0.5
+    return {"a_plus": plus, "a_minus": minus, "b": [0.5] * m, "relation": ">="}
+
+
+def rescaled(objective, scale, rng):
+    """Scaled as a whole, or each variable by its own power of ten."""
+    n = len(objective["c"])
+    factor = [Fraction(10) ** rng.randint(-3, 3) if scale == "uneven" else 1 for _ in range(n)]
+    whole = 1 if scale == "uneven" else scale
+    return objective | {
+        "c": [Fraction(value) * whole * factor[j] for j, value in enumerate(objective["c"])],
+        "Q": [
+            [value * whole * factor[i] * factor[j] for j, value in enumerate(row)]
+            for i, row in enumerate(objective["Q"])
+        ],
+    }
+
+
+def random_parts(relaxation, seed, count=CASES):
+    hessians = ["none", "diagonal"] if relaxation == "linear" else HESSIANS
+    for k in range(count):
+        rng = random.Random(f"{seed}-{k}")
+        is_small = rng.random() < 0.3
+        n = rng.randint(2, 5) if is_small else rng.randint(6, 9) + 2 * (relaxation == "linear")
+        system = random_system(rng, rng.randint(1, 5), n) if is_small else clause_system(rng, n)
+        objective = rescaled(random_objective(rng, n, hessians), rng.choice(SCALES), rng)
+        if found := whole_part(as_problem(system | objective)):
+            yield *found, rng

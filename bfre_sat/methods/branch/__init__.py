@@ -10,6 +10,7 @@ from bfre_sat.methods.branch.subdivision import Subdivision
 from bfre_sat.methods.branch.threads import ThreadedSearch
 from bfre_sat.methods.compiled import library
 from bfre_sat.methods.interface import WHOLE, Frontier, Outcome, Task
+from bfre_sat.methods.shor_bound import shor_bound
 from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
 
 Search = ThreadedSearch | DistributedSearch
@@ -41,18 +42,23 @@ def _search(task: Task) -> Outcome:
     searcher = Searcher(task.part, task.start, task.absolute_gap, relaxation=relaxation)
     searcher.find_first_point(control)
     subproblems = task.frontier.subproblems if task.frontier else [WHOLE]
-    search = _parallelise(ThreadedSearch([searcher], subproblems), task)
+    search = _parallelise(ThreadedSearch([searcher], subproblems, control, task.most_nodes), task)
+    # The tree's own bound is weak on such a part, so one that outlasts a round gets a better.
+    wants_shor = relaxation == "diagonal_dominance" and not task.part.is_separable
+    floor = -math.inf
     try:
-        while not search.is_done and not control.expired:
+        while not search.is_done and not control.expired and search.nodes < task.most_nodes:
             search.work(control.within(ROUND_SECONDS * min(max(control.elapsed, 1), 4)))
-            bound = min(search.open_bound, _pruned_bound(search, task))
+            if wants_shor and not search.is_done and search.nodes < task.most_nodes:
+                floor, wants_shor = shor_bound(task.part, control), False
+            bound = max(floor, min(search.open_bound, _pruned_bound(search, task)))
             observer.progress(search.value, bound, search.nodes)
             if observer.is_checkpoint_due():
-                observer.checkpoint(_outcome(search, task, subdivision))
+                observer.checkpoint(_outcome(search, task, subdivision, floor))
     finally:
         if isinstance(search, DistributedSearch):
             search.withdraw()
-    return _outcome(search, task, subdivision)
+    return _outcome(search, task, subdivision, floor)
 
 
 def _parallelise(alone: ThreadedSearch, task: Task) -> Search:
@@ -65,7 +71,7 @@ def _parallelise(alone: ThreadedSearch, task: Task) -> Search:
         return DistributedSearch(alone, task, task.executor)
     for seed in range(2, task.workers + 1):
         if not task.control.expired:
-            alone.searchers.append(Searcher(task.part, alone.point, task.absolute_gap, seed))
+            alone.searchers.append(alone.searchers[0].twin(seed))
     return alone
 
 
@@ -76,7 +82,7 @@ def _pruned_bound(search: Search, task: Task) -> float:
     return min(pruned, search.leaf_bound, earlier)
 
 
-def _outcome(search: Search, task: Task, subdivision: Subdivision | None) -> Outcome:
+def _outcome(search: Search, task: Task, subdivision: Subdivision | None, floor: float) -> Outcome:
     closed, frontier = _pruned_bound(search, task), None
     statistics = {"nodes": search.nodes}
     if isinstance(search, DistributedSearch):
@@ -84,4 +90,5 @@ def _outcome(search: Search, task: Task, subdivision: Subdivision | None) -> Out
     if not search.is_done:
         frontier = Frontier(search.open_subproblems(), closed, subdivision is not None)
     point = subdivision.original_point(search.point) if subdivision else search.point
-    return Outcome("branch", point, min(closed, search.open_bound), statistics, frontier=frontier)
+    bound = max(floor, min(closed, search.open_bound))
+    return Outcome("branch", point, bound, statistics, frontier=frontier)

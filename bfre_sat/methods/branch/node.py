@@ -30,6 +30,7 @@ class Node(Struct):
     trail_size: int
     propagated: int  # how much of the trail unit propagation has seen
     depth: int
+    root_depth: int  # that of the subproblem that was loaded
     work: int  # a rough count of nanoseconds, which unlike the clock is repeatable
 
     # The clauses that are not yet met, with the literals that can still hold.
@@ -52,6 +53,7 @@ class Node(Struct):
     up_first: int
     three_way: int  # whether the children are the two ends and the interval between them
     is_unfinished: int  # whether the root's relaxation wants more work in place of a split
+    is_diving: int  # whether this is on a search for a point, which the open root covers
 
 
 def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
@@ -66,6 +68,7 @@ def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
         trail_size=0,
         propagated=0,
         depth=0,
+        root_depth=0,
         work=0,
         n_open=0,
         open_clause=np.empty(m, dtype=np.int64),
@@ -83,6 +86,7 @@ def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
         up_first=0,
         three_way=0,
         is_unfinished=0,
+        is_diving=0,
     )
 
 

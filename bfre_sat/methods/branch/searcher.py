@@ -38,7 +38,8 @@ class Searcher:
         self.accept(start, part.value(start.x))
         self._node = new_node(scaled.model, self._best, part.breakpoints_only)
         self._tree = new_tree(self._node)
-        self._relaxation = new_relaxation(relaxation or relaxation_name(part), scaled)
+        self._relaxation_name = relaxation or relaxation_name(part)
+        self._relaxation = new_relaxation(self._relaxation_name, scaled)
         self._tabu = new_tabu_search(scaled.model, self._best, part.breakpoints_only, seed)
         self._slice, self._tabu_share = FIRST_SLICE, TABU_SHARE
 
@@ -53,6 +54,10 @@ class Searcher:
     @property
     def nodes(self) -> int:
         return self._tree.nodes
+
+    @property
+    def work(self) -> int:
+        return self._node.work
 
     @property
     def n_open(self) -> int:
@@ -93,9 +98,9 @@ class Searcher:
     def search_one_node(self) -> None:
         advance(self._tree, self._relaxation, 1)
 
-    def search_to_a_split(self) -> None:
+    def search_to_a_split(self, control: Control | None = None) -> None:
         """Open subproblems list decisions alone, so all that comes before a split is lost."""
-        while self.n_open == 1:
+        while self.n_open == 1 and not (control and control.expired):
             self.search_one_node()
 
     def search_slice(self) -> None:
@@ -118,6 +123,10 @@ class Searcher:
             bound = self._tree.bounds[MOST_LISTED : self.n_open].min()
             listed.append(Subproblem(_merged(ancestor), self._unscaled_bound(bound)))
         return listed
+
+    def twin(self, seed: int) -> "Searcher":
+        """Another for the same part, with the same best point and no open node."""
+        return Searcher(self.part, self.point, self.absolute_gap, seed, self._relaxation_name)
 
     def donate_subproblem(self) -> Subproblem:
         """Remove the shallowest open node, which is likely the largest."""

@@ -55,7 +55,8 @@ def bound_node(relaxation: Any, node: Node) -> float:
     """A bound on the node. Each relaxation has its own implementation.
 
     It may narrow the node and offer solutions. Unless the bound reaches the cutoff, it suggests a
-    variable to split, if there is any. At the root it may ask for another visit instead.
+    variable to split, if there is any. At the root it may ask for another visit, and for a dive
+    before that: a path that follows each split's first child alone.
     """
     raise NotImplementedError
 
@@ -65,7 +66,8 @@ def load_subproblem(tree: Tree, n_decisions: int, bound: float) -> None:
     """Make the node that the path's first decisions lead to the only open one."""
     node = tree.node
     undo(node, 0)
-    tree.size, node.depth = 0, n_decisions - 1
+    tree.size, node.depth, node.is_diving = 0, n_decisions - 1, 0
+    node.root_depth = n_decisions
     is_possible = True
     for depth in range(n_decisions):
         is_possible &= _decide(tree, depth, tree.path[depth])
@@ -94,6 +96,7 @@ def advance(tree: Tree, relaxation: Any, work: int) -> None:
         undo(node, top[TRAIL_SIZE])
         node.work += 200
         node.depth = top[DEPTH]
+        node.is_diving *= node.depth > node.root_depth
         if bound >= node.best.cutoff or not _decide(tree, node.depth, top):
             continue
         tree.nodes += 1
@@ -131,16 +134,27 @@ def _push_children(tree: Tree, bound: float, was_narrowed: bool) -> None:
     node = tree.node
     j = max(node.variable, 0)
     low, high, split = node.low[j], node.high[j], node.split
-    if node.variable != NO_VARIABLE and low <= split < high:
+    if node.is_unfinished:
+        node.depth -= 1
+        _push(tree, j, low, high, bound)
+        node.depth += 1
+    has_split = node.variable != NO_VARIABLE and low <= split < high
+    if node.is_unfinished or node.is_diving:
+        if has_split:
+            _push(
+                tree,
+                j,
+                split + 1 if node.up_first else low,
+                high if node.up_first else split,
+                bound,
+            )
+    elif has_split:
         below, above = split, split + 1
         if node.three_way and high - low == 2:
             below, above = low, high
             _push(tree, j, low + 1, low + 1, bound)
         for is_upper in (not node.up_first, node.up_first != 0):
             _push(tree, j, above if is_upper else low, high if is_upper else below, bound)
-    elif node.is_unfinished:
-        node.depth -= 1
-        _push(tree, j, low, high, bound)
     elif was_narrowed:
         _push(tree, j, low, high, bound)
     else:

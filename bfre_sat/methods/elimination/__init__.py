@@ -6,48 +6,55 @@ takes time in proportion to the number of variables.
 """
 
 import math
+from typing import NamedTuple
 
-import numpy as np
-
+from bfre_sat.base.deadline import Control
 from bfre_sat.methods.elimination.buckets import Buckets
 from bfre_sat.methods.elimination.grid import Grid
-from bfre_sat.methods.elimination.order import narrow_order
+from bfre_sat.methods.elimination.order import Order, narrow_order
 from bfre_sat.methods.interface import Outcome, Task
 from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
-from bfre_sat.presolve.part import Point
+from bfre_sat.presolve.part import Part, Point
 
 # The larger the part, the less hope the tree has, and so the larger the tables may be at first.
 FIRST_CELLS_PER_SQUARED_VARIABLE, MOST_CELLS = 50, 40_000_000
 MOST_PASSES = 200
 
 
-def solve_by_elimination(task: Task) -> tuple[Outcome, bool] | None:
-    """The outcome, and whether it is final. None if the part is not narrow enough to try."""
-    part = task.part
-    if (order := narrow_order(part, task.control)) is None:
-        return None
-    grid = Grid.of(part)
-    if order.cells(np.diff(grid.start).tolist()) > FIRST_CELLS_PER_SQUARED_VARIABLE * part.n**2:
-        return None
-    buckets, margin = Buckets(part, order), ROUNDING_MARGIN * part.size
-    best, value, bound, passes = task.start, part.value(task.start.x), -math.inf, 0
-    while passes < MOST_PASSES and value - bound > task.absolute_gap + margin:
-        if order.cells(np.diff(grid.start).tolist()) > MOST_CELLS:
-            break
-        if (minimum := buckets.minimise(grid, task.control)) is None:
-            break
-        point = Point(grid.state[minimum.chosen], grid.x[minimum.chosen])
-        if (own := part.value(point.x)) < value:
-            best, value = point, own
-        # What was dropped is no better than the best point of that time.
-        bound, passes = max(bound, min(minimum.bound, value) - margin), passes + 1
-        task.observer.progress(value, bound, passes)
-        coarse = grid.coarse_at(minimum.chosen, task.absolute_gap / (2 * part.n))
-        if not coarse.any():
-            break
-        is_live = minimum.forced_bounds <= value + margin
-        is_live[minimum.chosen] = True
-        grid, kept = grid.near(is_live)
-        grid = grid.halved(coarse[kept])
-    is_final = value - bound <= task.absolute_gap + margin or task.control.expired
-    return Outcome("elimination", best, bound, {"nodes": passes}), is_final
+class Elimination(NamedTuple):
+    order: Order
+    first_grid: Grid
+
+    @staticmethod
+    def of(part: Part, control: Control) -> "Elimination | None":
+        """None if the part is not narrow enough to try."""
+        if (order := narrow_order(part, control)) is None:
+            return None
+        grid = Grid.of(part)
+        most_cells = min(FIRST_CELLS_PER_SQUARED_VARIABLE * part.n**2, MOST_CELLS)
+        return Elimination(order, grid) if order.cells(grid.sizes) <= most_cells else None
+
+    def solve(self, task: Task) -> Outcome:
+        """It stops short of a proof if the tables outgrow their limit."""
+        (order, grid), part = self, task.part
+        buckets, margin = Buckets(part, order), ROUNDING_MARGIN * part.size
+        best, value, bound, passes = task.start, part.value(task.start.x), -math.inf, 0
+        while passes < MOST_PASSES and value - bound > task.absolute_gap + margin:
+            if order.cells(grid.sizes) > MOST_CELLS:
+                break
+            if (minimum := buckets.minimise(grid, task.control)) is None:
+                break
+            point = Point(grid.state[minimum.chosen], grid.x[minimum.chosen])
+            if (own := part.value(point.x)) < value:
+                best, value = point, own
+            # What was dropped is no better than the best point of that time.
+            bound, passes = max(bound, min(minimum.bound, value) - margin), passes + 1
+            task.observer.progress(value, bound, passes)
+            coarse = grid.coarse_at(minimum.chosen, task.absolute_gap / (2 * part.n))
+            if not coarse.any():
+                break
+            is_live = minimum.forced_bounds <= value + margin
+            is_live[minimum.chosen] = True
+            grid, kept = grid.near(is_live)
+            grid = grid.halved(coarse[kept])
+        return Outcome("elimination", best, bound, {"nodes": passes})

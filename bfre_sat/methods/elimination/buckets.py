@@ -59,9 +59,10 @@ class Buckets:
 
     def minimise(self, grid: Grid, control: Control) -> Minimum | None:
         """None if the time ends first. The grid must hold a solution."""
-        start, sizes = grid.start.tolist(), np.diff(grid.start).tolist()
+        start, sizes = grid.start.tolist(), grid.sizes
         spans = [slice(*ends) for ends in pairwise(start)]
-        tables, messages, offsets, error = [], [], [], 0.0
+        tables, offsets, error = [], [], 0.0
+        messages: list[Floats] = []
         largest: list[float] = []
         for bucket in self._buckets:
             if control.expired:
@@ -97,7 +98,7 @@ class Buckets:
                 message = np.where(messages[child] < math.inf, messages[child], 0)
                 tables[child] -= message
                 tables[child] += table.min(axis=others)
-            chosen[j] = int(table[(slice(None), *(chosen[k] for k in rest))].argmin())
+            chosen[j] = int(np.moveaxis(table, 0, -1)[tuple(chosen[k] for k in rest)].argmin())
         return np.array(chosen), rises
 
 

@@ -45,6 +45,10 @@ class Grid:
         return starts_of(self.owner, self.part.n)
 
     @cached_property
+    def sizes(self) -> list[int]:
+        return list(np.diff(self.start).tolist())
+
+    @cached_property
     def _discounts(self) -> tuple[Floats, Floats]:
         """For each value, those that the intervals below and above it ask for."""
         length = np.diff(self.x, append=0.0) * self.is_joined
@@ -83,4 +87,6 @@ class Grid:
         """Without the intervals that have no live end. Also says which values are kept."""
         is_joined = self.is_joined & (is_live | np.roll(is_live, -1))
         kept = is_live | is_joined | np.roll(is_joined, 1)
-        return Grid(self.part, self.owner[kept], self.state[kept], self.x[kept], is_joined[kept]), kept
+        return Grid(
+            self.part, self.owner[kept], self.state[kept], self.x[kept], is_joined[kept]
+        ), kept

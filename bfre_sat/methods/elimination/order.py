@@ -42,7 +42,8 @@ def narrow_order(part: Part, control: Control) -> Order | None:
             neighbours[j].update(owners[start:end])
     waiting = [(len(near), j) for j, near in enumerate(neighbours)]
     heapq.heapify(waiting)
-    position, bags = np.full(part.n, -1), []
+    position = np.full(part.n, -1)
+    bags: list[set[int]] = []
     while waiting:
         degree, j = heapq.heappop(waiting)
         if position[j] >= 0 or degree != len(neighbours[j]):

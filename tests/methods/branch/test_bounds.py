@@ -4,8 +4,6 @@ Local search would find these small optima at once and hide a wrong bound, so it
 """
 
 import math
-import random
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -16,49 +14,8 @@ from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.branch.select_relaxation import RELAXATIONS
 from bfre_sat.methods.interface import WHOLE, Subproblem
 from bfre_sat.presolve.part import Point
-from tests.support.parts import brute_force, whole_part
-from tests.support.random_problems import HESSIANS, as_problem, random_objective, random_system
-
-CASES = 150
-SCALES = [1, 1, Fraction(1, 10**8), 10**8, "uneven"]
-
-
-def clause_system(rng, n):
-    """Rows of one to five literals, some with thresholds inside the box."""
-    m, levels = rng.randint(0, 3 * n), rng.choice([[0.5], [0.5], [0.5, 0.5, 0.55], [0.5, 0.6, 1]])
-    plus, minus = [[0] * n for _ in range(m)], [[0] * n for _ in range(m)]
-    for i in range(m):
-        for j in (rng.choices if i == 0 else rng.sample)(
-            range(n), k=rng.choice([2, 3, 3, 3, 3, 3, 5])
-        ):
-            rng.choice([plus, minus])[i][j] = rng.choice(levels) if j < 3 else 0.5
-    return {"a_plus": plus, "a_minus": minus, "b": [0.5] * m, "relation": ">="}
-
-
-def rescaled(objective, scale, rng):
-    """Scaled as a whole, or each variable by its own power of ten."""
-    n = len(objective["c"])
-    factor = [Fraction(10) ** rng.randint(-3, 3) if scale == "uneven" else 1 for _ in range(n)]
-    whole = 1 if scale == "uneven" else scale
-    return objective | {
-        "c": [Fraction(value) * whole * factor[j] for j, value in enumerate(objective["c"])],
-        "Q": [
-            [value * whole * factor[i] * factor[j] for j, value in enumerate(row)]
-            for i, row in enumerate(objective["Q"])
-        ],
-    }
-
-
-def random_parts(relaxation, seed, count=CASES):
-    hessians = ["none", "diagonal"] if relaxation == "linear" else HESSIANS
-    for k in range(count):
-        rng = random.Random(f"{seed}-{k}")
-        is_small = rng.random() < 0.3
-        n = rng.randint(2, 5) if is_small else rng.randint(6, 9) + 2 * (relaxation == "linear")
-        system = random_system(rng, rng.randint(1, 5), n) if is_small else clause_system(rng, n)
-        objective = rescaled(random_objective(rng, n, hessians), rng.choice(SCALES), rng)
-        if found := whole_part(as_problem(system | objective)):
-            yield *found, rng
+from tests.support.parts import CASES, brute_force, random_parts, whole_part
+from tests.support.random_problems import as_problem
 
 
 def new_searcher(part, start, relaxation):

@@ -40,7 +40,8 @@ import json, logging, os, threading
 from bfre_sat import generate, solve
 def report(key, **options):
     result = solve(generate(key[0], key[1], seed=key[2]), **options)
-    print(json.dumps([result.status, result.objective, result.bound, str(result)]), flush=True)
+    line = json.dumps([result.status, result.objective, result.bound, str(result)[:900]])
+    os.write(1, line.encode() + os.linesep.encode())  # at once, since a fork shares the pipe
 """
 PRELUDE = f"{REDIRECT}library.CHILD = {REDIRECT + STAND_IN!r} + library.CHILD{REPORT}"
 
@@ -141,7 +142,7 @@ from bfre_sat import InputError
 try:
     report({CONVEX}, method="branch")
 except InputError as error:
-    print(json.dumps(str(error)))
+    print(json.dumps(str(error)), flush=True)
 report({LINEAR})
 report(("indefinite", 80, 1), time_limit=0.1)
 storage.keep(targets.host_target(), real)

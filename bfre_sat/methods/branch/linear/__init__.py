@@ -8,6 +8,7 @@ from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch.linear import proximal
 from bfre_sat.methods.branch.linear.annealing import Annealing, anneal, new_annealing
 from bfre_sat.methods.branch.linear.branching import Branching, choose, new_branching, parents_slot
+from bfre_sat.methods.branch.linear.diving import WIDE_GAP, dive, dive_slot
 from bfre_sat.methods.branch.linear.program import (
     TRUE,
     Booleans,
@@ -18,14 +19,19 @@ from bfre_sat.methods.branch.linear.program import (
     new_program,
     offer_truth,
 )
-from bfre_sat.methods.branch.linear.root import Root, is_converged, new_root, wants_another_visit
+from bfre_sat.methods.branch.linear.root import (
+    Root,
+    is_converged,
+    new_root,
+    wants_another_visit,
+)
 from bfre_sat.methods.branch.node import MOST_WORK, Node, level
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.tree import bound_node
 from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
-ROUNDS, SWEEPS = 30, 10
+ROUNDS, DIVE_ROUNDS, SWEEPS = 30, 12, 10
 # Iteration stops once estimate − bound < ACCURACY × (cutoff − estimate).
 ACCURACY = 1.0
 
@@ -59,9 +65,11 @@ def _bound_node(linear: Linear, node: Node) -> float:
     program, iterate, work = linear.program, linear.iterate, node.work
     if not build(program, linear.booleans, node):
         return math.inf
-    proximal.start_from(iterate, program, parents_slot(linear.branching, program, node))
-    bound = _iterate(linear, node)
-    is_rising = node.depth == 0 and wants_another_visit(linear.root, iterate, program, node, bound)
+    slot = dive_slot(node) if node.is_diving else parents_slot(linear.branching, program, node)
+    proximal.start_from(iterate, program, slot)
+    is_root = node.depth == node.root_depth and not linear.root.is_solved
+    bound = _iterate(linear, node, is_root or node.is_diving != 0)
+    is_rising = is_root and wants_another_visit(linear.root, iterate, program, node, bound)
     if bound < node.best.cutoff:
         _offer_rounding(linear, node)
     if bound >= node.best.cutoff:
@@ -71,28 +79,32 @@ def _bound_node(linear: Linear, node: Node) -> float:
         b, reduced = program.boolean[a], iterate.reduced[a]
         if abs(reduced) >= gap_to_cutoff and not fix(linear.booleans, node, b, reduced < 0):
             return math.inf
-    if is_rising:
+    linear.root.is_solved |= is_root and not is_rising
+    starts_dive = is_root and not is_rising and gap_to_cutoff > WIDE_GAP * program.mean_cost
+    if is_rising or starts_dive:
         for up in range(2):
-            proximal.save(iterate, program, 2 * level(-1) + up)
-        node.is_unfinished = 1
-    else:
+            proximal.save(iterate, program, 2 * level(node.depth - 1) + up)
+        node.is_unfinished, node.is_diving = 1, 1 if starts_dive else 0
+    if node.is_diving:
+        dive(linear.booleans, program, iterate, node)
+    elif not is_rising:
         choose(linear.branching, linear.booleans, program, iterate, node, gap_to_cutoff)
     anneal(linear.annealing, linear.booleans, node, program.mean_cost, node.work - work)
     return bound
 
 
 @kernel
-def _iterate(linear: Linear, node: Node) -> float:
+def _iterate(linear: Linear, node: Node, is_thorough: bool) -> float:
     """The last bound, to which the reduced costs belong."""
     program, iterate, cutoff = linear.program, linear.iterate, node.best.cutoff
     bound, limit = -math.inf, node.work + MOST_WORK
-    for _ in range(ROUNDS):
+    for _ in range(DIVE_ROUNDS if node.is_diving else ROUNDS):
         for _ in range(SWEEPS):
             proximal.sweep(iterate, program)
         bound = proximal.bound(iterate, program)
         node.work += (SWEEPS + 1) * program.sweep_work
         is_close = iterate.estimate - bound < ACCURACY * (cutoff - iterate.estimate)
-        is_close &= node.depth > 0 or is_converged(iterate, program, bound)
+        is_close &= not is_thorough or is_converged(iterate, program, bound)
         if bound >= cutoff or is_close or node.work > limit:
             break
     return bound

@@ -25,10 +25,11 @@ class Root(Struct):
     bound: float
     earlier_bound: float  # after half as many visits
     distance: float
+    is_solved: int  # Only a searcher's first subproblem counts as a root.
 
 
 def new_root() -> Root:
-    return Root(visits=0, bound=-math.inf, earlier_bound=-math.inf, distance=math.inf)
+    return Root(visits=0, bound=-math.inf, earlier_bound=-math.inf, distance=math.inf, is_solved=0)
 
 
 @kernel
