@@ -9,9 +9,8 @@ import numpy as np
 from bfre_sat.base.errors import InputError
 from bfre_sat.methods import METHODS, Method, or_tools
 from bfre_sat.methods.compiled import library
-from bfre_sat.methods.interface import Observer, Outcome, Task
+from bfre_sat.methods.interface import Outcome, Task
 from bfre_sat.methods.separable import Choices, fits_linear_relaxation
-from bfre_sat.methods.termwise_bound import closing_distance
 from bfre_sat.model.problem import Problem
 from bfre_sat.presolve.part import Part
 
@@ -20,8 +19,6 @@ EXACT_ENUMERATION = Method("enumeration", "solve_without_scip")
 TINY = 3**6
 # The tree is as quick on a smaller part, however narrow.
 LEAST_TO_ELIMINATE = 100
-# A convex part with few clauses takes the tree a few nodes, and elimination many passes.
-MOSTLY_CONVEX, BRIEF_NODES = 0.9, 20
 # The tree learns no clauses, so where they are the hard part CP-SAT is the safer choice.
 MOST_CLAUSES_PER_BOOLEAN = 6
 
@@ -52,29 +49,13 @@ def solve_automatically(task: Task) -> Outcome:
     states = np.where(part.breakpoints_only, points, 2 * points - 1)
     if np.log(states).sum() <= math.log(TINY + 0.5):
         return run_method(EXACT_ENUMERATION, task)
-    if part.n < LEAST_TO_ELIMINATE or task.frontier is not None:
-        return _search(task)
-    from bfre_sat.methods.elimination import Elimination
+    if part.n >= LEAST_TO_ELIMINATE:
+        from bfre_sat.methods.elimination import Elimination
+        from bfre_sat.methods.portfolio import Portfolio
 
-    if (elimination := Elimination.of(part, task.control)) is None:
-        return _search(task)
-    outcome = Outcome("", task.start, -math.inf)
-    if (part.diagonal > 0).mean() > MOSTLY_CONVEX and not part.is_separable and library.is_ready():
-        brief = replace(task, most_nodes=BRIEF_NODES, workers=1, executor=None, observer=Observer())
-        outcome = replace(run_method(METHODS["branch"], brief), frontier=None)
-    for method in (elimination.solve, _search):
-        if not _is_closed(task, outcome) and (not task.control.expired or not outcome.method):
-            outcome = _after(outcome, method(replace(task, start=outcome.point)))
-    return outcome
-
-
-def _is_closed(task: Task, outcome: Outcome) -> bool:
-    slack = closing_distance(task.part, task.absolute_gap)
-    return task.part.value(outcome.point.x) - outcome.bound <= slack
-
-
-def _after(earlier: Outcome, later: Outcome) -> Outcome:
-    return replace(later, bound=max(later.bound, earlier.bound))
+        if elimination := Elimination.of(part, task.control):
+            return Portfolio(task, _search).solve(elimination)
+    return _search(task)
 
 
 def _search(task: Task) -> Outcome:
@@ -103,7 +84,7 @@ def _while_compiling(task: Task) -> Outcome:
     outcome = run_method(stand_in, replace(task, control=control))
     if library.is_loaded.is_set() and not task.control.expired:
         later = run_method(METHODS["branch"], replace(task, start=outcome.point))
-        outcome = _after(outcome, later)
+        outcome = later.after(outcome)
     return replace(outcome, waited_for_compiler=library.is_compiling() or library.is_ready())
 
 

@@ -1,9 +1,10 @@
 """The contract between `solve` and a method."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,13 @@ class Outcome:
     frontier: Frontier | None = None
     waited_for_compiler: bool = False
 
+    def after(self, earlier: "Outcome") -> "Outcome":
+        """With the better bound, and with the counts of both."""
+        counts = Counter(earlier.statistics)
+        counts.update(self.statistics)
+        proof = earlier if earlier.bound > self.bound else self
+        return replace(self, bound=proof.bound, statistics=counts, tolerance=proof.tolerance)
+
 
 class Observer:
     """What a method tells of its search, from any thread. This one ignores it."""
@@ -67,5 +75,5 @@ class Task:
     workers: int = 1
     executor: Executor | None = None
     frontier: Frontier | None = None  # where an earlier search stopped
-    most_nodes: float = math.inf  # after about this many, the tree gives up
+    most_work: float = math.inf  # roughly in nanoseconds; the tree stops after about this much
     observer: Observer = field(default_factory=Observer)

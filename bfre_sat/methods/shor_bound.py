@@ -7,23 +7,23 @@ size of one factorisation the variables form blocks, and terms between blocks co
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
 import numpy as np
 
 from bfre_encoders.arrays import Floats, Ints, starts_of, sums_by
 from bfre_sat.base.deadline import Control
-from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
+from bfre_sat.methods.termwise_bound import EPSILON, ROUNDING_MARGIN
 from bfre_sat.presolve.part import Part
 
 # A part that fits no single factorisation gets smaller blocks, so that time grows linearly.
 MOST_WHOLE, BLOCK, PANEL = 5000, 1500, 250
 MOST_ENTRIES_PER_VARIABLE = 100
+# Setting up cannot be interrupted. A variable costs as much there as ten entries.
+SET_UP_SECONDS_PER_ENTRY = 5e-7
 RANK, STEPS, MOMENTUM = 16, 400, 0.8
 # Of each row's magnitude: what is tried as an addition to d.
 SAFETY_SHARES = (0.005, 0.05)
-EPSILON = float(np.finfo(float).eps)
 
 
 class _Symmetric(NamedTuple):
@@ -39,9 +39,11 @@ class _Symmetric(NamedTuple):
 
 
 def shor_bound(part: Part, control: Control) -> float:
-    """Minus infinity if the part is dense. It is weaker if the time ends first."""
+    """Minus infinity if the part is dense or the time short. It is weaker if the time ends."""
     n, radius, middle = part.n, (part.upper - part.lower) / 2, (part.upper + part.lower) / 2
     if len(part.q_row) > MOST_ENTRIES_PER_VARIABLE * n:
+        return -math.inf
+    if control.remaining <= SET_UP_SECONDS_PER_ENTRY * (len(part.q_row) + 10 * n):
         return -math.inf
     scaled = part.q_value * radius[part.q_row] * radius[part.q_col]
     block = _blocks(part)
@@ -71,16 +73,18 @@ def shor_bound(part: Part, control: Control) -> float:
 
 def _blocks(part: Part) -> Ints:
     """Runs of a breadth-first order, so that neighbours mostly share a block."""
-    count = 1 if part.n <= MOST_WHOLE else math.ceil(part.n / BLOCK)
-    starts, cols = starts_of(part.q_row, part.n).tolist(), part.q_col.tolist()
-    rank: dict[int, int] = {}
-    for source in range(part.n):
-        waiting = deque([source])
-        while waiting:
-            if (j := waiting.popleft()) not in rank:
-                rank[j] = len(rank)
-                waiting += cols[starts[j] : starts[j + 1]]
-    return np.array([rank[j] * count // part.n for j in range(part.n)])
+    if part.n <= MOST_WHOLE:
+        return np.zeros(part.n, dtype=np.int64)
+    starts, is_new = starts_of(part.q_row, part.n).tolist(), np.ones(part.n, dtype=np.bool_)
+    order: list[int] = []
+    for k in range(part.n):
+        if k == len(order):
+            order.append(int(is_new.argmax()))
+            is_new[order[k]] = False
+        near = part.q_col[starts[order[k]] : starts[order[k] + 1]]
+        order += near[is_new[near]].tolist()
+        is_new[near] = False
+    return np.argsort(order) * math.ceil(part.n / BLOCK) // part.n
 
 
 def _suggestion(
@@ -112,6 +116,8 @@ def _is_semidefinite(h: _Symmetric, members: Ints, shift: Floats, control: Contr
     diagonal = np.diagonal(matrix) + shift
     # A variable with no terms here has a row of zeros.
     is_idle = sums_by(local[h.row[inside]], np.abs(h.value[inside]), size) == 0
+    # What is factored is off by at most (size + 1)·ε·√(m_ii·m_jj) in each entry (Demmel), which
+    # size times that share of the diagonal outweighs. The 4 is to spare.
     np.fill_diagonal(matrix, np.where(is_idle, 1, diagonal * (1 - 4 * (size + 1) ** 2 * EPSILON)))
     for first in range(0, size, PANEL):
         if control.expired:

@@ -13,15 +13,14 @@ from bfre_sat.presolve.part import Part, Point
 
 # Of a part's size: what a method takes off its bound for the rounding of a sum of terms.
 ROUNDING_MARGIN = 1e-13
+EPSILON = float(np.finfo(np.float64).eps)
+# Stands in for the method of a part that none has searched.
+UNSEARCHED = "presolve"
 
 
 def closing_distance(part: Part, absolute_gap: float) -> float:
     """A part is done once its value is this close to its bound."""
     return 1.5 * absolute_gap + 2 * ROUNDING_MARGIN * part.size
-
-
-# Stands in for the method of a part that none has searched.
-UNSEARCHED = "presolve"
 
 
 def parabola_minimum(

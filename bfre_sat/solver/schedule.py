@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -144,12 +143,7 @@ class Schedule(Observer):
     def _record(self, later: Outcome) -> None:
         """Add this turn's outcome to the part's earlier ones."""
         k, earlier = self._turn
-        counts = Counter(earlier.statistics)
-        counts.update(later.statistics)
-        proof = earlier if earlier.bound > later.bound else later
-        self.outcomes[k] = replace(
-            later, bound=proof.bound, statistics=counts, tolerance=proof.tolerance
-        )
+        self.outcomes[k] = later.after(earlier)
         self.waited_for_compiler |= later.waited_for_compiler
         self._standing[k] = self._standing_of(k)
         if later.frontier is None and self._is_open(k):

@@ -2,6 +2,8 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import islice, repeat
 
 import numpy as np
 import pytest
@@ -9,12 +11,13 @@ import pytest
 from benchmarks import shapes
 from bfre_sat import Problem, solve
 from bfre_sat.base.deadline import Control
-from bfre_sat.methods import dispatch, elimination
+from bfre_sat.methods import dispatch, elimination, portfolio
+from bfre_sat.methods.branch import searcher
 from bfre_sat.methods.elimination.buckets import Buckets
-from bfre_sat.methods.interface import Task
+from bfre_sat.methods.interface import Observer, Task
 from tests.support.judging import assert_sound
 from tests.support.oracle import Reference
-from tests.support.parts import brute_force, random_parts
+from tests.support.parts import brute_force, random_parts, whole_part
 from tests.support.random_problems import as_problem, seeded_problems
 
 FOREVER = Control.starting_now(None)
@@ -24,7 +27,7 @@ FOREVER = Control.starting_now(None)
 def for_every_part(monkeypatch):
     monkeypatch.setattr(elimination, "FIRST_CELLS_PER_SQUARED_VARIABLE", 10**3)
     monkeypatch.setattr(elimination, "MOST_CELLS", 10**5)
-    for name in ("TINY", "LEAST_TO_ELIMINATE", "BRIEF_NODES"):
+    for name in ("TINY", "LEAST_TO_ELIMINATE"):
         monkeypatch.setattr(dispatch, name, 0)
 
 
@@ -33,18 +36,16 @@ def chain(n, seed=1):
 
 
 @pytest.mark.parametrize("kind", ["linear", "any"])
-def test_no_pass_bounds_above_the_optimum(for_every_part, monkeypatch, kind):
+def test_no_pass_bounds_above_the_optimum(for_every_part, kind):
     proved = 0
     for part, start, _ in random_parts(kind, "passes", 80):
         if (method := elimination.Elimination.of(part, FOREVER)) is None:
             continue
         optimum = brute_force(part, part.clauses.first, part.clauses.last)
-        for passes in (1, 3, 40):
-            monkeypatch.setattr(elimination, "MOST_PASSES", passes)
-            outcome = method.solve(Task(part, start, 1e-9 * part.size, FOREVER))
+        for outcome, _ in islice(method.passes(Task(part, start, 1e-9 * part.size, FOREVER)), 40):
             assert part.is_solution(outcome.point)
             assert outcome.bound <= optimum + 1e-13 * part.size
-        proved += part.value(outcome.point.x) - outcome.bound <= 2e-9 * part.size
+        proved += optimum - outcome.bound <= 2e-9 * part.size
     assert proved > 30
 
 
@@ -64,7 +65,11 @@ def test_a_forced_bound_holds_for_every_point_with_that_value(for_every_part):
     assert compared > 50
 
 
-def test_whole_problems_get_the_oracle_s_answer(for_every_part):
+@pytest.mark.parametrize("share", [0, 1e-6], ids=["alone", "in turn with the tree"])
+def test_whole_problems_get_the_oracle_s_answer(for_every_part, monkeypatch, share):
+    monkeypatch.setattr(portfolio, "FIRST_SHARE", share)
+    monkeypatch.setattr(portfolio, "SLOW_SHARE", share)
+    monkeypatch.setattr(searcher, "FIRST_SLICE", 1)
     used = 0
     for data in seeded_problems("elimination", 150):
         reference, result = Reference(data), solve(as_problem(data), presolve=False)
@@ -74,7 +79,7 @@ def test_whole_problems_get_the_oracle_s_answer(for_every_part):
         assert result.status == "optimal"
         assert_sound(reference, result, best[0])
         used += "elimination" in (result.method or "")
-    assert used > 30
+    assert used > (5 if share else 30)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -99,3 +104,43 @@ def test_the_tree_goes_on_where_the_passes_stop(monkeypatch):
     result = solve(chain(110))
     assert (result.method, result.status) == ("branch", "optimal")
     assert result.objective == pytest.approx(expected.objective, rel=1e-8)
+
+
+def test_a_singular_fit_is_left_to_the_tree():
+    """A grid converges slowly along the line of exact fits."""
+    rng, n = np.random.default_rng(0), 150
+    a = np.eye(n - 1, n, dtype=int) * rng.integers(1, 4, n) + np.eye(n - 1, n, 1, dtype=int)
+    target = a @ rng.integers(0, 11, n)
+    fit = Problem([], None, [], -20 * a.T @ target, 200 * a.T @ a, constant=int(target @ target))
+    result = solve(fit)
+    assert (result.method, result.exact_objective) == ("branch", 0)
+    assert result.statistics["nodes"] < 20
+
+
+def test_slow_passes_earn_the_tree_its_turns(monkeypatch):
+    passes = elimination.Elimination.passes
+    monkeypatch.setattr(elimination.Elimination, "passes", lambda *a: repeat(next(passes(*a))))
+    result = solve(chain(110), time_limit=120)
+    assert (result.method, result.status) == ("branch", "optimal")
+
+
+def test_each_turn_is_saved_and_a_stopped_search_resumes_with_both_methods():
+    class Saver(Observer):
+        def is_checkpoint_due(self):
+            return True
+
+        def checkpoint(self, outcome):
+            saved.append(outcome)
+
+    saved, (part, start) = [], whole_part(chain(200))
+    task = Task(part, start, 1e-9 * part.size, FOREVER, observer=Saver())
+    last = dispatch.solve_automatically(task)
+    bounds = [outcome.bound for outcome in saved]
+    assert bounds == sorted(bounds) and len(set(bounds)) > 5
+    assert part.value(saved[0].point.x) < part.value(start.x)
+    assert saved[3].frontier is not None
+    resumed = dispatch.solve_automatically(
+        replace(task, start=saved[3].point, frontier=saved[3].frontier)
+    )
+    assert resumed.method == "elimination"
+    assert resumed.bound <= part.value(last.point.x) and last.bound <= part.value(resumed.point.x)

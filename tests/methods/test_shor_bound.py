@@ -20,7 +20,11 @@ def test_it_never_exceeds_the_optimum_however_poor_the_suggestion(monkeypatch, s
     for part, _, _ in random_parts("any", "shor", 60):
         optimum = brute_force(part, part.clauses.first, part.clauses.last)
         assert shor.shor_bound(part, FOREVER) <= optimum
-        assert shor.shor_bound(part, Control.starting_now(0)) <= optimum
+
+
+def test_it_is_not_begun_without_the_time_to_set_up():
+    part, _, _ = next(iter(random_parts("any", "shor", 1)))
+    assert shor.shor_bound(part, Control.starting_now(0)) == -np.inf
 
 
 @pytest.mark.parametrize("panel", [2, 250])

@@ -22,6 +22,8 @@ ROUND_SECONDS = 0.25
 ALONE_SECONDS = 0.02
 # Setting up cannot be interrupted, so it is not begun unless it would end in time.
 SET_UP_SECONDS_PER_ENTRY = 7e-8
+# Of the time that is left. The rest goes to finding better points.
+SHOR_SHARE = 0.7
 
 
 def solve_by_branching(task: Task) -> Outcome:
@@ -40,17 +42,19 @@ def _search(task: Task) -> Outcome:
         subdivision = Subdivision.of(task.part)
         task = replace(task, part=subdivision.part, start=subdivision.finer_point(task.start))
     searcher = Searcher(task.part, task.start, task.absolute_gap, relaxation=relaxation)
-    searcher.find_first_point(control)
+    searcher.find_first_point(control, task.most_work)
     subproblems = task.frontier.subproblems if task.frontier else [WHOLE]
-    search = _parallelise(ThreadedSearch([searcher], subproblems, control, task.most_nodes), task)
+    local = ThreadedSearch([searcher], subproblems, control, task.most_work)
+    search = _parallelise(local, task)
     # The tree's own bound is weak on such a part, so one that outlasts a round gets a better.
     wants_shor = relaxation == "diagonal_dominance" and not task.part.is_separable
     floor = -math.inf
     try:
-        while not search.is_done and not control.expired and search.nodes < task.most_nodes:
+        while not search.is_done and not control.expired and not local.is_spent:
             search.work(control.within(ROUND_SECONDS * min(max(control.elapsed, 1), 4)))
-            if wants_shor and not search.is_done and search.nodes < task.most_nodes:
-                floor, wants_shor = shor_bound(task.part, control), False
+            if wants_shor and not search.is_done and task.most_work == math.inf:
+                floor = shor_bound(task.part, control.within(SHOR_SHARE * control.remaining))
+                wants_shor = False
             bound = max(floor, min(search.open_bound, _pruned_bound(search, task)))
             observer.progress(search.value, bound, search.nodes)
             if observer.is_checkpoint_due():

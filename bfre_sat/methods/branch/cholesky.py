@@ -2,13 +2,10 @@
 
 import math
 
-import numpy as np
-
 from bfre_encoders.arrays import Floats
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES, broadcast, load, store
-
-EPSILON = float(np.finfo(np.float64).eps)
+from bfre_sat.methods.termwise_bound import EPSILON
 
 
 @kernel

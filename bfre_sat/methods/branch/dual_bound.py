@@ -11,11 +11,12 @@ bound is valid whatever they suggest.
 import math
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.methods.branch.cholesky import EPSILON, dot, factor, rounding_share, solve
+from bfre_sat.methods.branch.cholesky import dot, factor, rounding_share, solve
 from bfre_sat.methods.branch.node import Node, restrict
 from bfre_sat.methods.branch.node_qp import NodeQp, local_position
 from bfre_sat.methods.branch.scaled_qp import parabola_argmin
 from bfre_sat.methods.compiled.kernels import kernel
+from bfre_sat.methods.termwise_bound import EPSILON
 
 
 @kernel

@@ -81,13 +81,13 @@ class Searcher:
             scaled = self._scaled
             adopt(self._best, point.state, scaled.position(point), scaled.from_part(value))
 
-    def find_first_point(self, control: Control) -> None:
+    def find_first_point(self, control: Control, most_work: float = math.inf) -> None:
         n = self.part.n
         # A separable part's relaxation soon finds better points than a long tabu search would.
         steps = min(n, SEPARABLE_STEPS) if self.part.is_separable else n
         work = min(FIRST_WORK_PER_SQUARED_VARIABLE * n * steps, MOST_FIRST_WORK)
-        seconds_worth = int(min(control.remaining, 1) * 3e8)
-        run_tabu_search(self._tabu, min(work, seconds_worth))
+        seconds_worth = min(control.remaining, 1) * 3e8
+        run_tabu_search(self._tabu, int(min(work, seconds_worth, most_work)))
 
     def load_subproblem(self, subproblem: Subproblem) -> None:
         """Make this the only open node."""
@@ -99,7 +99,7 @@ class Searcher:
         advance(self._tree, self._relaxation, 1)
 
     def search_to_a_split(self, control: Control | None = None) -> None:
-        """Open subproblems list decisions alone, so all that comes before a split is lost."""
+        """Open subproblems list decisions alone, so all before a split or a dive is lost."""
         while self.n_open == 1 and not (control and control.expired):
             self.search_one_node()
 

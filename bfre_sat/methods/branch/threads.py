@@ -27,10 +27,10 @@ class ThreadedSearch:
         searchers: list[Searcher],
         subproblems: list[Subproblem],
         whole: Control | None = None,
-        most_nodes: float = math.inf,
+        most_work: float = math.inf,
     ) -> None:
         """`whole` is the time of the whole search. One task of an executor has none."""
-        self.searchers, self._whole, self._most_nodes = searchers, whole, most_nodes
+        self.searchers, self._whole, self._most_work = searchers, whole, most_work
         self.point, self.value = searchers[0].point, searchers[0].value
         self._waiting = list(subproblems)
         self._changed = threading.Condition()
@@ -45,6 +45,10 @@ class ThreadedSearch:
     @property
     def is_done(self) -> bool:
         return not self._waiting and not any(searcher.n_open for searcher in self.searchers)
+
+    @property
+    def is_spent(self) -> bool:
+        return sum(searcher.work for searcher in self._all) >= self._most_work
 
     @property
     def nodes(self) -> int:
@@ -118,7 +122,7 @@ class ThreadedSearch:
                 self._waiting.append(searcher.donate_subproblem())
                 self._changed.notify()
             self._idle += 1
-            while not control.expired and not self._has_failed and self.nodes < self._most_nodes:
+            while not control.expired and not self._has_failed and not self.is_spent:
                 if searcher.n_open:
                     self._idle -= 1
                     return True

@@ -96,7 +96,8 @@ def advance(tree: Tree, relaxation: Any, work: int) -> None:
         undo(node, top[TRAIL_SIZE])
         node.work += 200
         node.depth = top[DEPTH]
-        node.is_diving *= node.depth > node.root_depth
+        if node.depth <= node.root_depth:  # back at the root, so any dive is over
+            node.is_diving = 0
         if bound >= node.best.cutoff or not _decide(tree, node.depth, top):
             continue
         tree.nodes += 1
@@ -135,6 +136,7 @@ def _push_children(tree: Tree, bound: float, was_narrowed: bool) -> None:
     j = max(node.variable, 0)
     low, high, split = node.low[j], node.high[j], node.split
     if node.is_unfinished:
+        # The node itself goes back on the stack, at its own depth and not at a child's.
         node.depth -= 1
         _push(tree, j, low, high, bound)
         node.depth += 1

@@ -5,7 +5,7 @@ intervals at the minimiser are halved, and those that cannot hold a better point
 takes time in proportion to the number of variables.
 """
 
-import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from bfre_sat.base.deadline import Control
@@ -19,6 +19,7 @@ from bfre_sat.presolve.part import Part, Point
 # The larger the part, the less hope the tree has, and so the larger the tables may be at first.
 FIRST_CELLS_PER_SQUARED_VARIABLE, MOST_CELLS = 50, 40_000_000
 MOST_PASSES = 200
+WORK_PER_TABLE, WORK_PER_CELL = 50_000, 5
 
 
 class Elimination(NamedTuple):
@@ -34,27 +35,29 @@ class Elimination(NamedTuple):
         most_cells = min(FIRST_CELLS_PER_SQUARED_VARIABLE * part.n**2, MOST_CELLS)
         return Elimination(order, grid) if order.cells(grid.sizes) <= most_cells else None
 
-    def solve(self, task: Task) -> Outcome:
-        """It stops short of a proof if the tables outgrow their limit."""
+    def work(self, grid: Grid) -> int:
+        """Of one pass, in the tree's units."""
+        return WORK_PER_TABLE * len(grid.sizes) + WORK_PER_CELL * self.order.cells(grid.sizes)
+
+    def passes(self, task: Task) -> Iterator[tuple[Outcome, int]]:
+        """Each pass's outcome and work. They end if the tables outgrow their limit."""
         (order, grid), part = self, task.part
         buckets, margin = Buckets(part, order), ROUNDING_MARGIN * part.size
-        best, value, bound, passes = task.start, part.value(task.start.x), -math.inf, 0
-        while passes < MOST_PASSES and value - bound > task.absolute_gap + margin:
+        value = part.value(task.start.x)
+        for _ in range(MOST_PASSES):
             if order.cells(grid.sizes) > MOST_CELLS:
-                break
+                return
             if (minimum := buckets.minimise(grid, task.control)) is None:
-                break
+                return
             point = Point(grid.state[minimum.chosen], grid.x[minimum.chosen])
-            if (own := part.value(point.x)) < value:
-                best, value = point, own
+            value = min(value, part.value(point.x))
             # What was dropped is no better than the best point of that time.
-            bound, passes = max(bound, min(minimum.bound, value) - margin), passes + 1
-            task.observer.progress(value, bound, passes)
+            bound = min(minimum.bound, value) - margin
+            yield Outcome("elimination", point, bound, {"nodes": 1}), self.work(grid)
             coarse = grid.coarse_at(minimum.chosen, task.absolute_gap / (2 * part.n))
             if not coarse.any():
-                break
+                return
             is_live = minimum.forced_bounds <= value + margin
             is_live[minimum.chosen] = True
             grid, kept = grid.near(is_live)
             grid = grid.halved(coarse[kept])
-        return Outcome("elimination", best, bound, {"nodes": passes})

@@ -10,9 +10,8 @@ from bfre_encoders.arrays import Array, Floats, Ints
 from bfre_sat.base.deadline import Control
 from bfre_sat.methods.elimination.grid import Grid
 from bfre_sat.methods.elimination.order import Order
+from bfre_sat.methods.termwise_bound import EPSILON
 from bfre_sat.presolve.part import Part
-
-EPSILON = float(np.finfo(float).eps)
 
 
 class Minimum(NamedTuple):
@@ -77,10 +76,11 @@ class Buckets:
             tables.append(table - offsets[-1])
             messages.append(message - offsets[-1])
             largest.append(float(np.max(messages[-1], where=message < math.inf, initial=0)))
+            # One rounding for each term added, and under eight for the own cost and the offset.
             error += (len(bucket.products) + len(bucket.children) + 8) * EPSILON * magnitude
         least = math.fsum(offsets)
         chosen, rises = self._backward(tables, messages, spans, sizes)
-        # A rise passes through each table on its way once more.
+        # A rise passes through each table once more, with a subtraction and an addition there.
         forced = least + rises * (1 - 4 * len(tables) * EPSILON) - 4 * error
         return Minimum(least - error, grid.start[:-1] + chosen, forced)
 

@@ -31,6 +31,7 @@ def narrow_order(part: Part, control: Control) -> Order | None:
     clauses, lengths = part.clauses, np.diff(part.clauses.clause_start)
     if len(part.q_row) > (2 * MOST_NEIGHBOURS + 1) * part.n:
         return None
+    # A clause has at most two literals of each variable.
     if lengths.max(initial=0) > 2 * MOST_NEIGHBOURS:
         return None
     neighbours: list[set[int]] = [{j} for j in range(part.n)]

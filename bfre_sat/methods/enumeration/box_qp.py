@@ -9,8 +9,8 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats
 from bfre_sat.base.deadline import Control
+from bfre_sat.methods.termwise_bound import EPSILON
 
-EPSILON = float(np.finfo(np.float64).eps)
 MOST_SWEEPS = 200
 
 

@@ -10,11 +10,11 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats
-from bfre_sat.methods.branch.cholesky import EPSILON
 from bfre_sat.methods.branch.linear.program import Program
 from bfre_sat.methods.branch.node import LEVELS
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
+from bfre_sat.methods.termwise_bound import EPSILON
 
 # step = PROXIMAL_STEP / mean cost, and at first centre += OVER_RELAXATION × (point − centre).
 PROXIMAL_STEP, OVER_RELAXATION = 0.7, 1.5

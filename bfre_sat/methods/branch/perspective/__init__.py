@@ -12,7 +12,6 @@ import numpy as np
 
 from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch import dual_bound, low_rank
-from bfre_sat.methods.branch.cholesky import EPSILON
 from bfre_sat.methods.branch.convex_box import build_and_bound
 from bfre_sat.methods.branch.node import MOST_WORK, Node, is_binary
 from bfre_sat.methods.branch.node_qp import NodeQp, new_node_qp
@@ -23,6 +22,7 @@ from bfre_sat.methods.branch.tree import bound_node
 from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.simd import first_lane, lane_sum, load, store, with_first
 from bfre_sat.methods.compiled.structs import Struct
+from bfre_sat.methods.termwise_bound import EPSILON
 
 ROUNDS, SWEEPS = 15, 4
 # A node is given up when the cutoff is further away than this many times the last round's gain.
