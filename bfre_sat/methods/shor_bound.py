@@ -116,7 +116,7 @@ def _is_semidefinite(h: _Symmetric, members: Ints, shift: Floats, control: Contr
     diagonal = np.diagonal(matrix) + shift
     # A variable with no terms here has a row of zeros.
     is_idle = sums_by(local[h.row[inside]], np.abs(h.value[inside]), size) == 0
-    # What is factored is off by at most (size + 1)·ε·√(m_ii·m_jj) in each entry (Demmel), which
+    # What is factored is off by at most (size + 1)·ε·√(m_ii·m_jj) in each entry, which
     # size times that share of the diagonal outweighs. The 4 is to spare.
     np.fill_diagonal(matrix, np.where(is_idle, 1, diagonal * (1 - 4 * (size + 1) ** 2 * EPSILON)))
     for first in range(0, size, PANEL):

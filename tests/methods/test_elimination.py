@@ -42,10 +42,12 @@ def test_no_pass_bounds_above_the_optimum(for_every_part, kind):
         if (method := elimination.Elimination.of(part, FOREVER)) is None:
             continue
         optimum = brute_force(part, part.clauses.first, part.clauses.last)
+        value, bound = part.value(start.x), -math.inf
         for outcome, _ in islice(method.passes(Task(part, start, 1e-9 * part.size, FOREVER)), 40):
             assert part.is_solution(outcome.point)
             assert outcome.bound <= optimum + 1e-13 * part.size
-        proved += optimum - outcome.bound <= 2e-9 * part.size
+            value, bound = min(value, part.value(outcome.point.x)), max(bound, outcome.bound)
+        proved += value - bound <= 2e-9 * part.size
     assert proved > 30
 
 

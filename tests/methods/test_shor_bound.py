@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from bfre_sat.methods import shor_bound as shor
 from tests.support.parts import brute_force, random_parts, whole_part
 
 FOREVER = Control.starting_now(None)
+ENDS_AFTER_SET_UP = SimpleNamespace(remaining=1.0, expired=True)
 
 
 @pytest.mark.parametrize(
@@ -20,6 +23,7 @@ def test_it_never_exceeds_the_optimum_however_poor_the_suggestion(monkeypatch, s
     for part, _, _ in random_parts("any", "shor", 60):
         optimum = brute_force(part, part.clauses.first, part.clauses.last)
         assert shor.shor_bound(part, FOREVER) <= optimum
+        assert -np.inf < shor.shor_bound(part, ENDS_AFTER_SET_UP) <= optimum
 
 
 def test_it_is_not_begun_without_the_time_to_set_up():
