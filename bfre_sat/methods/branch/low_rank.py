@@ -1,7 +1,7 @@
 """The low-rank form of a semidefinite relaxation (Burer and Monteiro).
 
-Each t_a is a short vector, so that t_a·t_b becomes an inner product. Lane 0 is the direction of
-the number 1, and holds t_a's mean; the other lanes hold its deviation from that mean.
+Each t_a is a short vector, so that t_a·t_b becomes an inner product. Its first entry is along
+the number 1, and holds t_a's mean; the others hold its deviation from that mean.
 """
 
 from functools import lru_cache
@@ -13,13 +13,14 @@ from bfre_encoders.arrays import Array, Floats
 from bfre_sat.methods.branch.node import LEVELS, Node, level
 from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.compiled.kernels import kernel
-from bfre_sat.methods.compiled.simd import LANES, broadcast, load, padded, store, with_first
+from bfre_sat.methods.compiled.simd import LANES, broadcast, lane_sum, load, padded, store
 from bfre_sat.methods.compiled.structs import Struct, aligned
 
 NOISE = 0.03
 
 
 class Vectors(Struct):
+    rank: int
     cost: Array  # the node QP's matrix, in single precision
     rows: Array  # by the node QP's indices
     saved: Array  # by level and variable
@@ -27,18 +28,20 @@ class Vectors(Struct):
 
 
 @lru_cache(maxsize=16)
-def _noise(n: int) -> Array:
-    noise = aligned((n, LANES), np.float32)
-    noise[:] = np.random.default_rng(0).standard_normal((n, LANES)) / np.sqrt(LANES)
+def _noise(n: int, rank: int) -> Array:
+    noise = aligned((n, rank), np.float32)
+    noise[:] = np.random.default_rng(0).standard_normal((n, rank)) / np.sqrt(rank)
     return noise
 
 
-def new_vectors(n: int) -> Vectors:
-    noise, saved = _noise(n), aligned((LEVELS * n, LANES), np.float32)
+def new_vectors(n: int, rank: int = LANES) -> Vectors:
+    """The rank must be a multiple of LANES."""
+    noise, saved = _noise(n, rank), aligned((LEVELS * n, rank), np.float32)
     saved[(LEVELS - 1) * n :] = noise
     return Vectors(
-        cost=aligned((n + 1, padded(n + 1)), np.float32),
-        rows=aligned((n + 4, LANES), np.float32),
+        rank=rank,
+        cost=aligned((n + 4, padded(n + 1)), np.float32),
+        rows=aligned((n + 4, rank), np.float32),
         saved=saved,
         noise=noise,
     )
@@ -48,22 +51,33 @@ def new_vectors(n: int) -> Vectors:
 def load_vectors(vectors: Vectors, qp: NodeQp, node: Node) -> None:
     """Start from the parent's vectors. The noise lets a rank that has collapsed grow again."""
     first, zero = level(node.depth - 1) * node.model.n, broadcast(vectors.rows, 0.0)
-    for a in range(qp.size):
-        j = qp.variables[a]
-        v = load(vectors.saved, first + j, 0) + load(vectors.noise, j, 0) * NOISE
-        store(vectors.rows, a, 0, v)
-    store(vectors.rows, qp.size, 0, with_first(zero, 1.0))
-    for a in range(qp.size + 1, qp.size + 4):
-        store(vectors.rows, a, 0, zero)
+    for lane in range(0, vectors.rank, LANES):
+        for a in range(qp.size):
+            j = qp.variables[a]
+            v = load(vectors.saved, first + j, lane) + load(vectors.noise, j, lane) * NOISE
+            store(vectors.rows, a, lane, v)
+        for a in range(qp.size, qp.size + 4):
+            store(vectors.rows, a, lane, zero)
+    vectors.rows[qp.size, 0] = 1
 
 
 @kernel
 def save_vectors(vectors: Vectors, qp: NodeQp, node: Node) -> None:
     first = level(node.depth) * node.model.n
     for a in range(qp.size):
-        store(vectors.saved, first + qp.variables[a], 0, load(vectors.rows, a, 0))
+        for lane in range(0, vectors.rank, LANES):
+            store(vectors.saved, first + qp.variables[a], lane, load(vectors.rows, a, lane))
     for j in range(node.model.n):
         node.relaxed[j] = node.middle[j] + node.radius[j] * vectors.rows[qp.local[j], 0]
+
+
+@kernel
+def inner_product(left: Array, a: int, right: Array, b: int) -> Any:
+    """Of a row of each."""
+    products = load(left, a, 0) * load(right, b, 0)
+    for lane in range(LANES, left.shape[1], LANES):
+        products = products + load(left, a, lane) * load(right, b, lane)
+    return lane_sum(products)
 
 
 @kernel

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from bfre_sat import Problem
+from bfre_sat.methods.branch import semidefinite
 from bfre_sat.methods.branch.objective_step import value_step
 from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.branch.select_relaxation import RELAXATIONS
@@ -63,6 +64,14 @@ def check_nodes(relaxation, seed, count=CASES):
 @pytest.mark.parametrize("relaxation", RELAXATIONS)
 def test_a_nodes_bound_never_exceeds_its_optimum(relaxation):
     assert check_nodes(relaxation, "nodes") > CASES
+
+
+@pytest.mark.parametrize("visit_work", [1, 10**8])
+def test_long_vectors_and_a_root_solved_in_full_keep_the_bounds_valid(visit_work, monkeypatch):
+    settings = {"RANKS": [48] * 3, "LEAST_TO_CONVERGE": 0, "MOST_WORK": visit_work}
+    for name, value in settings.items():
+        monkeypatch.setattr(semidefinite, name, value)
+    assert check_nodes("semidefinite", "full root", CASES // 3) > CASES // 3
 
 
 @pytest.mark.parametrize("relaxation", ["semidefinite", "perspective", "linear"])

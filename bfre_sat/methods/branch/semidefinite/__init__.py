@@ -1,10 +1,12 @@
 """The bound for nonconvex objectives: a semidefinite relaxation with cuts, solved roughly.
 
 Descent on the vectors alternates with ascent on the cuts' multipliers, from where the parent node
-left off. A node gets only a few rounds, since its children carry the work on.
+left off. A node gets only a few rounds, since its children carry the work on. A root has no
+parent, and its bound is what a stopped search reports, so it is solved in full.
 """
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 
@@ -18,16 +20,21 @@ from bfre_sat.methods.branch.semidefinite import cuts, long_clauses, mixing, mul
 from bfre_sat.methods.branch.semidefinite.stationarity import penalise_gradients
 from bfre_sat.methods.branch.tree import bound_node
 from bfre_sat.methods.compiled.kernels import implements, kernel
-from bfre_sat.methods.compiled.simd import first_lane, lane_sum, load
 from bfre_sat.methods.compiled.structs import Struct, aligned
 
-ROUNDS, ROUNDS_AT_ROOT = 3, 6
+ROUNDS, ROUNDS_AT_SMALL_ROOT = 3, 6
+# The whole tree of a smaller part costs about as much as solving its root in full.
+LEAST_TO_CONVERGE = 50
+VARIABLES_PER_ROOT_ROUND, MOST_ROOT_ROUNDS, ROOT_TRIANGLES_PER_VARIABLE = 6, 30, 3
+SETTLING_ROUNDS, SETTLING_SWEEPS = 4, 30
 STEPS, STEPS_BEFORE_SEPARATING = 12, 4
 FEWEST_FOR_TRIANGLES = 8
 # A node is given up when the cutoff is further away than this many times the last round's gain.
 PATIENCE = 3
 # Deeper nodes that stay open inherit their bound, which saves a factorisation each.
 BOUNDED_DEPTH = 4
+# Cuts raise the solution's rank. With vectors that are too short, no estimate can be proved.
+RANKS, MOST_VARIABLES_OF_RANK = (16, 32, 48), (45, 160)
 
 
 class Semidefinite(Struct):
@@ -41,6 +48,8 @@ class Semidefinite(Struct):
     constant: float  # and its constant
     step_scale: float  # of the multipliers; it drops when a child's estimate is below its parent's
     values: Floats  # the estimates of the bound, by level
+    visit_work: int  # for each visit to a root, or 0 if roots are bounded as other nodes are
+    root_rounds: int  # of the root that is being solved
     no_credit: Floats
     state_cost: Floats
 
@@ -48,17 +57,20 @@ class Semidefinite(Struct):
 def new_relaxation(scaled: ScaledPart) -> Semidefinite:
     model = scaled.model
     n, qp = model.n, new_node_qp(model.n)
+    rank = RANKS[bisect_left(MOST_VARIABLES_OF_RANK, n)]
     return Semidefinite(
         qp=qp,
-        vectors=low_rank.new_vectors(n),
-        mixing=mixing.new_mixing(n),
-        cuts=cuts.new_cuts(n, len(model.literals)),
+        vectors=low_rank.new_vectors(n, rank),
+        mixing=mixing.new_mixing(n, rank),
+        cuts=cuts.new_cuts(n, len(model.literals), rank),
         long=long_clauses.new_long_clauses(len(model.clause_start) - 1, len(model.literals)),
         separation=separation.new_separation(n),
         lagrangian=aligned(qp.matrix.shape, np.float64),
         constant=0.0,
         step_scale=1.0,
         values=np.full(LEVELS, -math.inf),
+        visit_work=MOST_WORK if n >= LEAST_TO_CONVERGE else 0,
+        root_rounds=0,
         no_credit=np.zeros(2 * len(model.points)),
         state_cost=np.zeros(2 * len(model.points)),
     )
@@ -71,12 +83,17 @@ def _bound_node(sdp: Semidefinite, node: Node) -> float:
     if bound >= node.best.cutoff:
         return bound
     _prepare(sdp, node)
-    bound = max(bound, _iterate(sdp, node))
+    is_root = node.depth == node.root_depth and sdp.visit_work > 0
+    bound = max(bound, _converge(sdp, node) if is_root else _iterate(sdp, node))
     if bound < node.best.cutoff:
+        # The next visit to an unfinished node looks for its start where its parent's would be.
+        node.depth -= node.is_unfinished
         low_rank.save_vectors(sdp.vectors, qp, node)
         cuts.save_cuts(sdp.cuts, qp, node)
         long_clauses.save_long(sdp.long, node)
-        _choose_variable(sdp, node)
+        node.depth += node.is_unfinished
+        if not node.is_unfinished:
+            _choose_variable(sdp, node)
     return bound
 
 
@@ -115,39 +132,56 @@ def _dualise(sdp: Semidefinite, node: Node) -> None:
 
 @kernel
 def _iterate(sdp: Semidefinite, node: Node) -> float:
-    qp, cutoff, limit = sdp.qp, node.best.cutoff, node.work + MOST_WORK
+    cutoff, limit = node.best.cutoff, node.work + MOST_WORK
     bound = value = -math.inf
-    loss_per_shift = 0.0
-    for a in range(qp.size):
-        loss_per_shift += qp.norm[a] / 2
-    for turn in range(ROUNDS if node.depth else ROUNDS_AT_ROOT):
-        earlier, value = value, _round(sdp, node, turn > 0)
-        # The largest shift that would still prune is the likeliest to be definite.
-        shift = 0.95 * (value - cutoff) / loss_per_shift
-        if value > cutoff and dual_bound.try_shift(qp, node, sdp.lagrangian, shift):
-            bound = max(bound, _bound_from_factor(sdp, node))
-            if bound >= cutoff:
-                return bound
+    for turn in range(ROUNDS if node.depth else ROUNDS_AT_SMALL_ROOT):
+        earlier, value = value, _round(sdp, node, sdp.qp.size * (turn > 0), sdp.step_scale)
+        bound = max(bound, _pruning_bound(sdp, node, value))
+        if bound >= cutoff:
+            return bound
         if cutoff - value > PATIENCE * abs(value - earlier) or node.work > limit:
             break
     fell = value < sdp.values[level(node.depth - 1)]
     sdp.step_scale = min(max(sdp.step_scale * (0.9 if fell else 1.05), 0.1), 1.0)
     sdp.values[level(node.depth)] = min(value, cutoff)
-    if node.depth < BOUNDED_DEPTH and dual_bound.find_shift(qp, node, sdp.lagrangian):
-        bound = max(bound, _bound_from_factor(sdp, node))
+    if node.depth - node.root_depth < BOUNDED_DEPTH:
+        bound = max(bound, _best_bound(sdp, node))
     return bound
 
 
 @kernel
-def _round(sdp: Semidefinite, node: Node, separates: bool) -> float:
+def _converge(sdp: Semidefinite, node: Node) -> float:
+    """One visit to a root. The multipliers jitter, so their last steps shrink, round by round."""
+    size, limit = sdp.qp.size, node.work + sdp.visit_work
+    rounds = min(size // VARIABLES_PER_ROOT_ROUND, MOST_ROOT_ROUNDS)
+    while sdp.root_rounds < rounds + SETTLING_ROUNDS:
+        triangles = ROOT_TRIANGLES_PER_VARIABLE * size * (sdp.root_rounds > 0)
+        sdp.root_rounds += 1
+        value = _round(sdp, node, triangles, 0.5 ** max(sdp.root_rounds - rounds, 0))
+        bound = _pruning_bound(sdp, node, value)
+        if bound >= node.best.cutoff:
+            sdp.root_rounds = 0
+            return bound
+        if node.work > limit:
+            node.is_unfinished = 1
+            return _best_bound(sdp, node)
+    for _ in range(SETTLING_SWEEPS):
+        mixing.sweep(sdp.mixing, sdp.vectors, sdp.qp, node, 0.0)
+    value = sdp.constant + mixing.propose_diagonal(sdp.mixing, sdp.vectors, sdp.qp)
+    sdp.root_rounds, sdp.values[level(node.depth)] = 0, min(value, node.best.cutoff)
+    return _best_bound(sdp, node)
+
+
+@kernel
+def _round(sdp: Semidefinite, node: Node, new_triangles: int, step_scale: float) -> float:
     """Improve the multipliers, and return an estimate of the bound that they give."""
     qp, size = sdp.qp, sdp.qp.size
-    if separates and size >= FEWEST_FOR_TRIANGLES:
+    if new_triangles and size >= FEWEST_FOR_TRIANGLES:
         cuts.drop_idle_triangles(sdp.cuts)
-        separation.separate(sdp.separation, sdp.cuts, sdp.vectors, size)
+        separation.separate(sdp.separation, sdp.cuts, sdp.vectors, size, new_triangles)
         node.work += size * size * (200 + size) // 50
-    multipliers.set_rates(sdp.cuts, qp, sdp.step_scale)
-    for step in range(STEPS if separates else STEPS_BEFORE_SEPARATING):
+    multipliers.set_rates(sdp.cuts, qp, step_scale)
+    for step in range(STEPS if new_triangles else STEPS_BEFORE_SEPARATING):
         multipliers.step_multipliers(sdp.cuts, sdp.vectors, size)
         long_clauses.step_long(sdp.long, sdp.vectors, size)
         node.work += 16 * sdp.cuts.count + 3 * sdp.long.start[sdp.long.count]
@@ -157,7 +191,26 @@ def _round(sdp: Semidefinite, node: Node, separates: bool) -> float:
     _dualise(sdp, node)
     for _ in range(4):
         mixing.sweep(sdp.mixing, sdp.vectors, qp, node, 0.2)
-    return sdp.constant + mixing.propose_diagonal(sdp.vectors, qp)
+    return sdp.constant + mixing.propose_diagonal(sdp.mixing, sdp.vectors, qp)
+
+
+@kernel
+def _pruning_bound(sdp: Semidefinite, node: Node, estimate: float) -> float:
+    """The largest shift that would still prune is the likeliest to be definite."""
+    qp, loss_per_shift = sdp.qp, 0.0
+    for a in range(qp.size):
+        loss_per_shift += qp.norm[a] / 2
+    shift = 0.95 * (estimate - node.best.cutoff) / loss_per_shift
+    if shift > 0 and dual_bound.try_shift(qp, node, sdp.lagrangian, shift):
+        return _bound_from_factor(sdp, node)
+    return -math.inf
+
+
+@kernel
+def _best_bound(sdp: Semidefinite, node: Node) -> float:
+    if dual_bound.find_shift(sdp.qp, node, sdp.lagrangian):
+        return _bound_from_factor(sdp, node)
+    return -math.inf
 
 
 @kernel
@@ -175,8 +228,8 @@ def _choose_variable(sdp: Semidefinite, node: Node) -> None:
     for a in range(qp.size):
         j = qp.variables[a]
         if node.low[j] < node.high[j]:
-            v = load(sdp.vectors.rows, a, 0)
-            variance = max(lane_sum(v * v) - first_lane(v) ** 2, 0.0)
+            rows = sdp.vectors.rows
+            variance = max(low_rank.inner_product(rows, a, rows, a) - rows[a, 0] ** 2, 0.0)
             score = (variance + 0.01) ** 0.15 * (max(qp.trial_diagonal[a], 0.0) + 0.1 * qp.norm[a])
             score *= 1.0 if node.breakpoints_only[j] else 0.5
             if not score <= best:

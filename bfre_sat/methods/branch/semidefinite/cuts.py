@@ -13,7 +13,6 @@ from bfre_encoders.arrays import Array, Floats, Ints
 from bfre_sat.methods.branch.node import LEVELS, Node, level
 from bfre_sat.methods.branch.node_qp import NodeQp, local_position
 from bfre_sat.methods.compiled.kernels import kernel
-from bfre_sat.methods.compiled.simd import LANES
 from bfre_sat.methods.compiled.structs import Struct, aligned
 
 TRIANGLE = -1
@@ -39,7 +38,7 @@ class Cuts(Struct):
     saved_clause_multiplier: Array  # by level and literal of a clause
 
 
-def new_cuts(n: int, n_literals: int) -> Cuts:
+def new_cuts(n: int, n_literals: int, rank: int) -> Cuts:
     most_triangles = TRIANGLES_PER_VARIABLE * n
     capacity = n_literals + most_triangles
     singles = ("slack", "multiplier", "previous", "rate")
@@ -47,7 +46,7 @@ def new_cuts(n: int, n_literals: int) -> Cuts:
         count=0,
         terms=np.zeros((capacity, 4), dtype=np.uint32),
         source=np.zeros(capacity, dtype=np.int64),
-        signed=aligned((2 * n + 2, LANES), np.float32),
+        signed=aligned((2 * n + 2, rank), np.float32),
         norm_deficit=np.zeros(n + 1, dtype=np.float32),
         sensitivity=np.zeros(n + 1),
         n_triangles=0,

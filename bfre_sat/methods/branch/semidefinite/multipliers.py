@@ -3,11 +3,11 @@
 import numpy as np
 
 from bfre_encoders.arrays import Array, Floats
-from bfre_sat.methods.branch.low_rank import Vectors
+from bfre_sat.methods.branch.low_rank import Vectors, inner_product
 from bfre_sat.methods.branch.node_qp import NodeQp
 from bfre_sat.methods.branch.semidefinite.cuts import Cuts
 from bfre_sat.methods.compiled.kernels import kernel
-from bfre_sat.methods.compiled.simd import lane_sum, load, store
+from bfre_sat.methods.compiled.simd import LANES, broadcast, lane_sum, load, store
 
 # The step's length, and the weight of a cut's last change in it.
 RATE, EXTRAPOLATION = 3.0, 0.3
@@ -66,15 +66,18 @@ def step_multipliers(cuts: Cuts, vectors: Vectors, size: int) -> None:
     """One extrapolated ascent step (Chambolle and Pock)."""
     signed = cuts.signed
     for a in range(size + 1):
-        v = load(vectors.rows, a, 0)
-        store(signed, 2 * a, 0, v)
-        store(signed, 2 * a + 1, 0, v * -1.0)
-        cuts.norm_deficit[a] = 1 - lane_sum(v * v)
+        for lane in range(0, vectors.rank, LANES):
+            v = load(vectors.rows, a, lane)
+            store(signed, 2 * a, lane, v)
+            store(signed, 2 * a + 1, lane, v * -1.0)
+        cuts.norm_deficit[a] = 1 - inner_product(vectors.rows, a, vectors.rows, a)
     for k in range(cuts.count):
-        terms = cuts.terms[k]
-        left = load(signed, terms[0], 0) + load(signed, terms[1], 0)
-        right = load(signed, terms[2], 0) + load(signed, terms[3], 0)
-        value = lane_sum(left * right) + cuts.slack[k] + cuts.norm_deficit[terms[0] >> 1]
+        terms, products = cuts.terms[k], broadcast(signed, 0.0)
+        for lane in range(0, vectors.rank, LANES):
+            left = load(signed, terms[0], lane) + load(signed, terms[1], lane)
+            right = load(signed, terms[2], lane) + load(signed, terms[3], lane)
+            products = products + left * right
+        value = lane_sum(products) + cuts.slack[k] + cuts.norm_deficit[terms[0] >> 1]
         before = cuts.multiplier[k]
         ahead = value + np.float32(EXTRAPOLATION) * (value - cuts.previous[k])
         cuts.previous[k] = value

@@ -3,14 +3,13 @@
 import numpy as np
 
 from bfre_encoders.arrays import Array
-from bfre_sat.methods.branch.low_rank import Vectors
+from bfre_sat.methods.branch.low_rank import Vectors, inner_product
 from bfre_sat.methods.branch.semidefinite.cuts import Cuts, add_triangle
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import (
     LANES,
     broadcast,
     lane_max,
-    lane_sum,
     load,
     maximum,
     maximum_abs,
@@ -36,13 +35,12 @@ def new_separation(n: int) -> Separation:
 
 
 @kernel
-def separate(separation: Separation, cuts: Cuts, vectors: Vectors, size: int) -> None:
-    """Add about as many triangles as there are variables, at most one for each pair."""
-    products, wanted = separation.products, size
+def separate(separation: Separation, cuts: Cuts, vectors: Vectors, size: int, wanted: int) -> None:
+    """Add about `wanted` triangles, at most one for each pair."""
+    products = separation.products
     for a in range(size + 1):
-        v = load(vectors.rows, a, 0)
         for b in range(a + 1):
-            products[a, b] = products[b, a] = lane_sum(v * load(vectors.rows, b, 0))
+            products[a, b] = products[b, a] = inner_product(vectors.rows, a, vectors.rows, b)
         for b in range(size + 1, size + 1 + LANES):
             products[a, b] = 0
     for k in range(BINS + 1):
