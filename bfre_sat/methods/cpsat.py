@@ -18,9 +18,11 @@ from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN
 
 # The sum of the integer weights stays below this, so that floats hold every objective value.
 LARGEST_TOTAL = 2.0**52
+WORK_PER_DETERMINISTIC_SECOND = 1e9
 
 
-def solve_with_cpsat(task: Task) -> Outcome:
+def solve_with_cpsat(task: Task, work: float = math.inf) -> Outcome:
+    """Work is in the tree's units, and limits the search in a way that repeats."""
     part, choices = task.part, Choices.of(task.part)
     weights = choices.weights
     total = float(np.abs(weights).sum())
@@ -38,6 +40,10 @@ def solve_with_cpsat(task: Task) -> Outcome:
     solver.parameters.catch_sigint_signal = False
     solver.parameters.absolute_gap_limit = task.absolute_gap / (4 * unit)
     model = cpsat_model(choices.clauses.order_encoding(), integers)
+    if math.isfinite(work):
+        solver.parameters.max_deterministic_time = work / WORK_PER_DETERMINISTIC_SECOND
+        model.proto.solution_hint.vars.extend(range(len(weights)))
+        model.proto.solution_hint.values.extend(choices.truth(task.start).astype(int).tolist())
     if math.isfinite(task.control.remaining):
         solver.parameters.max_time_in_seconds = task.control.remaining
     future, done = in_thread(lambda: solver.solve(model))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -10,17 +11,14 @@ from bfre_sat.base.errors import InputError
 from bfre_sat.methods import METHODS, Method, or_tools
 from bfre_sat.methods.compiled import library
 from bfre_sat.methods.interface import Outcome, Task
-from bfre_sat.methods.separable import Choices, fits_linear_relaxation
+from bfre_sat.methods.separable import fits_linear_relaxation
 from bfre_sat.model.problem import Problem
-from bfre_sat.presolve.part import Part
 
 EXACT_ENUMERATION = Method("enumeration", "solve_without_scip")
 # A part with no more combinations of states than this is solved before the tree could load.
 TINY = 3**6
 # The tree is as quick on a smaller part, however narrow.
 LEAST_TO_ELIMINATE = 100
-# The tree learns no clauses, so where they are the hard part CP-SAT is the safer choice.
-MOST_CLAUSES_PER_BOOLEAN = 6
 
 
 def require_accepted(name: str, problem: Problem, has_executor: bool = False) -> None:
@@ -49,25 +47,26 @@ def solve_automatically(task: Task) -> Outcome:
     states = np.where(part.breakpoints_only, points, 2 * points - 1)
     if np.log(states).sum() <= math.log(TINY + 0.5):
         return run_method(EXACT_ENUMERATION, task)
+    from bfre_sat.methods.portfolio import Portfolio
+
+    portfolio = Portfolio(task)
     if part.n >= LEAST_TO_ELIMINATE:
         from bfre_sat.methods.elimination import Elimination
-        from bfre_sat.methods.portfolio import Portfolio
 
         if elimination := Elimination.of(part, task.control):
-            return Portfolio(task, _search).solve(elimination)
-    return _search(task)
-
-
-def _search(task: Task) -> Outcome:
-    part = task.part
-    # Only the tree can be shared out and resumed.
-    wants_tree = task.executor is not None or task.observer.keeps_checkpoints
-    wants_cpsat = part.is_separable and (
-        not fits_linear_relaxation(part) or (not wants_tree and _is_hard_formula(part))
-    )
-    if wants_cpsat and or_tools.loads():
-        return run_method(METHODS["cpsat"], task)
-    return run_method(METHODS["branch"], task) if library.is_ready() else _while_compiling(task)
+            portfolio.alternate_with_elimination(elimination)
+    if portfolio.is_over:
+        return portfolio.outcome
+    if part.is_separable and not fits_linear_relaxation(part) and or_tools.loads():
+        portfolio.run(partial(run_method, METHODS["cpsat"]))
+    elif not library.is_ready():
+        portfolio.run(_while_compiling)
+    else:
+        # Only the tree can be shared out.
+        if part.is_separable and task.executor is None:
+            portfolio.alternate_with_cpsat()
+        portfolio.run_tree()
+    return portfolio.outcome
 
 
 def _while_compiling(task: Task) -> Outcome:
@@ -86,7 +85,3 @@ def _while_compiling(task: Task) -> Outcome:
         later = run_method(METHODS["branch"], replace(task, start=outcome.point))
         outcome = later.after(outcome)
     return replace(outcome, waited_for_compiler=library.is_compiling() or library.is_ready())
-
-
-def _is_hard_formula(part: Part) -> bool:
-    return part.clauses.n_clauses > MOST_CLAUSES_PER_BOOLEAN * len(Choices.of(part).weights)

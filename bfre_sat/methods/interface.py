@@ -75,5 +75,4 @@ class Task:
     workers: int = 1
     executor: Executor | None = None
     frontier: Frontier | None = None  # where an earlier search stopped
-    most_work: float = math.inf  # roughly in nanoseconds; the tree stops after about this much
     observer: Observer = field(default_factory=Observer)

@@ -1,50 +1,100 @@
-"""The tree and elimination take turns on a narrow part, and share the best point and the bound.
+"""The tree takes turns with another method, and they share the best point and the bound.
 
-Either can be far the faster: elimination on a rugged objective, and the tree on a singular one,
-where a grid converges slowly. The tree goes first, for the work of one pass. After that it earns
-turns only from passes that fall behind. Work is counted, so one worker repeats itself exactly.
+Nothing about a part tells which will be the faster, so each earns its turns by its progress. Turns
+are counted in work, not in seconds, and so one worker repeats itself exactly.
 """
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
+from bfre_sat.methods import or_tools
+from bfre_sat.methods.branch import TreeSearch, has_time_to_set_up
 from bfre_sat.methods.compiled import library
-from bfre_sat.methods.elimination import Elimination
 from bfre_sat.methods.interface import Observer, Outcome, Task
 from bfre_sat.methods.termwise_bound import closing_distance
 
-# The tree's work, as a multiple of the first pass's and of each slow pass's.
+if TYPE_CHECKING:
+    from bfre_sat.methods.elimination import Elimination
+
+# The tree's work, as a multiple of elimination's first pass's and of each slow pass's.
 FIRST_SHARE, SLOW_SHARE = 1.0, 2.0
+# The first turns of the tree and of CP-SAT each take about a quarter of a second.
+FIRST_WORK = 1.5e8
+# CP-SAT leads if its turn closes this share of the gap.
+LEADING_SHARE = 0.2
+# As multiples of CP-SAT's last turn: the tree's next and its own, when it leads and when it trails.
+AFTER_LEADING, AFTER_TRAILING = (1, 3), (8, 2)
 
 
 class Portfolio(Observer):
-    """It observes the method whose turn it is, and reports for both."""
+    """It observes the method whose turn it is, and reports for all."""
 
-    def __init__(self, task: Task, search: Callable[[Task], Outcome]) -> None:
-        """`search` finishes what elimination gives up on."""
-        self._task, self._search = task, search
-        self.keeps_checkpoints = task.observer.keeps_checkpoints
-        self._outcome = Outcome("elimination", task.start, -math.inf, frontier=task.frontier)
-        self._tree_work, self._has_tree_ended = 0.0, False
+    def __init__(self, task: Task) -> None:
+        self._task, self.keeps_checkpoints = task, task.observer.keeps_checkpoints
+        self._outcome = Outcome("branch", task.start, -math.inf, frontier=task.frontier)
+        self._tree: TreeSearch | None = None
+        self._has_tree_ended = False
 
-    def solve(self, elimination: Elimination) -> Outcome:
-        first_work = elimination.work(elimination.first_grid)
-        earned, expected_gap = FIRST_SHARE * first_work, None
-        self._give_tree_its_turn(earned)
+    @property
+    def outcome(self) -> Outcome:
+        return replace(self._outcome, frontier=None) if self._is_closed else self._outcome
+
+    @property
+    def is_over(self) -> bool:
+        return self._has_tree_ended or self._is_closed or self._task.control.expired
+
+    def alternate_with_elimination(self, elimination: Elimination) -> None:
+        """Elimination wins on a rugged objective, and the tree on a singular one, where a grid
+        converges slowly. The tree goes first, and then earns turns from passes that fall behind."""
+        first_work, expected_gap = elimination.work(elimination.first_grid), None
+        self.run_tree(FIRST_SHARE * first_work)
         passes = elimination.passes(self._next_task())
-        while not self._is_over and (step := next(passes, None)):
+        while not self.is_over and (step := next(passes, None)):
             outcome, work = step
-            self._record(replace(outcome, frontier=self._outcome.frontier))
+            self._record_rival(outcome)
             # A pass keeps pace if its own gap halves for each first pass's worth of work.
             gap, shrinking = self._value - outcome.bound, 0.5 ** (work / first_work)
             expected_gap = gap if expected_gap is None else expected_gap * shrinking
             if gap > expected_gap:
-                earned += SLOW_SHARE * work
-                self._give_tree_its_turn(earned)
-        if not self._is_over:
-            self._record(self._search(self._next_task()))
-        return replace(self._outcome, frontier=None) if self._is_closed else self._outcome
+                self.run_tree(SLOW_SHARE * work)
+
+    def alternate_with_cpsat(self) -> None:
+        """CP-SAT learns clauses, and wins where the formula has structure. It cannot pause, so
+        each of its turns starts afresh from the best point, and is longer than the last."""
+        work = FIRST_WORK
+        self.run_tree(work)
+        while not self.is_over and or_tools.loads():
+            from bfre_sat.methods.cpsat import solve_with_cpsat
+
+            gap = self._gap
+            self.run(partial(solve_with_cpsat, work=work))
+            leads = self._gap <= (1 - LEADING_SHARE) * gap
+            tree_share, growth = AFTER_LEADING if leads else AFTER_TRAILING
+            self.run_tree(tree_share * work)
+            work *= growth
+
+    def run(self, method: Callable[[Task], Outcome]) -> None:
+        if not self.is_over:
+            self._record_rival(method(self._next_task()))
+
+    def run_tree(self, work: float = math.inf) -> None:
+        """It misses its turn while it is being compiled."""
+        if not work or self.is_over or not library.is_ready():
+            return
+        if self._tree is not None:
+            self._tree.accept(self._outcome.point)
+        elif has_time_to_set_up(self._task):
+            self._tree = TreeSearch(self._next_task(), work)
+        else:
+            return
+        outcome = self._tree.run(work)
+        self._has_tree_ended = outcome.frontier is None
+        self._record(outcome)
 
     def progress(self, value: float, bound: float, nodes: int) -> None:
         self._task.observer.progress(value, bound, nodes + self._outcome.statistics.get("nodes", 0))
@@ -60,33 +110,25 @@ class Portfolio(Observer):
         return self._task.part.value(self._outcome.point.x)
 
     @property
-    def _is_closed(self) -> bool:
-        slack = closing_distance(self._task.part, self._task.absolute_gap)
-        return self._value - self._outcome.bound <= slack
+    def _gap(self) -> float:
+        return self._value - self._outcome.bound
 
     @property
-    def _is_over(self) -> bool:
-        return self._has_tree_ended or self._is_closed or self._task.control.expired
+    def _is_closed(self) -> bool:
+        return self._gap <= closing_distance(self._task.part, self._task.absolute_gap)
 
     def _next_task(self) -> Task:
         outcome = self._outcome
         return replace(self._task, start=outcome.point, frontier=outcome.frontier, observer=self)
 
-    def _give_tree_its_turn(self, earned: float) -> None:
-        """Each turn sets the tree up again, so it waits until it can double the tree's work."""
-        due = earned - self._tree_work
-        if not due or due < self._tree_work or self._is_over or not library.is_ready():
-            return
-        from bfre_sat.methods.branch import solve_by_branching
-
-        outcome = solve_by_branching(replace(self._next_task(), most_work=due, executor=None))
-        self._tree_work, self._has_tree_ended = earned, outcome.frontier is None
-        self._record(outcome)
-
     def _with(self, later: Outcome) -> Outcome:
         earlier, part = self._outcome, self._task.part
         point = min(later.point, earlier.point, key=lambda point: part.value(point.x))
         return replace(later.after(earlier), point=point)
+
+    def _record_rival(self, outcome: Outcome) -> None:
+        """The tree's open nodes still cover all that is left."""
+        self._record(replace(outcome, frontier=outcome.frontier or self._outcome.frontier))
 
     def _record(self, later: Outcome) -> None:
         self._outcome = outcome = self._with(later)

@@ -14,6 +14,7 @@ from functools import partial
 from bfre_sat.base.deadline import POLL_SECONDS, Control, in_thread
 from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.interface import Subproblem
+from bfre_sat.presolve.part import Point
 
 # Splitting the worst node begins after this much work and this many nodes, and gets this share.
 LONG_SEARCH, LEAST_NODES, LIFTING_SHARE = 1_000_000_000, 50, 0.1
@@ -23,14 +24,10 @@ WORK_PER_WAITING = 30_000_000
 
 class ThreadedSearch:
     def __init__(
-        self,
-        searchers: list[Searcher],
-        subproblems: list[Subproblem],
-        whole: Control | None = None,
-        most_work: float = math.inf,
+        self, searchers: list[Searcher], subproblems: list[Subproblem], whole: Control | None = None
     ) -> None:
         """`whole` is the time of the whole search. One task of an executor has none."""
-        self.searchers, self._whole, self._most_work = searchers, whole, most_work
+        self.searchers, self._whole, self.most_work = searchers, whole, math.inf
         self.point, self.value = searchers[0].point, searchers[0].value
         self._waiting = list(subproblems)
         self._changed = threading.Condition()
@@ -47,8 +44,12 @@ class ThreadedSearch:
         return not self._waiting and not any(searcher.n_open for searcher in self.searchers)
 
     @property
+    def work_done(self) -> int:
+        return sum(searcher.work for searcher in self._all)
+
+    @property
     def is_spent(self) -> bool:
-        return sum(searcher.work for searcher in self._all) >= self._most_work
+        return self.work_done >= self.most_work
 
     @property
     def nodes(self) -> int:
@@ -65,6 +66,10 @@ class ThreadedSearch:
 
     def open_subproblems(self) -> list[Subproblem]:
         return self._waiting + [node for one in self.searchers for node in one.open_subproblems()]
+
+    def accept(self, point: Point, value: float) -> None:
+        if value < self.value:
+            self.point, self.value = point, value
 
     def work(self, control: Control) -> None:
         """Search until done or out of time. The other members may be read only between calls."""

@@ -75,7 +75,8 @@ def test_the_bound_rises_long_before_the_end(lifting_at_once):
     part, start = whole_part(family("indefinite", 100))
     bounds = []
     for whole in (None, FOREVER):
-        search = threads.ThreadedSearch([Searcher(part, start, 1e-6)], [WHOLE], whole, 1e8)
+        search = threads.ThreadedSearch([Searcher(part, start, 1e-6)], [WHOLE], whole)
+        search.most_work = 3e8
         search.work(FOREVER)
         bounds.append(search.open_bound)
     assert bounds[0] < bounds[1] < math.inf

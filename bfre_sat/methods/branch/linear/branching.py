@@ -40,9 +40,11 @@ def new_branching(program: Program) -> Branching:
 
 @kernel
 def parents_slot(branching: Branching, program: Program, node: Node) -> int:
-    """Where the parent left this node's warm start."""
+    """Where the parent left this node's warm start. A root has its own from the last visit."""
     parent = level(node.depth - 1)
-    return 2 * parent + (len(program.local) > 0 and program.local[branching.split[parent]] == TRUE)
+    if node.depth == node.root_depth or len(program.local) == 0:
+        return 2 * parent
+    return 2 * parent + int(program.local[branching.split[parent]] == TRUE)
 
 
 @kernel

@@ -30,7 +30,7 @@ class Probes(Struct):
     unclipped: Array
     multiplier: Array  # times the step
     rise: Array  # of each lane's estimate over the node's
-    sign: Array
+    coefficient: Array
 
 
 def new_probes(program: Program) -> Probes:
@@ -41,7 +41,7 @@ def new_probes(program: Program) -> Probes:
         unclipped=aligned((n, LANES), np.float32),
         multiplier=aligned((m, LANES), np.float32),
         rise=aligned((1, LANES), np.float32),
-        sign=np.zeros(len(program.sign), dtype=np.float32),
+        coefficient=np.zeros(len(program.coefficient), dtype=np.float32),
     )
 
 
@@ -50,7 +50,7 @@ def probe(probes: Probes, iterate: Iterate, program: Program) -> int:
     """Sets the rises, and returns the work done."""
     step = iterate.step * SHORTENING
     for k in range(program.start[program.n_rows]):
-        probes.sign[k] = program.sign[k]
+        probes.coefficient[k] = program.coefficient[k]
     for a in range(program.size):
         z = clipped(iterate.unclipped[a])
         store(probes.z, a, 0, broadcast(probes.z, z))
@@ -75,7 +75,7 @@ def _point(probes: Probes, a: int) -> Any:
 def _violation(probes: Probes, program: Program, i: int) -> Any:
     violation = broadcast(probes.z, program.rhs[i])
     for k in range(program.start[i], program.start[i + 1]):
-        violation = violation - _point(probes, program.column[k]) * probes.sign[k]
+        violation = violation - _point(probes, program.column[k]) * probes.coefficient[k]
     return violation
 
 
@@ -84,12 +84,12 @@ def _sweep(probes: Probes, program: Program, over_relaxation: float) -> None:
     unclipped, start = probes.unclipped, program.start
     for i in range(program.n_rows):
         before = load(probes.multiplier, i, 0)
-        rate = np.float32(1) / np.float32(start[i + 1] - start[i])
+        rate = np.float32(1) / np.float32(program.square_norm[i])
         after = maximum(before + _violation(probes, program, i) * rate, broadcast(unclipped, 0.0))
         store(probes.multiplier, i, 0, after)
         for k in range(start[i], start[i + 1]):
             a = program.column[k]
-            store(unclipped, a, 0, load(unclipped, a, 0) + (after - before) * probes.sign[k])
+            store(unclipped, a, 0, load(unclipped, a, 0) + (after - before) * probes.coefficient[k])
     for a in range(program.size):
         move = (_point(probes, a) - load(probes.z, a, 0)) * over_relaxation
         store(probes.z, a, 0, load(probes.z, a, 0) + move)
@@ -115,4 +115,4 @@ def save_lane(probes: Probes, iterate: Iterate, program: Program, lane: int, slo
     for a in range(program.size):
         iterate.saved_z[slot, program.boolean[a]] = probes.z[a, lane]
     for i in range(program.n_rows):
-        iterate.saved_multiplier[slot, program.clause[i]] = probes.multiplier[i, lane] * unit
+        iterate.saved_multiplier[slot, program.source[i]] = probes.multiplier[i, lane] * unit

@@ -4,6 +4,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Array, Floats, Ints
 from bfre_sat.methods.branch.incumbent import offer
+from bfre_sat.methods.branch.linear.rows import Rows
 from bfre_sat.methods.branch.node import Node, restrict
 from bfre_sat.methods.branch.scaled_qp import ScaledPart, is_met
 from bfre_sat.methods.compiled.kernels import kernel
@@ -27,7 +28,7 @@ class Booleans(Struct):
 
 
 class Program(Struct):
-    """Minimise offset + cost·z on [0, 1], with Σ sign·z ≥ rhs in each row."""
+    """Minimise offset + cost·z on [0, 1], with Σ coefficient·z ≥ rhs in each row."""
 
     size: int
     boolean: Ints  # of each column
@@ -36,11 +37,12 @@ class Program(Struct):
     cost: Floats
     mean_cost: float
     n_rows: int
-    clause: Ints  # of each row
+    source: Ints  # of each row, in `Rows`
     start: Array  # unsigned, as `column` is, which spares a test for negative indices
     column: Array
-    sign: Floats
+    coefficient: Floats
     rhs: Floats
+    square_norm: Floats  # of each row
     sweep_work: int  # of one pass over the rows and the columns
 
 
@@ -64,8 +66,8 @@ def new_booleans(scaled: ScaledPart) -> Booleans:
     )
 
 
-def new_program(booleans: Booleans) -> Program:
-    n, m, entries = len(booleans.weight), len(booleans.clause_start) - 1, len(booleans.literals)
+def new_program(booleans: Booleans, rows: Rows) -> Program:
+    n, m, entries = len(booleans.weight), len(rows.rhs), len(rows.boolean)
     return Program(
         size=0,
         boolean=np.zeros(n, dtype=np.int64),
@@ -74,38 +76,41 @@ def new_program(booleans: Booleans) -> Program:
         cost=np.zeros(n),
         mean_cost=1.0,
         n_rows=0,
-        clause=np.zeros(m, dtype=np.int64),
+        source=np.zeros(m, dtype=np.int64),
         start=np.zeros(m + 1, dtype=np.uint32),
         column=np.zeros(entries, dtype=np.uint32),
-        sign=np.zeros(entries),
+        coefficient=np.zeros(entries),
+        square_norm=np.zeros(m),
         rhs=np.zeros(m),
         sweep_work=0,
     )
 
 
 @kernel
-def build(program: Program, booleans: Booleans, node: Node) -> bool:
-    """False if a clause has no literal left."""
+def build(program: Program, booleans: Booleans, rows: Rows, node: Node) -> bool:
+    """False if a row can no longer hold."""
     _build_columns(program, booleans, node)
     count = 0
-    for clause in range(len(booleans.clause_start) - 1):
-        end, rhs, holds = np.int64(program.start[count]), 1.0, False
-        for k in range(booleans.clause_start[clause], booleans.clause_start[clause + 1]):
-            literal = booleans.literals[k]
-            a = program.local[abs(literal) - 1]
-            holds |= a == (TRUE if literal > 0 else FALSE)
+    for row in range(rows.count):
+        end, rhs, least, most = np.int64(program.start[count]), rows.rhs[row], 0.0, 0.0
+        for k in range(rows.start[row], rows.start[row + 1]):
+            a, coefficient = program.local[rows.boolean[k]], rows.coefficient[k]
+            rhs -= coefficient * (a == TRUE)
             if a >= 0:
-                program.column[end], program.sign[end] = a, 1.0 if literal > 0 else -1.0
-                rhs -= literal < 0
+                program.column[end], program.coefficient[end] = a, coefficient
+                least, most = least + min(coefficient, 0.0), most + max(coefficient, 0.0)
                 end += 1
-        if not holds:
-            if end == program.start[count]:
-                return False
-            program.clause[count], program.rhs[count] = clause, rhs
+        if most < rhs:
+            return False
+        if least < rhs:
+            program.source[count], program.rhs[count] = row, rhs
+            program.square_norm[count] = 0
+            for k in range(program.start[count], end):
+                program.square_norm[count] += program.coefficient[k] ** 2
             count += 1
             program.start[count] = end
     program.n_rows, program.sweep_work = count, program.size + 2 * int(program.start[count])
-    node.work += 3 * len(booleans.literals)
+    node.work += 3 * rows.start[rows.count]
     return True
 
 

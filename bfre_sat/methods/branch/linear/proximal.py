@@ -31,7 +31,7 @@ class Iterate(Struct):
     rate: Floats  # of each row
     reduced: Floats  # the reduced costs of the last bound
     estimate: float  # the Lagrangian at the point, which converges faster than the bound
-    # Warm starts for each level and child, by Boolean and by clause.
+    # Warm starts for each level and child, by Boolean and by row.
     saved_z: Array
     saved_multiplier: Array
 
@@ -55,8 +55,8 @@ def start_from(iterate: Iterate, program: Program, slot: int) -> None:
     for a in range(program.size):
         iterate.z[a] = iterate.saved_z[slot, program.boolean[a]]
     for i in range(program.n_rows):
-        iterate.multiplier[i] = iterate.saved_multiplier[slot, program.clause[i]]
-        iterate.rate[i] = 1 / (iterate.step * (program.start[i + 1] - program.start[i]))
+        iterate.multiplier[i] = iterate.saved_multiplier[slot, program.source[i]]
+        iterate.rate[i] = 1 / (iterate.step * program.square_norm[i])
     bound(iterate, program)
     for a in range(program.size):
         iterate.unclipped[a] = iterate.z[a] - iterate.step * iterate.reduced[a]
@@ -67,7 +67,7 @@ def save(iterate: Iterate, program: Program, slot: int) -> None:
     for a in range(program.size):
         iterate.saved_z[slot, program.boolean[a]] = iterate.z[a]
     for i in range(program.n_rows):
-        iterate.saved_multiplier[slot, program.clause[i]] = iterate.multiplier[i]
+        iterate.saved_multiplier[slot, program.source[i]] = iterate.multiplier[i]
 
 
 @kernel
@@ -87,7 +87,7 @@ def sweep(iterate: Iterate, program: Program) -> None:
             multiplier[i] += change
             change *= iterate.step
             for k in range(start[i], start[i + 1]):
-                unclipped[program.column[k]] += program.sign[k] * change
+                unclipped[program.column[k]] += program.coefficient[k] * change
     for a in range(program.size):
         move = iterate.over_relaxation * (clipped(unclipped[a]) - iterate.z[a])
         iterate.z[a] += move
@@ -99,8 +99,8 @@ def _violation(iterate: Iterate, program: Program, i: int, shift: float) -> floa
     """If the row's multiplier rose by shift / step."""
     violation: float = program.rhs[i]
     for k in range(program.start[i], program.start[i + 1]):
-        sign = program.sign[k]
-        violation -= sign * clipped(iterate.unclipped[program.column[k]] + sign * shift)
+        coefficient, value = program.coefficient[k], iterate.unclipped[program.column[k]]
+        violation -= coefficient * clipped(value + coefficient * shift)
     return violation
 
 
@@ -110,8 +110,8 @@ def _long_rows_change(iterate: Iterate, program: Program, i: int) -> float:
     violation, moving = program.rhs[i], 0.0
     for k in range(program.start[i], program.start[i + 1]):
         value = iterate.unclipped[program.column[k]]
-        violation -= program.sign[k] * clipped(value)
-        moving += (value > 0) & (value < 1)
+        violation -= program.coefficient[k] * clipped(value)
+        moving += ((value > 0) & (value < 1)) * program.coefficient[k] ** 2
     change: float = max(violation / (iterate.step * max(moving, 1.0)), -iterate.multiplier[i])
     if change != 0:
         after = _violation(iterate, program, i, change * iterate.step)
@@ -131,8 +131,8 @@ def bound(iterate: Iterate, program: Program) -> float:
         if multiplier > 0:
             value += multiplier * program.rhs[i]
             for k in range(program.start[i], program.start[i + 1]):
-                reduced[program.column[k]] -= multiplier * program.sign[k]
-                magnitude += 2 * multiplier
+                reduced[program.column[k]] -= multiplier * program.coefficient[k]
+                magnitude += 2 * multiplier * abs(program.coefficient[k])
     estimate = value
     for a in range(program.size):
         value += min(reduced[a], 0.0)

@@ -12,6 +12,7 @@ from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
+CONVERGING, CUTTING, SOLVED = range(3)
 # Visits end when doubling their number closes less than this share of the gap.
 LEAST_RISE, MOST_VISITS = 0.005, 1024
 # The estimate's distance from the bound, in mean costs.
@@ -25,11 +26,13 @@ class Root(Struct):
     bound: float
     earlier_bound: float  # after half as many visits
     distance: float
-    is_solved: int  # Only a searcher's first subproblem counts as a root.
+    stage: int  # Only a searcher's first subproblem counts as a root.
 
 
 def new_root() -> Root:
-    return Root(visits=0, bound=-math.inf, earlier_bound=-math.inf, distance=math.inf, is_solved=0)
+    return Root(
+        visits=0, bound=-math.inf, earlier_bound=-math.inf, distance=math.inf, stage=CONVERGING
+    )
 
 
 @kernel

@@ -1,0 +1,46 @@
+"""The tree and CP-SAT in turn. Their turns are made so short that small problems need several."""
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, milp
+
+from benchmarks import shapes
+from bfre_sat import Problem, solve
+from bfre_sat.methods import portfolio
+from bfre_sat.methods.branch import searcher
+from tests.support.stopping import stopped_early
+
+
+@pytest.fixture(autouse=True)
+def short_turns(monkeypatch):
+    monkeypatch.setattr(portfolio, "FIRST_WORK", 1e5)
+    monkeypatch.setattr(searcher, "FIRST_SLICE", 1)
+
+
+def with_optimum(shape, n, seed):
+    problem = Problem(**shapes.problem(shape, n, seed))
+    rows = LinearConstraint(problem.a_plus - problem.a_minus, 1 - problem.a_minus.sum(axis=1))
+    return problem, round(milp(problem.c, constraints=rows, bounds=(0, 1), integrality=1).fun)
+
+
+@pytest.mark.parametrize(("shares", "winner"), [((8, 2), "branch"), ((1e-3, 30), "cpsat")])
+def test_either_can_end_the_search_and_one_worker_repeats_itself(shares, winner, monkeypatch):
+    monkeypatch.setattr(portfolio, "AFTER_LEADING", shares)
+    monkeypatch.setattr(portfolio, "AFTER_TRAILING", shares)
+    for shape in ("vertex_cover", "colouring"):
+        problem, optimum = with_optimum(shape, 72, 1)
+        first, again, threaded = (solve(problem, workers=workers) for workers in (1, 1, 2))
+        assert first.status == threaded.status == "optimal" and winner in first.method
+        assert first.exact_objective == threaded.exact_objective == optimum
+        assert (first.x, first.statistics["nodes"]) == (again.x, again.statistics["nodes"])
+
+
+def test_the_bound_never_falls_between_turns_and_a_stopped_search_resumes(tmp_path, monkeypatch):
+    monkeypatch.setattr("bfre_sat.solver.solve.PROGRESS_SECONDS", 0)
+    (problem, optimum), path = with_optimum("colouring", 140, 2), tmp_path / "search.json"
+    stopped_early(problem, checkpoint=path)
+    news = []
+    result = solve(problem, checkpoint=path, progress=news.append)
+    bounds = [one.bound for one in news if one.bound is not None]
+    assert (result.status, result.exact_objective) == ("optimal", optimum)
+    assert np.all(np.diff([*bounds, optimum]) >= -1e-9)
