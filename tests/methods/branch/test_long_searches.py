@@ -72,7 +72,7 @@ def test_splitting_the_worst_node_loses_nothing(relaxation, lifting_at_once, mon
 
 
 def test_the_bound_rises_long_before_the_end(lifting_at_once):
-    part, start = whole_part(family("indefinite", 100))
+    part, start = whole_part(family("indefinite", 150))
     bounds = []
     for whole in (None, FOREVER):
         search = threads.ThreadedSearch([Searcher(part, start, 1e-6)], [WHOLE], whole)
