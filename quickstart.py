@@ -29,7 +29,7 @@ LINTERS = [
 # For each task, the extra that it needs and the arguments of each Python that it runs.
 TASKS = {
     "example": ("", [["-m", "bfre_sat", "solve", "examples/example_5_3.json"]]),
-    "test": ("test", [["-m", "pytest", "-n", "2", "--dist", "loadfile"]]),
+    "test": ("test", [["-m", "pytest", "-n", "2", "--dist", "loadfile", "--no-loadscope-reorder"]]),
     "lint": ("lint", LINTERS),
 }
 

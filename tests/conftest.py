@@ -6,6 +6,13 @@ settings.register_profile(
 settings.load_profile("repeatable")
 
 
+def pytest_collection_modifyitems(items):
+    """The tests of the search are the longest, and the run ends sooner if they are not the last."""
+    items.sort(
+        key=lambda item: ("bounds_checks" not in item.nodeid, "/methods/" not in item.nodeid)
+    )
+
+
 def pytest_sessionstart(session):
     """Compile first, if need be, so that no test's time limit is spent on it."""
     if not hasattr(session.config, "workerinput"):

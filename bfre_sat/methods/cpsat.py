@@ -22,7 +22,7 @@ WORK_PER_DETERMINISTIC_SECOND = 1e9
 
 
 def solve_with_cpsat(task: Task, work: float = math.inf) -> Outcome:
-    """Work is in the tree's units, and limits the search in a way that repeats."""
+    """With a limit on its work, in the tree's units, it starts from the task's point."""
     part, choices = task.part, Choices.of(task.part)
     weights = choices.weights
     total = float(np.abs(weights).sum())

@@ -54,8 +54,6 @@ class Outcome:
 class Observer:
     """What a method tells of its search, from any thread. This one ignores it."""
 
-    keeps_checkpoints = False
-
     def progress(self, value: float, bound: float, nodes: int) -> None:
         """The part's best value and bound, and the nodes of this task so far."""
 

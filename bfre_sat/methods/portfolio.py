@@ -10,9 +10,9 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from bfre_sat.methods import or_tools
+from bfre_sat.methods import cpsat_turn
 from bfre_sat.methods.branch import TreeSearch, has_time_to_set_up
 from bfre_sat.methods.compiled import library
 from bfre_sat.methods.interface import Observer, Outcome, Task
@@ -23,19 +23,27 @@ if TYPE_CHECKING:
 
 # The tree's work, as a multiple of elimination's first pass's and of each slow pass's.
 FIRST_SHARE, SLOW_SHARE = 1.0, 2.0
-# The first turns of the tree and of CP-SAT each take about a quarter of a second.
-FIRST_WORK = 1.5e8
+# The first turns beside CP-SAT take a quarter of a second, or what CP-SAT needs to set up.
+LEAST_TURN, TURN_PER_LITERAL = 1.5e8, 1.5e4
 # CP-SAT leads if its turn closes this share of the gap.
 LEADING_SHARE = 0.2
-# As multiples of CP-SAT's last turn: the tree's next and its own, when it leads and when it trails.
-AFTER_LEADING, AFTER_TRAILING = (1, 3), (8, 2)
+
+
+class NextTurns(NamedTuple):
+    """As multiples of CP-SAT's last turn."""
+
+    tree: float
+    cpsat: float
+
+
+AFTER_LEADING, AFTER_TRAILING = NextTurns(tree=1, cpsat=3), NextTurns(tree=8, cpsat=2)
 
 
 class Portfolio(Observer):
     """It observes the method whose turn it is, and reports for all."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self.keeps_checkpoints = task, task.observer.keeps_checkpoints
+        self._task = task
         self._outcome = Outcome("branch", task.start, -math.inf, frontier=task.frontier)
         self._tree: TreeSearch | None = None
         self._has_tree_ended = False
@@ -66,17 +74,15 @@ class Portfolio(Observer):
     def alternate_with_cpsat(self) -> None:
         """CP-SAT learns clauses, and wins where the formula has structure. It cannot pause, so
         each of its turns starts afresh from the best point, and is longer than the last."""
-        work = FIRST_WORK
+        work = max(LEAST_TURN, TURN_PER_LITERAL * len(self._task.part.clauses.literals))
         self.run_tree(work)
-        while not self.is_over and or_tools.loads():
-            from bfre_sat.methods.cpsat import solve_with_cpsat
-
+        while not self.is_over:
             gap = self._gap
-            self.run(partial(solve_with_cpsat, work=work))
+            self.run(partial(cpsat_turn.take_turn, work=work))
             leads = self._gap <= (1 - LEADING_SHARE) * gap
-            tree_share, growth = AFTER_LEADING if leads else AFTER_TRAILING
-            self.run_tree(tree_share * work)
-            work *= growth
+            turns = AFTER_LEADING if leads else AFTER_TRAILING
+            self.run_tree(turns.tree * work)
+            work *= turns.cpsat
 
     def run(self, method: Callable[[Task], Outcome]) -> None:
         if not self.is_over:

@@ -38,7 +38,7 @@ class Schedule(Observer):
     ) -> None:
         """A part is done once its bound is within `share` of its size from its value."""
         self._reduced, self._options = reduced, options
-        parts, self.keeps_checkpoints = reduced.parts, options.checkpoint is not None
+        parts = reduced.parts
         self.waited_for_compiler = False
         self._absolute_gaps = [share * part.size for part in parts]
         self.outcomes = [termwise_outcome(part, reduced.project(start, part)) for part in parts]

@@ -7,7 +7,6 @@ import pytest
 
 from bfre_sat import InputError, Problem, load, solve
 from bfre_sat.methods import dispatch, gscip, or_tools
-from bfre_sat.methods.portfolio import Portfolio
 from tests.support.cases import ROOT
 
 
@@ -33,11 +32,8 @@ def after_highspy(monkeypatch):
 ONE_OF_TWELVE = Problem([[1] * 12], None, [1], list(range(3, 15)))
 
 
-@pytest.mark.parametrize("reason", ["too large for the tree", "its turn"])
-def test_auto_does_without_or_tools_if_it_must(reason, monkeypatch, request):
-    monkeypatch.setattr(dispatch, "fits_linear_relaxation", lambda part: reason == "its turn")
-    run_tree = Portfolio.run_tree
-    monkeypatch.setattr(Portfolio, "run_tree", lambda self, *work: work or run_tree(self))
+def test_auto_does_without_or_tools_if_it_must(monkeypatch, request):
+    monkeypatch.setattr(dispatch, "fits_linear_relaxation", lambda part: False)
     assert solve(ONE_OF_TWELVE, presolve=False).method == "cpsat"
     request.getfixturevalue("after_highspy")
     result = solve(ONE_OF_TWELVE, presolve=False)

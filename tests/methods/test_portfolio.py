@@ -1,5 +1,8 @@
 """The tree and CP-SAT in turn. Their turns are made so short that small problems need several."""
 
+import sys
+from types import ModuleType
+
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
@@ -13,7 +16,8 @@ from tests.support.stopping import stopped_early
 
 @pytest.fixture(autouse=True)
 def short_turns(monkeypatch):
-    monkeypatch.setattr(portfolio, "FIRST_WORK", 1e5)
+    monkeypatch.setattr(portfolio, "LEAST_TURN", 1e5)
+    monkeypatch.setattr(portfolio, "TURN_PER_LITERAL", 0)
     monkeypatch.setattr(searcher, "FIRST_SLICE", 1)
 
 
@@ -25,14 +29,24 @@ def with_optimum(shape, n, seed):
 
 @pytest.mark.parametrize(("shares", "winner"), [((8, 2), "branch"), ((1e-3, 30), "cpsat")])
 def test_either_can_end_the_search_and_one_worker_repeats_itself(shares, winner, monkeypatch):
-    monkeypatch.setattr(portfolio, "AFTER_LEADING", shares)
-    monkeypatch.setattr(portfolio, "AFTER_TRAILING", shares)
+    monkeypatch.setattr(portfolio, "AFTER_LEADING", portfolio.NextTurns(*shares))
+    monkeypatch.setattr(portfolio, "AFTER_TRAILING", portfolio.NextTurns(*shares))
     for shape in ("vertex_cover", "colouring"):
         problem, optimum = with_optimum(shape, 72, 1)
         first, again, threaded = (solve(problem, workers=workers) for workers in (1, 1, 2))
         assert first.status == threaded.status == "optimal" and winner in first.method
         assert first.exact_objective == threaded.exact_objective == optimum
         assert (first.x, first.statistics["nodes"]) == (again.x, again.statistics["nodes"])
+
+
+def test_beside_highspy_the_turns_leave_or_tools_out_of_this_process(monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", ModuleType("highspy"))
+    monkeypatch.setitem(sys.modules, "bfre_sat.methods.cpsat", None)
+    monkeypatch.setattr(portfolio, "LEAST_TURN", 1e9)
+    monkeypatch.setattr(portfolio.Portfolio, "run_tree", lambda *_: None)
+    problem, optimum = with_optimum("colouring", 72, 1)
+    result = solve(problem, time_limit=60)
+    assert (result.status, result.method, result.exact_objective) == ("optimal", "cpsat", optimum)
 
 
 def test_the_bound_never_falls_between_turns_and_a_stopped_search_resumes(tmp_path, monkeypatch):

@@ -116,6 +116,11 @@ def _parallelise(alone: ThreadedSearch, task: Task) -> Search:
     if task.workers == 1 and task.executor is None:
         return alone
     alone.work(task.control.within(ALONE_SECONDS))
+    if task.executor is not None:
+        # A root cannot be shared, and what it has learnt is not handed on.
+        first = alone.searchers[0]
+        first.search_to_a_split(task.control)
+        alone.accept(first.point, first.value)
     if alone.is_done:
         return alone
     if task.executor is not None:

@@ -41,6 +41,7 @@ class WorkItem:
     point: Point
     subproblems: list[Subproblem]
     seconds: float
+    seconds_left: float  # of the whole search
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,9 @@ class WorkResult:
     seconds: float
 
 
-def run_slice(item: WorkItem) -> WorkResult:
-    """What a worker runs."""
+def run_slice(item: WorkItem, whole: Control | None = None) -> WorkResult:
+    """What a worker runs. Only in the caller's process can it see the whole search's control."""
+    whole = whole or Control.starting_now(item.seconds_left)
     control = Control.starting_now(item.seconds)
     if not library.wait(control):
         return WorkResult(item.point, item.subproblems, math.inf, 0, control.elapsed)
@@ -66,7 +68,7 @@ def run_slice(item: WorkItem) -> WorkResult:
     nodes, waiting = searcher.nodes, list(item.subproblems)
     searcher.load_subproblem(waiting.pop())
     # Each task gets somewhere, however long it took to set up.
-    searcher.search_to_a_split()
+    searcher.search_to_a_split(whole)
     local = ThreadedSearch([searcher], waiting)
     local.work(Control.starting_now(item.seconds))
     left_open, nodes = local.open_subproblems(), local.nodes - nodes
@@ -122,11 +124,18 @@ class DistributedSearch:
             stride = max(window - len(self._running), len(self._waiting) // SUBPROBLEMS_PER_TASK)
             batch = self._waiting[::-stride][::-1]
             del self._waiting[::-stride]
-            seconds = min(SHORT_SLICE if is_scarce else LONG_SLICE, self._task.control.remaining)
+            task, left = self._task, self._task.control.remaining
+            seconds = min(SHORT_SLICE if is_scarce else LONG_SLICE, left)
             self.tasks += 1
-            task = self._task
             item = WorkItem(
-                self._search, self.tasks, task.part, task.absolute_gap, self.point, batch, seconds
+                self._search,
+                self.tasks,
+                task.part,
+                task.absolute_gap,
+                self.point,
+                batch,
+                seconds,
+                left,
             )
             future = self._submit(item)
             self._running[future] = item, time.perf_counter()
@@ -136,7 +145,7 @@ class DistributedSearch:
     def _submit(self, item: WorkItem) -> Future[WorkResult]:
         future: Future[WorkResult] = Future()
         if self._failures >= MOST_FAILURES_IN_A_ROW:
-            future.set_result(run_slice(item))
+            future.set_result(run_slice(item, self._task.control))
             return future
         try:
             return self._executor.submit(run_slice, item)

@@ -13,7 +13,7 @@ from bfre_sat.methods.branch.scaled_qp import ScaledQp, meets
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
-NO_VARIABLE = -1
+NO_VARIABLE = ROUGHLY = -1
 # The work after which a relaxation gives up on a node, so that a slice ends in good time.
 MOST_WORK = 100_000_000
 # The relaxations keep warm starts for this many levels of the tree, in a ring.
@@ -31,6 +31,7 @@ class Node(Struct):
     propagated: int  # how much of the trail unit propagation has seen
     depth: int
     root_depth: int  # that of the subproblem that was loaded
+    root_rounds: int  # of work on that root so far, or ROUGHLY if it need not be solved in full
     work: int  # a rough count of nanoseconds, which unlike the clock is repeatable
 
     # The clauses that are not yet met, with the literals that can still hold.
@@ -69,6 +70,7 @@ def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
         propagated=0,
         depth=0,
         root_depth=0,
+        root_rounds=ROUGHLY,
         work=0,
         n_open=0,
         open_clause=np.empty(m, dtype=np.int64),

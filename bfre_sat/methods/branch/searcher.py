@@ -8,7 +8,7 @@ from bfre_encoders.arrays import Ints, run_openings
 from bfre_sat.base.deadline import Control
 from bfre_sat.methods.branch.incumbent import adopt, new_incumbent
 from bfre_sat.methods.branch.local_search import new_tabu_search, run_tabu_search
-from bfre_sat.methods.branch.node import new_node
+from bfre_sat.methods.branch.node import ROUGHLY, new_node
 from bfre_sat.methods.branch.objective_step import value_step
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.select_relaxation import new_relaxation, relaxation_name
@@ -89,9 +89,10 @@ class Searcher:
         seconds_worth = min(control.remaining, 1) * 3e8
         run_tabu_search(self._tabu, int(min(work, seconds_worth, most_work)))
 
-    def load_subproblem(self, subproblem: Subproblem) -> None:
-        """Make this the only open node."""
+    def load_subproblem(self, subproblem: Subproblem, for_its_bound: bool = False) -> None:
+        """Make this the only open node. It is solved in full if its bound is wanted or missing."""
         ranges, bound = subproblem
+        self._node.root_rounds = 0 if for_its_bound or bound == -math.inf else ROUGHLY
         self._tree.path[: len(ranges)] = ranges
         load_subproblem(self._tree, len(ranges), self._scaled.from_part(bound))
 

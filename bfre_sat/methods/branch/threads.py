@@ -107,7 +107,7 @@ class ThreadedSearch:
             worst = self._waiting.pop()
         lifter = self._lifter = self._lifter or searcher.twin(0)
         lifter.accept(searcher.point, searcher.value)
-        lifter.load_subproblem(worst)
+        lifter.load_subproblem(worst, for_its_bound=True)
         # It must come to its split, so that the search does not depend on when rounds end.
         lifter.search_to_a_split(self._whole)
         searcher.accept(lifter.point, lifter.value)

@@ -71,12 +71,13 @@ def test_splitting_the_worst_node_loses_nothing(relaxation, lifting_at_once, mon
     assert lifted
 
 
-def test_the_bound_rises_long_before_the_end(lifting_at_once):
+def test_the_bound_rises_long_before_the_end(lifting_at_once, monkeypatch):
+    monkeypatch.setattr(threads, "LIFTING_SHARE", 3)
     part, start = whole_part(family("indefinite", 150))
     bounds = []
     for whole in (None, FOREVER):
         search = threads.ThreadedSearch([Searcher(part, start, 1e-6)], [WHOLE], whole)
-        search.most_work = 3e8
+        search.most_work = 6e8
         search.work(FOREVER)
         bounds.append(search.open_bound)
     assert bounds[0] < bounds[1] < math.inf

@@ -20,7 +20,9 @@ def run(*arguments):
 
 
 def test_no_kernel_goes_out_of_bounds():
-    tests = ["tests/methods/branch/test_bounds.py", "tests/methods/branch/test_larger_problems.py"]
+    tests = [
+        f"tests/methods/branch/test_{name}.py" for name in ("bounds", "cuts", "larger_problems")
+    ]
     done = run("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests)
     assert done.returncode == 0, done.stdout
     assert "IndexError: an index was out of bounds" in run("-c", OVERRUN).stderr

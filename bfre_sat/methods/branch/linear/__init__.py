@@ -8,7 +8,7 @@ from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch.linear import proximal
 from bfre_sat.methods.branch.linear.annealing import Annealing, anneal, new_annealing
 from bfre_sat.methods.branch.linear.branching import Branching, choose, new_branching, parents_slot
-from bfre_sat.methods.branch.linear.cutting import Cutting, add_cuts, drop_idle_cuts, new_cutting
+from bfre_sat.methods.branch.linear.cutting import Cutting, drop_idle_cuts, new_cutting, take_round
 from bfre_sat.methods.branch.linear.diving import WIDE_GAP, dive, dive_slot
 from bfre_sat.methods.branch.linear.program import (
     TRUE,
@@ -109,7 +109,7 @@ def _revisit_root(linear: Linear, node: Node, bound: float, slot: int) -> None:
     node.is_unfinished = 1
     if root.stage == CUTTING:
         drop_idle_cuts(rows, multiplier)
-        if not add_cuts(linear.cutting, rows, program, iterate, node, max(bound, root.bound)):
+        if not take_round(linear.cutting, rows, program, iterate, node, max(bound, root.bound)):
             root.stage = SOLVED
     elif not wants_another_visit(root, iterate, program, node, bound):
         root.stage = CUTTING

@@ -32,10 +32,10 @@ def new_cutting(rows: Rows, n: int) -> Cutting:
 
 
 @kernel
-def add_cuts(
+def take_round(
     cutting: Cutting, rows: Rows, program: Program, iterate: Iterate, node: Node, bound: float
 ) -> bool:
-    """Whether any were added. If not, the rounds are over. The program is stale afterwards."""
+    """Add cuts, or else end the rounds and return False. The program is stale afterwards."""
     cutoff, rise = node.best.cutoff, bound - cutting.bound
     if cutting.rounds == 0:
         cutting.first_bound = bound

@@ -119,6 +119,7 @@ def _shortest_odd_cycle(separation: Separation, source: int) -> tuple[int, int, 
         while use >= 0:
             i, use = separation.use_row[use], separation.next_use[use]
             onward = distance[u] + ROW_LENGTH + separation.slack[i] - _rounding(separation, u)
+            # Leaving by v takes off v's rounding, which is at most a half.
             if i == separation.parent_row[u] or onward > shortest + 0.5:
                 continue
             for k in range(separation.member_start[i], separation.member_start[i + 1]):
@@ -128,6 +129,7 @@ def _shortest_odd_cycle(separation: Separation, source: int) -> tuple[int, int, 
                     continue
                 if is_odd != parity[v] and length + distance[v] < shortest:
                     shortest, cycle = length + distance[v], (i, u, v)
+                # The end of the best cycle keeps its path.
                 elif length < min(distance[v], shortest / 2) and v != cycle[2]:
                     if distance[v] == math.inf:
                         reached[count], count = v, count + 1
@@ -195,6 +197,7 @@ def _append_half(separation: Separation, rows: Rows) -> None:
 
 @kernel
 def _is_new(rows: Rows, i: int) -> bool:
+    """Two cuts on the same Booleans with the same right side count as one."""
     begin, length = rows.start[i], rows.start[i + 1] - rows.start[i]
     for other in range(rows.n_clauses, i):
         there, k = rows.start[other], 0

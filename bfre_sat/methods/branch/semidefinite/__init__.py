@@ -13,7 +13,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch import dual_bound, low_rank
 from bfre_sat.methods.branch.convex_box import build_and_bound
-from bfre_sat.methods.branch.node import LEVELS, MOST_WORK, Node, level, suggest_split
+from bfre_sat.methods.branch.node import LEVELS, MOST_WORK, ROUGHLY, Node, level, suggest_split
 from bfre_sat.methods.branch.node_qp import NodeQp, new_node_qp
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.semidefinite import cuts, long_clauses, mixing, multipliers, separation
@@ -32,7 +32,7 @@ FEWEST_FOR_TRIANGLES = 8
 # A node is given up when the cutoff is further away than this many times the last round's gain.
 PATIENCE = 3
 # Deeper nodes that stay open inherit their bound, which saves a factorisation each.
-BOUNDED_DEPTH = 4
+BOUNDED_DEPTH, LARGE_BOUNDED_DEPTH = 4, 8
 # Cuts raise the solution's rank. With vectors that are too short, no estimate can be proved.
 RANKS, MOST_VARIABLES_OF_RANK = (16, 32, 48), (45, 160)
 
@@ -48,8 +48,8 @@ class Semidefinite(Struct):
     constant: float  # and its constant
     step_scale: float  # of the multipliers; it drops when a child's estimate is below its parent's
     values: Floats  # the estimates of the bound, by level
-    visit_work: int  # for each visit to a root, or 0 if roots are bounded as other nodes are
-    root_rounds: int  # of the root that is being solved
+    is_large: int  # whether roots are worth solving in full
+    visit_work: int  # for each visit to such a root
     no_credit: Floats
     state_cost: Floats
 
@@ -69,8 +69,8 @@ def new_relaxation(scaled: ScaledPart) -> Semidefinite:
         constant=0.0,
         step_scale=1.0,
         values=np.full(LEVELS, -math.inf),
-        visit_work=MOST_WORK if n >= LEAST_TO_CONVERGE else 0,
-        root_rounds=0,
+        is_large=int(n >= LEAST_TO_CONVERGE),
+        visit_work=MOST_WORK,
         no_credit=np.zeros(2 * len(model.points)),
         state_cost=np.zeros(2 * len(model.points)),
     )
@@ -83,8 +83,8 @@ def _bound_node(sdp: Semidefinite, node: Node) -> float:
     if bound >= node.best.cutoff:
         return bound
     _prepare(sdp, node)
-    is_root = node.depth == node.root_depth and sdp.visit_work > 0
-    bound = max(bound, _converge(sdp, node) if is_root else _iterate(sdp, node))
+    in_full = sdp.is_large and node.depth == node.root_depth and node.root_rounds != ROUGHLY
+    bound = max(bound, _converge(sdp, node) if in_full else _iterate(sdp, node))
     if bound < node.best.cutoff:
         # The next visit to an unfinished node looks for its start where its parent's would be.
         node.depth -= node.is_unfinished
@@ -144,7 +144,7 @@ def _iterate(sdp: Semidefinite, node: Node) -> float:
     fell = value < sdp.values[level(node.depth - 1)]
     sdp.step_scale = min(max(sdp.step_scale * (0.9 if fell else 1.05), 0.1), 1.0)
     sdp.values[level(node.depth)] = min(value, cutoff)
-    if node.depth - node.root_depth < BOUNDED_DEPTH:
+    if node.depth - node.root_depth < (LARGE_BOUNDED_DEPTH if sdp.is_large else BOUNDED_DEPTH):
         bound = max(bound, _best_bound(sdp, node))
     return bound
 
@@ -154,13 +154,12 @@ def _converge(sdp: Semidefinite, node: Node) -> float:
     """One visit to a root. The multipliers jitter, so their last steps shrink, round by round."""
     size, limit = sdp.qp.size, node.work + sdp.visit_work
     rounds = min(size // VARIABLES_PER_ROOT_ROUND, MOST_ROOT_ROUNDS)
-    while sdp.root_rounds < rounds + SETTLING_ROUNDS:
-        triangles = ROOT_TRIANGLES_PER_VARIABLE * size * (sdp.root_rounds > 0)
-        sdp.root_rounds += 1
-        value = _round(sdp, node, triangles, 0.5 ** max(sdp.root_rounds - rounds, 0))
+    while node.root_rounds < rounds + SETTLING_ROUNDS:
+        triangles = ROOT_TRIANGLES_PER_VARIABLE * size * (node.root_rounds > 0)
+        node.root_rounds += 1
+        value = _round(sdp, node, triangles, 0.5 ** max(node.root_rounds - rounds, 0))
         bound = _pruning_bound(sdp, node, value)
         if bound >= node.best.cutoff:
-            sdp.root_rounds = 0
             return bound
         if node.work > limit:
             node.is_unfinished = 1
@@ -168,7 +167,7 @@ def _converge(sdp: Semidefinite, node: Node) -> float:
     for _ in range(SETTLING_SWEEPS):
         mixing.sweep(sdp.mixing, sdp.vectors, sdp.qp, node, 0.0)
     value = sdp.constant + mixing.propose_diagonal(sdp.mixing, sdp.vectors, sdp.qp)
-    sdp.root_rounds, sdp.values[level(node.depth)] = 0, min(value, node.best.cutoff)
+    sdp.values[level(node.depth)] = min(value, node.best.cutoff)
     return _best_bound(sdp, node)
 
 
