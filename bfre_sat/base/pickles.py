@@ -12,6 +12,7 @@ from typing import Any, SupportsIndex
 
 # The classes that pickles name, other than the public ones. No entry may ever be removed.
 HOMES = {
+    "Bounds": "model.bounds.Bounds",
     "CertificationError": "base.errors.CertificationError",
     "Explanation": "analysis.explain.Explanation",
     "Fault": "model.expressions.polynomials.Fault",

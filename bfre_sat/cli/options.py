@@ -14,7 +14,7 @@ from bfre_sat.cli import exit_status
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
 
-OVERRIDES = ("objective", "tolerance", "composition", "relation", "sense", "exact")
+OVERRIDES = ("objective", "tolerance", "composition", "relation", "sense", "exact", "bounds")
 
 
 def add_problem(parser: ArgumentParser) -> None:
@@ -37,7 +37,17 @@ def add_overrides(parser: ArgumentParser) -> None:
         metavar="EPS",
         help="how far each row may miss its b; auto takes the least that gives a solution",
     )
-    group.add_argument("--composition", choices=("product", "min", "lukasiewicz"))
+    group.add_argument(
+        "--composition",
+        metavar="T",
+        help='the t-norm, such as product, min, lukasiewicz, einstein or "frank(2)"',
+    )
+    group.add_argument(
+        "--bounds",
+        action="append",
+        metavar="TEXT",
+        help='"0.1,0.9" for every variable, or such as "0.2 <= x1 <= 0.8"; may be repeated',
+    )
     group.add_argument("--relation", choices=("=", "<=", ">="), help="for every row")
     group.add_argument("--sense", choices=("min", "max"))
     group.add_argument(
@@ -91,6 +101,8 @@ def start_report(arguments: Namespace, path: str | None = None) -> Report:
 
     given = {name: getattr(arguments, name) for name in OVERRIDES}
     overrides = {name: value for name, value in given.items() if value is not None}
+    if "bounds" in overrides:
+        overrides["bounds"] = ";".join(overrides["bounds"])
     if is_auto := arguments.tolerance == "auto":
         overrides["tolerance"] = 0
     problem = _load(arguments.file if path is None else path, arguments.encoding, overrides)

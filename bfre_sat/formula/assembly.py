@@ -7,10 +7,10 @@ import numpy as np
 from bfre_encoders.arrays import Bools, Ints, starts_of
 from bfre_encoders.thresholds import ThresholdClauses
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
-from bfre_sat.formula.thresholds import Thresholds
+from bfre_sat.formula.thresholds import NO_ROW, Thresholds
 from bfre_sat.model.system import System
 
-NO_ROW = -1
+__all__ = ["NO_ROW", "Formula", "assemble"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Formula:
 
     lower: Ratios  # x̌
     upper: Ratios  # x̂
-    lower_row: Ints  # the first row that sets each bound, or NO_ROW
+    lower_row: Ints  # the first row that sets each bound; NO_ROW if a given bound is as tight
     upper_row: Ints
     crossed: Ints  # the variables with x̌ > x̂
     points: Ratios  # the breakpoints, in lowest terms

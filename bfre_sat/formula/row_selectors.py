@@ -1,7 +1,7 @@
 """The formula that serves every subset of the rows.
 
-Dropping a row widens the box as well as removing a clause. So here the box is all of [0, 1]ⁿ, each
-bound is a clause of one literal, and no literal is discarded beforehand.
+Dropping a row widens the box as well as removing a clause. So here the box is that of the given
+bounds alone, and each bound that a row sets is a clause of one literal.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from bfre_encoders.arrays import Bools, Ints, any_by, starts_from_lengths
 from bfre_encoders.thresholds import Cnf, ThresholdClauses
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import thresholds_of
-from bfre_sat.formula.assembly import assemble
+from bfre_sat.formula.assembly import NO_ROW, assemble
 from bfre_sat.formula.screening import all_entries
 from bfre_sat.model.system import System
 
@@ -27,14 +27,13 @@ class RowwiseFormula:
     @staticmethod
     def of(system: System) -> "RowwiseFormula":
         found = thresholds_of(system, all_entries(system))
-        bounds = np.flatnonzero(found.is_bound)
+        bounds = np.flatnonzero(found.is_bound & (found.row != NO_ROW))
         # Each bound is assembled as the only literal of an extra row.
         extra = system.n_rows + np.arange(len(bounds))
         row = found.row.copy()
         row[bounds] = extra
-        none = np.zeros(len(row), dtype=np.bool_)
         demanding = np.concatenate([found.demanding, extra])
-        literals = replace(found, row=row, is_bound=none, demanding=demanding)
+        literals = replace(found, row=row, is_bound=row == NO_ROW, demanding=demanding)
         formula = assemble(system, literals)
         clause_row = np.concatenate([found.demanding, found.row[bounds]])
         return RowwiseFormula(system.n_rows, formula.points, formula.clauses, clause_row)

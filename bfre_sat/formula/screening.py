@@ -33,7 +33,8 @@ class Entries:
 def screen(system: System) -> Entries:
     """May leave out what the box rules out, so the result serves this set of rows alone."""
     count = len(system.plus.row) + len(system.minus.row)
-    if BLOCK < count <= FEW_A_VARIABLE * system.n_variables and not system.computed:
+    is_cheap = system.computed and system.t_norm.is_tame
+    if BLOCK < count <= FEW_A_VARIABLE * system.n_variables and not is_cheap:
         return all_entries(system)
     plus = _kept(system, system.plus)
     minus = _kept(system, system.minus)
@@ -60,7 +61,7 @@ def _doubtful_levels(system: System) -> tuple[Floats, Floats]:
 def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
     floor, cap = _doubtful_levels(system)
     high, least = system.levels[1].floats, np.minimum(floor, cap)
-    t_norm, ceiling = system.t_norm, np.ones(system.n_variables)
+    inverses, ceiling = system.t_norm.enclosed_inverses, np.ones(system.n_variables)
     found = []
     for block in matrix.blocks():
         index = block.start + np.flatnonzero(
@@ -68,14 +69,14 @@ def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
         )
         a, row, col = matrix.values.floats[index], matrix.row[index], matrix.col[index]
         surely_caps = a > high[row] + LEVEL_MARGIN
-        loosest = t_norm.greatest(a, high[row] + LEVEL_MARGIN)
+        loosest = inverses(a, high[row] + LEVEL_MARGIN).high
         np.minimum.at(ceiling, col[surely_caps], loosest[surely_caps])
         # The ceiling only falls, so what it already rules out need not be kept.
-        found.append(index[t_norm.least(a, least[row]) <= ceiling[col]])
+        found.append(index[inverses(a, least[row]).low <= ceiling[col]])
     index = np.concatenate(found) if found else np.zeros(0, dtype=np.int64)
     a, row, limit = matrix.values.floats[index], matrix.row[index], ceiling[matrix.col[index]]
-    may_cap = (a >= cap[row]) & (t_norm.greatest(a, cap[row]) <= limit)
-    may_reach = (a >= floor[row]) & (t_norm.least(a, floor[row]) <= limit)
+    may_cap = (a >= cap[row]) & (inverses(a, cap[row]).low <= limit)
+    may_reach = (a >= floor[row]) & (inverses(a, floor[row]).low <= limit)
     kept = may_cap | may_reach
     return index[kept], may_cap[kept], may_reach[kept]
 

@@ -9,6 +9,9 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula.screening import Entries
 from bfre_sat.model.system import System
 
+# In place of a row: a bound that was given, or an end of [0, 1].
+NO_ROW = -1
+
 
 @dataclass(frozen=True)
 class Thresholds:
@@ -36,6 +39,29 @@ class Thresholds:
         row, col = entries.row.take(index), entries.col.take(index)
         return Thresholds(row, col, at_most, is_bound, values, which, rows)
 
+    @staticmethod
+    def of_bounds(system: System) -> "Thresholds":
+        """The given bounds that are tighter than [0, 1]."""
+        lower, upper = system.box
+        raised, lowered = np.flatnonzero(lower.num > 0), np.flatnonzero(upper.num < upper.den)
+        col, values = np.append(raised, lowered), Ratios.join([lower[raised], upper[lowered]])
+        which = np.arange(len(col))
+        row, at_most = np.full(len(col), NO_ROW), which >= len(raised)
+        return Thresholds(row, col, at_most, row == NO_ROW, values, which, which[:0])
+
+    def joined(self, other: "Thresholds") -> "Thresholds":
+        if not len(other.row):
+            return self
+        return Thresholds(
+            np.append(self.row, other.row),
+            np.append(self.col, other.col),
+            np.append(self.at_most, other.at_most),
+            np.append(self.is_bound, other.is_bound),
+            Ratios.join([self.values, other.values]),
+            np.append(self.which, other.which + len(self.values)),
+            np.append(self.demanding, other.demanding),
+        )
+
 
 def exact_thresholds(system: System, entries: Entries) -> Thresholds:
     (low, high), t_norm = system.levels, system.t_norm
@@ -44,13 +70,14 @@ def exact_thresholds(system: System, entries: Entries) -> Thresholds:
     caps = np.flatnonzero(is_cap)
     reaches = np.flatnonzero(entries.may_reach & (needed.num > 0) & (a.compare(needed) >= 0))
     # In an equation an entry's bound and its literal are one number, which is computed once.
-    is_shared = is_cap & (low.compare(high) == 0)[entries.row] & (t_norm.least is t_norm.greatest)
+    is_shared = is_cap & (low.compare(high) == 0)[entries.row]
     new = reaches[~is_shared[reaches]]
     place = np.empty(len(a), dtype=np.int64)
     place[caps] = own = np.arange(len(caps))
     place[new] = len(caps) + np.arange(len(new))
-    bounds = t_norm.greatest(a[caps], allowed[caps]).complement(entries.is_minus[caps])
-    literals = t_norm.least(a[new], needed[new]).complement(entries.is_minus[new])
+    bounds = t_norm.inverse(a[caps], allowed[caps]).complement(entries.is_minus[caps])
+    literals = t_norm.inverse(a[new], needed[new]).complement(entries.is_minus[new])
     values = Ratios.join([bounds, literals])
     which = np.concatenate([own, place[reaches]])
-    return Thresholds.of(entries, caps, reaches, values, which, np.flatnonzero(low.num > 0))
+    found = Thresholds.of(entries, caps, reaches, values, which, np.flatnonzero(low.num > 0))
+    return found.joined(Thresholds.of_bounds(system))

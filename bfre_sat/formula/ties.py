@@ -3,50 +3,93 @@
 Each threshold is then a window: the values of x whose level ties with the row's. Windows that
 share a point merge into one breakpoint there. In a chain of windows with no common point each
 takes its lenient end. Either way two thresholds can hold together exactly when they could at a
-tolerance of 1e-12, so the merging never changes a verdict.
+tolerance of 1e-12, so the merging never changes a verdict. A given bound is a window of no width.
 """
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Floats, Ints, run_openings
+from bfre_encoders.arrays import Bools, Ints, run_openings
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula.screening import Entries
 from bfre_sat.formula.thresholds import Thresholds
-from bfre_sat.model.system import TIE, System
-
-GRID = 10**15
-# Leaves room for the rounding of floats and of the grid, so that certification passes.
-WIDTH = float(TIE) - 2e-15
+from bfre_sat.formula.windows import tie_width, windows_of
+from bfre_sat.model.system import System
+from bfre_sat.model.t_norms.interface import GRID
 
 
 def tied_thresholds(system: System, entries: Entries) -> Thresholds:
-    low, high = (level.floats for level in system.levels)
+    (low, high), width = system.levels, tie_width(system.t_norm)
     a, row = entries.a.floats, entries.row
-    caps = np.flatnonzero(entries.may_cap & (a > high[row] + WIDTH))
-    reaches = np.flatnonzero(entries.may_reach & (low[row] > WIDTH) & (a >= low[row] - WIDTH))
+    caps = np.flatnonzero(entries.may_cap & (a > high.floats[row] + width))
+    is_demanding = low.floats > width
+    reaches = np.flatnonzero(entries.may_reach & is_demanding[row] & (a >= low.floats[row] - width))
     index = np.concatenate([caps, reaches])
-    level = np.concatenate([high[row[caps]], low[row[reaches]]])
+    levels, place = Ratios.join([high, low]), np.append(row[caps], system.n_rows + row[reaches])
     is_minus = entries.is_minus[index]
-
-    def on_grid(level: Floats) -> Ints:
-        bounds = system.t_norm.greatest(a[caps], level[: len(caps)])
-        literals = system.t_norm.least(a[reaches], level[len(caps) :])
-        u = np.rint(np.clip(np.append(bounds, literals), 0, 1) * GRID)
-        return np.asarray(np.where(is_minus, GRID - u, u), dtype=np.int64)
-
-    one_end, other_end = on_grid(level - WIDTH), on_grid(level + WIDTH)
-    points = _merged(
-        entries.col[index],
-        np.minimum(one_end, other_end),
-        on_grid(level),
-        np.maximum(one_end, other_end),
-        at_most=(np.arange(len(index)) < len(caps)) != is_minus,
+    on_grid, off_grid = windows_of(
+        system.t_norm, entries.a[index], levels, place, np.arange(len(index)) < len(caps)
     )
-    values, which = Ratios(points, np.array([GRID])), np.arange(len(points))
-    return Thresholds.of(entries, caps, reaches, values, which, np.flatnonzero(low > WIDTH))
+    off_grid = {k: tuple(1 - u for u in us) if is_minus[k] else us for k, us in off_grid.items()}
+
+    given = Thresholds.of_bounds(system)
+    off_grid |= {k: (x,) * 3 for k, x in enumerate(given.values.fractions(), len(index))}
+    scale = _Scale(x for window in off_grid.values() for x in window)
+    on_grid = np.pad(np.where(is_minus, GRID - on_grid, on_grid), [(0, 0), (0, len(given.col))])
+    marks = scale.of_steps(on_grid)
+    for k, window in off_grid.items():
+        marks[:, k] = [scale.of(x) for x in window]
+
+    found = Thresholds.of(entries, caps, reaches, levels, place, np.flatnonzero(is_demanding))
+    found = found.joined(given)
+    lenient, centre, strict = marks
+    left, right = np.minimum(lenient, strict), np.maximum(lenient, strict)
+    points = _merged(found.col, left, centre, right, found.at_most, scale.of(Fraction(1)))
+    values, which = scale.values(points)
+    return replace(found, values=values, which=which)
 
 
-def _merged(col: Ints, left: Ints, centre: Ints, right: Ints, at_most: Bools) -> Ints:
+class _Scale:
+    """Integers that are ordered as the grid's points and a few numbers between them are."""
+
+    def __init__(self, numbers: Iterable[Fraction]) -> None:
+        self._between = sorted({x for x in numbers if GRID % x.denominator})
+        self._steps = np.array([int(x * GRID) for x in self._between], dtype=np.int64)
+        self._marks = self._steps + np.arange(1, len(self._steps) + 1)
+        self._mark_of: dict[Fraction, int] = dict(
+            zip(self._between, self._marks.tolist(), strict=True)
+        )
+
+    def of_steps(self, steps: Ints) -> Ints:
+        return np.asarray(steps + np.searchsorted(self._steps, steps)) if self._between else steps
+
+    def of(self, x: Fraction) -> int:
+        if GRID % x.denominator:
+            return self._mark_of[x]
+        step = x.numerator * (GRID // x.denominator)
+        return step + int(np.searchsorted(self._steps, step))
+
+    def values(self, marks: Ints) -> tuple[Ratios, Ints]:
+        """Numbers, and for each mark its place among them."""
+        if not self._between:
+            return Ratios(marks, np.array([GRID])), np.arange(len(marks))
+        # Long numbers are slow, so each is kept once.
+        marks, which = np.unique(marks, return_inverse=True)
+        before = np.searchsorted(self._marks, marks)
+        is_between = np.isin(marks, self._marks)
+        values = Ratios(marks - before, np.array([GRID]))
+        if is_between.any():
+            pairs = [self._between[k].as_integer_ratio() for k in before[is_between].tolist()]
+            num, den = values.num.astype(object), values.denominators.astype(object)
+            num[is_between], den[is_between] = np.array(pairs, dtype=object).T
+            values = Ratios(num, den)
+        return values, which
+
+
+def _merged(col: Ints, left: Ints, centre: Ints, right: Ints, at_most: Bools, one: int) -> Ints:
     if not len(col):
         return centre
     # Ranks keep the pair (variable, position) within one integer.
@@ -63,6 +106,6 @@ def _merged(col: Ints, left: Ints, centre: Ints, right: Ints, at_most: Bools) ->
     by_width = np.lexsort((right - left, chain))
     point = np.clip(centre[by_width[run_openings(chain[by_width])]], common_left, common_right)
     point[common_left == 0] = 0
-    point[common_right == GRID] = GRID
+    point[common_right == one] = one
     lenient = np.where(at_most, right, left)
     return np.where((common_left <= common_right)[chain], point[chain], lenient)

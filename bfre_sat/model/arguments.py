@@ -22,6 +22,7 @@ from bfre_sat.model.axis_labels import (
     vector_labels,
     without_signs,
 )
+from bfre_sat.model.bounds import bounds_labels
 from bfre_sat.model.labels import NUMBERED, names_argument
 from bfre_sat.model.system import RELATIONS
 
@@ -59,6 +60,7 @@ class Arrays:
     rows: Axis
     variables: Axis
     doubts: list[str]
+    moves: Mapping[str, Ints]  # by place, the order into which labels put an argument's variables
 
 
 def arrays_of(given: Mapping[str, Any], before: tuple[Axis, Axis] | None = None) -> Arrays:
@@ -100,6 +102,7 @@ def arrays_of(given: Mapping[str, Any], before: tuple[Axis, Axis] | None = None)
         rows,
         variables,
         [*unlike, *down.doubts, *across.doubts],
+        across.moves,
     )
 
 
@@ -133,6 +136,8 @@ def _labels_by_place(
         variables["c"] = vector_labels(new["c"])
     if "Q" in new:
         variables[ROWS_OF["Q"]], variables[COLUMNS_OF["Q"]] = square_labels(new["Q"])
+    if labels := bounds_labels(new.get("bounds")):
+        variables["bounds"] = labels
     return rows, variables
 
 

@@ -36,12 +36,21 @@ class Labels(PickledByName):
 
     def rows(self, rows: Sequence[int], most: int = MOST_ROWS_LISTED) -> str:
         """Such as "rows 1, 4 and 5"."""
-        items = [self.row_name(i) for i in rows[:most]]
-        if len(rows) > most:
-            items.append(f"{len(rows) - most:,} more")
-        if len(items) == 1:
-            return f"row {items[0]}"
-        return f"rows {', '.join(items[:-1])} and {items[-1]}"
+        return f"row{'s' * (len(rows) > 1)} {listed(rows, self.row_name, most)}"
+
+    def bounds(self, variables: Sequence[int], most: int = MOST_ROWS_LISTED) -> str:
+        return f"the bounds of {listed(variables, self.variable, most)}"
+
+
+def constraints_text(places: Sequence[int]) -> str:
+    return f"constraint{'s' * (len(places) > 1)} {listed(places, NUMBERED.row_name)}"
+
+
+def listed(indices: Sequence[int], name: Callable[[int], str], most: int = MOST_ROWS_LISTED) -> str:
+    items = list(map(name, indices[:most]))
+    if len(indices) > most:
+        items.append(f"{len(indices) - most:,} more")
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 NUMBERED = Labels()

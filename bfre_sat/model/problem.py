@@ -19,17 +19,18 @@ from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.scalars import fraction
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.arguments import Arrays, Axis, KeptRelations, arrays_of
+from bfre_sat.model.bounds import bounds_of
 from bfre_sat.model.expressions import coefficients
 from bfre_sat.model.labels import Labels, labels_of
 from bfre_sat.model.objective import SENSES, Objective
 from bfre_sat.model.system import System
-from bfre_sat.model.t_norms import T_NORMS
+from bfre_sat.model.t_norms import t_norm_named
 from bfre_sat.model.to_json import json_pieces
 
 OF_THE_OBJECTIVE = frozenset({"c", "Q", "constant", "objective", "sense"})
 OF_THE_ROWS = frozenset(
     {"a_plus", "a_minus", "b", "composition", "relation", "tolerance", "exact"}
-    | {"variable_names", "row_names"}
+    | {"bounds", "variable_names", "row_names"}
 )
 ARGUMENTS = OF_THE_OBJECTIVE | OF_THE_ROWS
 FROM_ZERO = "the columns include x0, so the objective's x1 is the column x1 and not the first one"
@@ -55,12 +56,14 @@ class Problem(PickledByName):
         objective: text such as "4*x1 - x1*x2 + 2*x2^2", or a SymPy expression, in place of c, Q
             and constant.
         sense: "min" or "max".
-        composition: T, one of "product", "min" and "lukasiewicz".
+        composition: T, such as "product", "min", "lukasiewicz", "einstein" or "frank(2)".
         relation: "=", "<=" or ">=", once or for each row.
         tolerance: how far each row may miss its b.
         exact: take long decimals literally. Otherwise a number of more than 12 significant digits
             marks the rows as computed in floating point, and levels within 1e-12 tie.
         variable_names, row_names: distinct names, for all text that people read.
+        bounds: a (lower, upper) pair for each variable or one for all, pairs by name, or texts
+            such as "0.2 <= x1 <= 0.8". None in a pair is no limit.
 
     Raises:
         InputError: naming the field, the position and the value.
@@ -91,6 +94,7 @@ class Problem(PickledByName):
         exact: bool = False,
         variable_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
+        bounds: Any = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name in ARGUMENTS}
         self._take(given, arrays_of(given), ARGUMENTS)
@@ -146,6 +150,7 @@ class Problem(PickledByName):
             "relation": KeptRelations(system.relation),
             "tolerance": system.tolerance,
             "exact": system.exact,
+            "bounds": system.bounds,
         }
 
     def _axes(self) -> tuple[Axis, Axis]:
@@ -192,6 +197,17 @@ class Problem(PickledByName):
     @property
     def Q(self) -> Any:
         return self.objective.q.read_only
+
+    @property
+    def bounds(self) -> Array:
+        """A (lower, upper) row for each variable: the given bounds, or 0 and 1."""
+        n, given = self.n_variables, self.system.bounds
+        sides = (
+            (given.lower.read_only, given.upper.read_only) if given else (np.zeros(n), np.ones(n))
+        )
+        pairs = np.column_stack(sides)
+        pairs.flags.writeable = False
+        return pairs
 
     @property
     def n_rows(self) -> int:
@@ -250,18 +266,28 @@ def require_problem(problem: object) -> None:
 def _system(given: Mapping[str, Any], arrays: Arrays) -> System:
     if not isinstance(exact := given["exact"], bool | np.bool_):
         raise InputError(f"exact is {quoted(exact)}, but it must be true or false")
+    t_norm = t_norm_named(given["composition"])
+    if exact and not t_norm.is_rational:
+        raise InputError(
+            f"exact is true, but {t_norm} has irrational thresholds, so close levels must tie"
+        )
+    labels = labels_of(arrays.rows.names, arrays.variables.names)
     system = System(
         arrays.plus,
         arrays.minus,
         arrays.b,
         arrays.relation,
-        choice(given["composition"], "composition", list(T_NORMS)),
+        str(t_norm),
         _tolerance(given["tolerance"]),
         computed=False,
-        labels=labels_of(arrays.rows.names, arrays.variables.names),
+        labels=labels,
         exact=bool(exact),
+        bounds=bounds_of(
+            given["bounds"], labels, arrays.variables.size, arrays.moves.get("bounds")
+        ),
     )
-    return replace(system, computed=not exact and system.looks_computed())
+    is_computed = not t_norm.is_rational or (not exact and system.looks_computed())
+    return replace(system, computed=is_computed)
 
 
 def _objective(given: Mapping[str, Any], arrays: Arrays, labels: Labels) -> Objective:

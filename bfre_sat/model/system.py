@@ -13,8 +13,9 @@ from bfre_encoders.arrays import Array, Ints
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.base.pickles import PickledByName
+from bfre_sat.model.bounds import Bounds
 from bfre_sat.model.labels import NUMBERED, Labels
-from bfre_sat.model.t_norms import T_NORMS, TNorm
+from bfre_sat.model.t_norms import TNorm, t_norm_named
 
 RELATIONS = ("=", "<=", ">=")
 EQUAL, AT_MOST, AT_LEAST = range(3)
@@ -35,6 +36,7 @@ class System(PickledByName):
     computed: bool
     labels: Labels = NUMBERED
     exact: bool = False  # long decimals are literal, also in data that comes later
+    bounds: Bounds | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -51,7 +53,7 @@ class System(PickledByName):
 
     @property
     def t_norm(self) -> TNorm:
-        return T_NORMS[self.composition]
+        return t_norm_named(self.composition)
 
     @cached_property
     def levels(self) -> tuple[Ratios, Ratios]:
@@ -67,6 +69,13 @@ class System(PickledByName):
             high.where(has_ceiling, Ratios(high.den, high.den)),
         )
 
+    @cached_property
+    def box(self) -> tuple[Ratios, Ratios]:
+        """The given bounds, which are 0 and 1 where there are none."""
+        if self.bounds is None:
+            return Ratios.whole(np.zeros(self.n_variables)), Ratios.whole(np.ones(self.n_variables))
+        return self.bounds.lower.ratios(), self.bounds.upper.ratios()
+
     def looks_computed(self) -> bool:
         numbers = (self.b, self.plus.values, self.minus.values)
         return any(values.looks_computed() for values in numbers)
@@ -79,6 +88,7 @@ class System(PickledByName):
             and self.b.equals(other.b)
             and self.plus.equals(other.plus)
             and self.minus.equals(other.minus)
+            and not any(map(np.any, map(Ratios.compare, self.box, other.box)))
         )
 
     def with_rows(self, rows: Ints) -> System:

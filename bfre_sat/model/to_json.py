@@ -42,6 +42,9 @@ def _arguments(system: System, objective: Objective) -> Iterator[tuple[str, Any]
         yield "tolerance", _scalar(system.tolerance)
     if system.exact:
         yield "exact", True
+    if system.bounds is not None:
+        pairs = list(zip(_values(system.bounds.lower), _values(system.bounds.upper), strict=True))
+        yield "bounds", pairs if len(set(pairs)) > 1 else pairs[0]
     yield "sense", objective.sense
     if objective.c.floats.any():
         yield "c", _values(objective.c)

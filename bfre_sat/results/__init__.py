@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, Self, cast
 
@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from bfre_sat.results.snapshot import ProblemSnapshot
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+def _seldom() -> Any:
+    """A field that most problems have no use for. JSON leaves it out while it is empty."""
+    return field(default=(), metadata={"is_seldom_used": True})
 
 
 class _Upgraded(PickledByName):
@@ -143,11 +148,13 @@ class Evaluation(_Shown):
     """The answer of `evaluate`. It is true only if the point is feasible.
 
     Attributes:
-        feasible: whether the point is in [0, 1]ⁿ and meets every row.
-        residual: the most by which it leaves [0, 1]ⁿ or misses a row.
+        feasible: whether the point is within its bounds, and meets every row and constraint.
+        residual: the most by which it misses any of them.
         objective, exact_objective: its value, feasible or not.
         x, exact_x: the point as it was read, in the order of the variables.
         missed_rows: ascending.
+        missed_bounds: if the problem has bounds, the variables that are outside theirs.
+        missed_constraints: places in `Problem.constraints`.
     """
 
     feasible: bool
@@ -157,6 +164,8 @@ class Evaluation(_Shown):
     x: tuple[float, ...]
     exact_x: tuple[Fraction, ...]
     missed_rows: tuple[int, ...]
+    missed_bounds: tuple[int, ...] = _seldom()
+    missed_constraints: tuple[int, ...] = _seldom()
 
     def __bool__(self) -> bool:
         return self.feasible
@@ -167,12 +176,16 @@ class Conflict(PickledByName):
     """The answer of `conflict`.
 
     Attributes:
-        rows: inconsistent on their own; ascending.
+        rows: inconsistent on their own, or with `bounds` and `constraints`; ascending.
         minimal: whether every proper subset is consistent. False only if the time ended first.
+        bounds: the variables whose given bounds take part.
+        constraints: the side constraints that do, as places in `Problem.constraints`.
     """
 
     rows: tuple[int, ...]
     minimal: bool
+    bounds: tuple[int, ...] = _seldom()
+    constraints: tuple[int, ...] = _seldom()
 
 
 @dataclass(frozen=True, kw_only=True)

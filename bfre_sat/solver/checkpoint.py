@@ -117,7 +117,9 @@ def problem_fingerprint(problem: Problem) -> str:
     """Covers all that decides the answer, and so not the names."""
     system, objective = problem.system, problem.objective
     matrices = (system.plus, system.minus, objective.q)
-    numbers = (system.b, objective.c, *(matrix.values for matrix in matrices))
+    numbers = [system.b, objective.c, *(matrix.values for matrix in matrices)]
+    if system.bounds is not None:
+        numbers += [system.bounds.lower, system.bounds.upper]
     fractions = [system.tolerance, objective.constant]
     arrays = [
         system.relation,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bfre_sat.base.errors import InputError
-from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
+from bfre_sat.base.exact.ratios import ZERO, Ratios
 from bfre_sat.model.point import point_of
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.model.system import TIE
@@ -41,7 +41,9 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
     is_computed = system.computed or (not system.exact and numbers.looks_computed())
     allowed = Ratios.of([TIE]) if is_computed else ZERO
     missed = np.flatnonzero((short.compare(allowed) > 0) | (over.compare(allowed) > 0))
-    residual = Ratios.join([ZERO, -point, point - ONE, short, over]).largest()
+    below, above = system.box[0] - point, point - system.box[1]
+    residual = Ratios.join([ZERO, below, above, short, over]).largest()
+    outside = np.flatnonzero((below.compare(allowed) > 0) | (above.compare(allowed) > 0))
 
     shown = missed[:MOST_ROWS_SHOWN]
     records = row_records(system.with_rows(shown), exact_x)
@@ -54,6 +56,7 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
         x=tuple(point.floats.tolist()),
         exact_x=exact_x,
         missed_rows=tuple(missed.tolist()),
+        missed_bounds=() if system.bounds is None else tuple(outside.tolist()),
     )._shown_with(
         _outline=outline(problem),
         _labels=system.labels,

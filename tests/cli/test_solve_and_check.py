@@ -2,13 +2,11 @@ import dataclasses
 import json
 import subprocess
 import sys
-from argparse import ArgumentParser
 
 import pytest
 
 from bfre_sat import Result
 from bfre_sat.cli.main import main
-from bfre_sat.cli.options import add_overrides
 from bfre_sat.model.t_norms import T_NORMS
 from tests.support.cases import EXAMPLES, case_path
 from tests.support.instances import pigeonhole
@@ -74,10 +72,12 @@ class TestExitStatus:
         assert "unknown" in out
 
 
-def test_the_command_offers_each_t_norm():
-    """It has its own list, since the t-norms import NumPy."""
-    add_overrides(parser := ArgumentParser())
-    assert f"[--composition {{{','.join(T_NORMS)}}}]" in parser.format_usage()
+def test_the_command_offers_each_t_norm(run):
+    for name, family in T_NORMS.items():
+        composition = name + "(0.5)" * bool(family.allowed)
+        assert f"max-{composition}" in run("check", THIRD, "--composition", composition.upper())[1]
+    status, _, err = run("check", THIRD, "--composition", "drastic")
+    assert status == 2 and all(name in err for name in T_NORMS)
 
 
 def test_the_help_loads_only_the_standard_library():

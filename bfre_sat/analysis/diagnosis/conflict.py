@@ -4,9 +4,12 @@ Rows are deleted one at a time. When the rest stay inconsistent, the solver's co
 when they do not, the row is needed, and model rotation finds further needed rows.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from bfre_encoders.arrays import Ints
+from bfre_sat.analysis.diagnosis.deletion import irreducible
 from bfre_sat.analysis.diagnosis.model_rotation import Rotation
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import CertificationError
@@ -23,6 +26,8 @@ from bfre_sat.solver.check import supervised
 
 def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict | None:
     """Rows that are inconsistent on their own, none of them spare; None if there is a solution.
+
+    It also names the given bounds and the side constraints that they need to be so.
 
     If the time ends while spare rows are being removed, `minimal` is False.
 
@@ -47,17 +52,32 @@ def conflict_of(problem: Problem, control: Control) -> Conflict:
 
 def _shrunk(formula: Formula, control: Control) -> Conflict:
     rows = _suspects(formula, control)
-    if control.expired:
-        return Conflict(rows=tuple(rows.tolist()), minimal=False)
-    kept, minimal = _irreducible(formula.system.with_rows(rows), control)
-    return Conflict(rows=tuple(rows[kept].tolist()), minimal=minimal)
+    minimal = False
+    if not control.expired:
+        kept, minimal = _irreducible_rows(formula.system.with_rows(rows), control)
+        rows = rows[kept]
+    bounds, has_no_spare = _needed_bounds(formula.system.with_rows(rows), control)
+    return Conflict(rows=tuple(rows.tolist()), minimal=minimal and has_no_spare, bounds=bounds)
+
+
+def _needed_bounds(system: System, control: Control) -> tuple[tuple[int, ...], bool]:
+    """Fewer bounds make no row spare, since they leave every solution a solution."""
+    if (bounds := system.bounds) is None:
+        return (), True
+    used = np.union1d(system.plus.col, system.minus.col)
+
+    def is_consistent(variables: list[int]) -> bool | None:
+        fewer = bounds.only(np.isin(np.arange(system.n_variables), variables))
+        return decide(build_formula(replace(system, bounds=fewer)), control)[0]
+
+    return irreducible(used[bounds.is_binding[used]].tolist(), is_consistent, control)
 
 
 def _suspects(formula: Formula, control: Control) -> Ints:
     """Inconsistent rows, found without the much larger formula that keeps every literal."""
     system = formula.system
     if len(crossed := formula.crossed[:1]):
-        return np.union1d(formula.lower_row[crossed], formula.upper_row[crossed])
+        return np.setdiff1d([formula.lower_row[crossed], formula.upper_row[crossed]], [NO_ROW])
     if len(unreached := formula.unreached_rows[:1]):
         return np.union1d(unreached, rows_holding_back(formula, int(unreached[0])))
     cnf, selectors = guarded(formula.clauses, formula.clause_row, system.n_rows)
@@ -71,7 +91,7 @@ def _suspects(formula: Formula, control: Control) -> Ints:
     return np.setdiff1d(rows, [NO_ROW])
 
 
-def _irreducible(system: System, control: Control) -> tuple[list[int], bool]:
+def _irreducible_rows(system: System, control: Control) -> tuple[list[int], bool]:
     formula = RowwiseFormula.of(system)
     cnf, selectors = formula.guarded()
     first = int(selectors[0])

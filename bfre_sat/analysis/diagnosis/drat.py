@@ -1,6 +1,6 @@
 """A CNF that states the system, and CaDiCaL's DRAT proof that it has no model.
 
-Bounds are clauses of the CNF like any other, so the checker verifies a plain cause too.
+The rows' bounds are clauses of the CNF like any other, so the checker verifies a plain cause too.
 """
 
 import os
@@ -83,7 +83,7 @@ def _dimacs(formula: RowwiseFormula, cnf: Cnf, labels: Labels) -> Iterator[str]:
     meanings = zip(
         formula.clauses.owner[points].tolist(), formula.points[points].fractions(), strict=True
     )
-    yield "c Each variable ranges over its thresholds, 0 and 1. The Booleans mean:"
+    yield "c Each variable ranges over its thresholds and its bounds. The Booleans mean:"
     for boolean, (j, threshold) in enumerate(meanings, start=1):
         yield f"c {boolean}: {labels.variable(j)} >= {fraction_text(threshold)}"
     yield f"p cnf {cnf.n_booleans} {len(cnf)}"

@@ -4,6 +4,9 @@ Consistency changes only where two thresholds meet or a level passes an entry. E
 quotient of at most four of the system's numbers, so its denominator has a limit D, and it differs
 from any other fraction p/q by at least 1/(qD). Hence p/q is the answer if the system is consistent
 there and not at p/q − 1/(2qD). Bisection and a guess in floats only choose which p/q to try.
+
+That needs thresholds that are linear in the level. Otherwise ε is irrational, as a rule, and
+bisection alone finds a fraction just above it.
 """
 
 import math
@@ -15,13 +18,12 @@ import numpy as np
 from bfre_encoders.thresholds import ThresholdClauses
 from bfre_sat.analysis.diagnosis.tolerance_guess import least_for_branch
 from bfre_sat.base.deadline import Control
-from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.model.labels import number_text
 from bfre_sat.model.problem import Problem
-from bfre_sat.model.system import System
+from bfre_sat.model.system import TIE, System
 from bfre_sat.solver.certify import checked_residual
 from bfre_sat.solver.check import supervised
 
@@ -29,6 +31,7 @@ from bfre_sat.solver.check import supervised
 FIRST_TRIES = [Fraction(1, 10**places) for places in (6, 4, 3, 2, 1, 0)]
 # A guess has a long denominator, which is slow to test, so it must outlast this many halvings.
 PATIENCE = 3
+NARROWEST = Fraction(1, 10**18)
 
 
 class ToleranceTimeout(PickledByName, TimeoutError):
@@ -41,6 +44,9 @@ class ToleranceTimeout(PickledByName, TimeoutError):
 def min_tolerance(problem: Problem, *, time_limit: float | None = None) -> Fraction:
     """The least tolerance at which the rows have a solution, whatever the problem's own is.
 
+    It is exact if the t-norm's thresholds are linear in the level. Otherwise it is enough, and
+    within 3e-12 of the least.
+
     Raises:
         TimeoutError: its `lower` and `upper` bracket the answer, and `upper` is enough.
     """
@@ -51,6 +57,8 @@ def _least_tolerance(problem: Problem, control: Control) -> Fraction:
     bracket = _Bracket(problem.system, control)
     if bracket.admits(Fraction(0)):
         return Fraction(0)
+    if not problem.system.t_norm.has_linear_inverse:
+        return _by_bisection(bracket)
     # Ties would blur the answer by 1e-12. What is enough without them is enough with them.
     bracket.system = system = replace(problem.system, computed=False)
     next(filter(bracket.admits, FIRST_TRIES))
@@ -65,13 +73,32 @@ def _least_tolerance(problem: Problem, control: Control) -> Fraction:
             return guess
 
 
+def _by_bisection(bracket: "_Bracket") -> Fraction:
+    """The simplest fraction that may be the answer, so that 0.1 does not come out as 0.0999…"""
+    next(filter(bracket.admits, FIRST_TRIES))
+    system = bracket.system
+    while bracket.upper - bracket.lower > (TIE / 10 if system.computed else NARROWEST):
+        bracket.admits(bracket.middle(None))
+    if system.computed:
+        # Ties make the system consistent a little early.
+        return _simplest_between(bracket.upper, bracket.upper + 2 * TIE)
+    simplest = _simplest_between(bracket.lower + NARROWEST**2, bracket.upper)
+    return simplest if bracket.admits(simplest) else bracket.upper
+
+
+def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    if (whole := math.ceil(low)) <= high:
+        return Fraction(whole)
+    return whole - 1 + 1 / _simplest_between(1 / (high - whole + 1), 1 / (low - whole + 1))
+
+
 class _Bracket:
     """`witness` solves the system at `upper`. Nothing does below `lower`."""
 
     def __init__(self, system: System, control: Control) -> None:
         self.system, self._control = system, control
         self.lower, self.upper = Fraction(0), Fraction(1)
-        self.witness = Ratios.whole(np.zeros(system.n_variables))
+        self.witness = system.box[0]
         self._refuted: ThresholdClauses | None = None
 
     def admits(self, tolerance: Fraction) -> bool:
@@ -126,11 +153,13 @@ def _are_equal(one: ThresholdClauses, other: ThresholdClauses) -> bool:
 
 
 def _denominator_limit(system: System) -> int:
-    """For the product ε is (±aa′ ± a′b ± ab′) / (a + a′). The other forms are smaller."""
-    largest = 1
-    for numbers in (system.plus.values, system.minus.values, system.b):
+    """For the product ε is (±aa′ ± a′b ± ab′) / (a + a′). The others' parameter enters twice."""
+    largest, data = 1, [system.plus.values, system.minus.values, system.b]
+    data += [system.bounds.lower, system.bounds.upper] if system.bounds else []
+    for numbers in data:
         smallest = numbers.floats.min(initial=1, where=numbers.floats > 0)
         # A float's shortest decimal has at most 17 digits.
         largest = max(largest, 10 ** (17 - math.floor(math.log10(smallest))))
         largest = max([largest, *(v.as_integer_ratio()[1] for v in numbers.special.values())])
-    return 2 * largest**4
+    of_parameter = sum(map(abs, system.t_norm.p.as_integer_ratio())) if system.t_norm.allowed else 1
+    return 2 * (largest * of_parameter**2) ** 4

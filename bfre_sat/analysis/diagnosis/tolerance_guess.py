@@ -31,15 +31,15 @@ def least_for_branch(system: System, x: Floats) -> Fraction:
     if pair is None:
         return floor
     (lower, lower_rate), (upper, upper_rate) = (
-        _exact_line(system, entries, demands, k, wall) for k, wall in zip(pair, (0, 1), strict=True)
+        _exact_line(system, entries, demands, k) for k in pair
     )
     return max(floor, (lower - upper) / (lower_rate + upper_rate))
 
 
 def _line(system: System, a: Number, b: Number) -> tuple[Number, Number]:
     """The u at which a term has the level b, and how fast it moves with the level."""
-    least = system.t_norm.least
-    return least(a, b), least(a, a / a) - least(a, a - a)
+    inverse = system.t_norm.inverse
+    return inverse(a, b), inverse(a, a / a) - inverse(a, a - a)
 
 
 def _demands(system: System, entries: Entries, x: Floats) -> tuple[Demands, Fraction]:
@@ -47,7 +47,7 @@ def _demands(system: System, entries: Entries, x: Floats) -> tuple[Demands, Frac
     t_norm, row, a = system.t_norm, entries.row, entries.a.floats
     b = system.b.floats[row]
     u = np.where(entries.is_minus, 1 - x[entries.col], x[entries.col])
-    term = t_norm.value(a, u)
+    term = t_norm.formula(a, u)
     is_demanding = system.levels[0].num > 0
     order = np.lexsort((-term, row))
     best = order[run_openings(row[order])]
@@ -59,7 +59,7 @@ def _demands(system: System, entries: Entries, x: Floats) -> tuple[Demands, Frac
     if len(idle := np.flatnonzero(~is_demanding & (system.relation != AT_MOST))):
         floors.append(system.b.fraction(int(idle[np.argmax(system.b.floats[idle])])))
     # A term cannot pass its entry. Where it gets there before u = 1, the entry stands in for a cap.
-    is_level = t_norm.least(a, a) <= np.minimum(u, 1 - 1e-9)
+    is_level = t_norm.inverse(a, a) <= np.minimum(u, 1 - 1e-9)
     is_level &= may_cap & (a <= b + float(system.tolerance) + 1e-15)
     may_cap &= ~is_level
     for index, sign in ((np.flatnonzero(is_level), 1), (reaches, -1)):
@@ -72,11 +72,12 @@ def _demands(system: System, entries: Entries, x: Floats) -> tuple[Demands, Frac
 
 
 def _last_pair(system: System, entries: Entries, demands: Demands) -> tuple[int, int] | None:
-    """A demand from below and one from above. Indices past the demands are the walls 0 and 1."""
+    """A demand from below and one from above. Indices past the demands are the given bounds."""
     entry, n = demands.entry, system.n_variables
     is_minus = entries.is_minus[entry]
     start, rate = _line(system, entries.a.floats[entry], system.b.floats[entries.row[entry]])
-    start = np.concatenate([np.where(is_minus, 1 - start, start), np.zeros(n), np.ones(n)])
+    walls = (side.floats for side in system.box)
+    start = np.concatenate([np.where(is_minus, 1 - start, start), *walls])
     rate = np.concatenate([rate, np.zeros(2 * n)])
     col = np.concatenate([entries.col[entry], np.arange(n), np.arange(n)])
     from_above = np.concatenate([demands.is_cap != is_minus, np.arange(2 * n) >= n])
@@ -102,10 +103,11 @@ def _last_pair(system: System, entries: Entries, demands: Demands) -> tuple[int,
 
 
 def _exact_line(
-    system: System, entries: Entries, demands: Demands, k: int, wall: int
+    system: System, entries: Entries, demands: Demands, k: int
 ) -> tuple[Fraction, Fraction]:
     if k >= len(demands.entry):
-        return Fraction(wall), Fraction(0)
+        side, j = divmod(k - len(demands.entry), system.n_variables)
+        return system.box[side].fraction(j), Fraction(0)
     entry = int(demands.entry[k])
     b = system.b.fraction(int(entries.row[entry]))
     start, rate = _line(system, entries.a.fraction(entry), b)

@@ -53,5 +53,6 @@ def explain(
 
 
 def page_of(record: Record, problem: Problem) -> list[Block]:
+    system = problem.system
     opening = Paragraph([f"The problem: {outline(problem)}."])
-    return [opening, *narrative(record, problem.system.labels)]
+    return [opening, *narrative(record, system.labels, system.bounds is not None)]

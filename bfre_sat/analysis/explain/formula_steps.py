@@ -12,9 +12,10 @@ LEMMA_2_1 = "Lemma 2.1"
 WIDEST_MATRIX = 64
 
 
-def bounds(record: Record, say: n.Notation) -> Iterator[Block]:
+def bounds(record: Record, say: n.Notation, has_given_bounds: bool) -> Iterator[Block]:
     yield Heading("Step 1. Bounds")
-    yield Paragraph(["No term may exceed its row's level, which bounds each variable."])
+    given = " The bounds that were given hold as well." * has_given_bounds
+    yield Paragraph([f"No term may exceed its row's level, which bounds each variable.{given}"])
     shown = range(min(len(record.lower), n.MOST_LINES))
     rows = [
         [say.variable(j), [n.number(record.lower[j])], [n.number(record.upper[j])]] for j in shown

@@ -25,9 +25,9 @@ REASONS = {
 }
 
 
-def narrative(record: Record, labels: Labels) -> Iterator[Block]:
+def narrative(record: Record, labels: Labels, has_given_bounds: bool = False) -> Iterator[Block]:
     say = n.Notation(labels)
-    yield from formula_steps.bounds(record, say)
+    yield from formula_steps.bounds(record, say, has_given_bounds)
     if all(lower <= upper for lower, upper in zip(record.lower, record.upper, strict=True)):
         for step in (formula_steps.settled, formula_steps.matrices, formula_steps.formula):
             yield from step(record, say)

@@ -79,13 +79,13 @@ def _is_definite_by_congruence(matrix: Any) -> bool | None:
             with one_blas_thread():
                 vectors = np.linalg.eigh((a / np.abs(a).max()).astype(np.float64))[1]
             whole = np.rint(vectors * 2.0**53).astype(np.int64).astype(object)
-            basis = _flint().fmpz_mat((whole * weight[:, None]).tolist())
+            basis = loaded_flint().fmpz_mat((whole * weight[:, None]).tolist())
             matrix = basis.transpose() * matrix * basis
     return None
 
 
 def _matrix(rows: Sequence[Row], columns: Sequence[int]) -> Any:
-    flint = _flint()
+    flint = loaded_flint()
     entries = [flint.fmpq(*row.get(j, 0).as_integer_ratio()) for row in rows for j in columns]
     return flint.fmpq_mat(len(rows), len(columns), entries)
 
@@ -94,7 +94,7 @@ def _fraction(value: Any) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
-def _flint() -> Any:
+def loaded_flint() -> Any:
     """FLINT never frees a thread's caches unless that thread asks, so each asks as it ends."""
     import flint
 

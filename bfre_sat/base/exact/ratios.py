@@ -48,6 +48,10 @@ class Ratios(PickledByName):
         return Ratios(integers([num * (shared // den) for num, den in pairs]), integers([shared]))
 
     @staticmethod
+    def number(value: Fraction | int) -> Ratios:
+        return Ratios.of([Fraction(value)])
+
+    @staticmethod
     def whole(values: Array | int) -> Ratios:
         return Ratios(np.atleast_1d(values).astype(np.int64), np.ones(1, dtype=np.int64))
 
@@ -128,6 +132,12 @@ class Ratios(PickledByName):
         if len(self.den) == len(otherwise.den) == 1 and self.den[0] == otherwise.den[0]:
             return Ratios(num, self.den)
         return Ratios(num, np.where(chosen, self.den, otherwise.den))
+
+    def minimum(self, other: Ratios) -> Ratios:
+        return self.where(self.compare(other) < 0, other)
+
+    def maximum(self, other: Ratios) -> Ratios:
+        return self.where(self.compare(other) > 0, other)
 
     def compare(self, other: Ratios) -> Array:
         """The sign of self − other."""

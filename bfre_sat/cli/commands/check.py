@@ -70,12 +70,16 @@ def run(arguments: Namespace) -> int:
 
 def _add_conflict(report: Report, time_limit: float | None) -> bool:
     from bfre_sat.analysis.diagnosis.conflict import conflict_of
+    from bfre_sat.model.labels import constraints_text
     from bfre_sat.solver.check import supervised
 
     with live_line("looking for a conflict"):
         found = report.data["conflict"] = supervised(conflict_of, report.problem, time_limit)
     doubt = "" if found.minimal else " (stopped at the limit, so some may be spare)"
-    report.facts["conflict"] = report.labels.rows(found.rows) + doubt
+    members = [report.labels.rows(found.rows)] if found.rows else []
+    members += [constraints_text(found.constraints)] if found.constraints else []
+    members += [report.labels.bounds(found.bounds)] if found.bounds else []
+    report.facts["conflict"] = ", with ".join(members) + doubt
     return found.minimal
 
 

@@ -24,7 +24,11 @@ def _plain(value: Any) -> Any:
 
 def fields_of(value: Any) -> dict[str, Any]:
     """JSON has no infinity, which a relative gap can be."""
-    fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    fields = {
+        field.name: getattr(value, field.name)
+        for field in dataclasses.fields(value)
+        if not field.metadata.get("is_seldom_used") or getattr(value, field.name)
+    }
     return {name: None if _is_infinite(item) else item for name, item in fields.items()}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 from bfre_sat.io.read.vocabulary import SETTINGS, folded, nearest
 from bfre_sat.model.objective import SENSES
-from bfre_sat.model.t_norms import T_NORMS
+from bfre_sat.model.t_norms import family_named
 
 RELATION_SIGNS = {
     **dict.fromkeys(("=", "==", "'=", "eq"), "="),
@@ -15,17 +15,35 @@ RELATION_SIGNS = {
     **dict.fromkeys((">=", "=>", "≥", "⩾", "≧", "ge"), ">="),
 }
 _ENDINGS = ("", "imise", "imize", "imum", "imisation", "imization")
+
+
+class _Compositions(dict[str, Any]):
+    """Too many to list. Each stands for itself, and `Problem` checks its parameter."""
+
+    def __contains__(self, word: object) -> bool:
+        family = family_named(word) if isinstance(word, str) else None
+        return family is not None and (family.allowed is not None or "(" not in str(word))
+
+    def __missing__(self, word: str) -> str:
+        family = family_named(word)
+        return family.name if family and not family.allowed else word
+
+
 CHOICES: dict[str, dict[str, Any]] = {
     "relation": RELATION_SIGNS,
     "sense": {sense + end: sense for sense in SENSES for end in _ENDINGS},
-    "composition": {start + name: name for name in T_NORMS for start in ("", "max-")},
+    "composition": _Compositions(),
     "exact": {"true": True, "false": False, "yes": True, "no": False, "1": True, "0": False},
 }
 # What a title may say in passing, and the setting that would then not be the default.
 HINTS = {
     "sense": re.compile(r"\bmax(?:im\w+)?(?![-–(]|[^\W_])(?!\W(?:min|prod|[lł]uk))", re.I),
     "relation": re.compile(r"(?:[<>]=|[≤≥])\s*(?:b\b|b_|$)"),
-    "composition": re.compile(r"\bmax[-– ]min\b|[lł]ukasiewicz|\bg(?:ö|oe?)del", re.IGNORECASE),
+    "composition": re.compile(
+        r"\bmax[-– ](?:min|frank|einstein)\b|[lł]ukasiewicz|\bg(?:ö|oe?)del|hamacher|sugeno|yager"
+        r"|dubois.prade|dombi|schweizer.sklar|alsina|\b(?:frank|einstein)(?:\(|.{,3}t-?norm)",
+        re.IGNORECASE,
+    ),
 }
 LEAST_LIKENESS = 0.75
 LONGEST_SAMPLE = 2000
@@ -60,7 +78,9 @@ def setting_meant(name: str, value: str) -> str | None:
         return near
     if near in ("constant", "tolerance") and not value[:1].isalpha():
         return near
-    if value in ("Max", "Min"):
+    if "(" in value and not re.search(r"\(\W*(?:p\W*)?\d{,3}(?:[./]\d+)?\)$", value):
+        return None  # such as Yager (1980)
+    if re.fullmatch("Max|Min|(?:Max )?(?:Frank|Einstein|Yager|Dombi|Hamacher)", value):
         return None  # a person
     # "min" is the default sense, so it matters only as a composition.
     return next((key for key in ("composition", "sense") if folded(value) in CHOICES[key]), None)

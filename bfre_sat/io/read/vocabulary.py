@@ -16,10 +16,12 @@ REQUIRED = ("a_plus", "b")
 MATRICES = ("a_plus", "a_minus", "Q")
 NUMERIC = (*MATRICES, "b", "c")
 SETTINGS = ("objective", "constant", "sense", "composition", "relation", "tolerance", "exact")
+# In tables these words are titles as often as not, so `tables/side_statements.py` finds them.
+SIDE = ("bounds", "constraints")
 SHOWN = {"a_plus": "A+", "a_minus": "A-"}
 
 _ALIASES = {
-    **{key.replace("_", "").lower(): key for key in KEYS},
+    **{key.replace("_", "").lower(): key for key in KEYS if key not in SIDE},
     **dict.fromkeys(("a", "a+", "ap", "apos", "apositive"), "a_plus"),
     **dict.fromkeys(("a-", "am", "aneg", "anegative"), "a_minus"),
     "relations": "relation",
@@ -52,6 +54,10 @@ def fallback_called(name: str) -> str | None:
     return _FALLBACKS.get(_bare(name))
 
 
+def side_called(name: str) -> str | None:
+    return next((key for key in SIDE if key == _bare(name)), None)
+
+
 def key_called(name: str) -> str | None:
     return argument_called(name) or fallback_called(name)
 
@@ -72,7 +78,7 @@ def sources_of(named: Mapping[str, Any]) -> dict[str, str]:
     """For each argument, the name under which it is given."""
     sources: dict[str, str] = {}
     for name in named:
-        key = argument_called(name)
+        key = argument_called(name) or side_called(name)
         # MATLAB tells b from B.
         if key and (key == name or key not in named) and sources.setdefault(key, name) != name:
             raise InputError(f"both {sources[key]} and {name} stand for {key}")

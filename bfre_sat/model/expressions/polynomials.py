@@ -30,8 +30,10 @@ def is_constant(p: Polynomial) -> bool:
 
 
 class Algebra:
-    def __init__(self, labels: Labels, n: int) -> None:
-        self._labels, self._n, self._work = labels, n, 0
+    def __init__(self, labels: Labels, n: int, degree: int = 2) -> None:
+        """`degree` is the most that a term may have: 2 in an objective, and 1 in a relation."""
+        self._labels, self._n, self._work, self.degree = labels, n, 0, degree
+        self._rule = "the objective must be quadratic" if degree == 2 else "it must be linear"
         self._by_name = {name: j for j, name in enumerate(labels.variable_names)}
         self._by_folded: dict[str, list[int]] = {}
         for name, j in self._by_name.items():
@@ -72,8 +74,8 @@ class Algebra:
         return {key: value for key, value in total.items() if value}
 
     def product(self, p: Polynomial, q: Polynomial) -> Polynomial:
-        if (degree := max(map(len, p), default=0) + max(map(len, q), default=0)) > 2:
-            raise Fault(f"this term has degree {degree}, but the objective must be quadratic")
+        if (degree := max(map(len, p), default=0) + max(map(len, q), default=0)) > self.degree:
+            raise Fault(f"this term has degree {degree}, but {self._rule}")
         self._spend(len(p) * len(q))
         product: Polynomial = {}
         for left, a in p.items():
@@ -90,9 +92,9 @@ class Algebra:
         if is_constant(base):
             return constant(_constant_power(base.get((), Fraction(0)), k))
         if k < 0:
-            raise Fault("this divides by a variable, but the objective must be quadratic")
+            raise Fault(f"this divides by a variable, but {self._rule}")
         if k > 2:
-            raise Fault("this term has a degree above 2, but the objective must be quadratic")
+            raise Fault(f"this term has a degree above 2, but {self._rule}")
         return self.product(base, base) if k == 2 else base if k else constant(Fraction(1))
 
     def limit_depth(self, depth: int) -> None:

@@ -18,7 +18,7 @@ def is_symbolic(value: object) -> bool:
     return sympy is not None and isinstance(value, sympy.Basic | sympy.MatrixBase)
 
 
-def convert(expression: Any, algebra: Algebra) -> Polynomial:
+def convert(expression: Any, algebra: Algebra, name: str = "objective") -> Polynomial:
     if getattr(expression, "is_Matrix", False) and expression.shape == (1, 1):
         expression = expression[0, 0]
     elif getattr(expression, "is_Poly", False):
@@ -26,7 +26,7 @@ def convert(expression: Any, algebra: Algebra) -> Polynomial:
     try:
         return _walk(expression, algebra, 0)
     except InputError as error:
-        raise InputError(f"objective: {error}") from None
+        raise InputError(f"{name}: {error}") from None
 
 
 def _walk(node: Any, algebra: Algebra, depth: int) -> Polynomial:
@@ -41,9 +41,8 @@ def _walk(node: Any, algebra: Algebra, depth: int) -> Polynomial:
         is_double = node._prec == DOUBLE_BITS and float(node) != 0
         return constant(fraction(float(node) if is_double else str(node), "a number"))
     if not isinstance(node, sympy.Add | sympy.Mul | sympy.Pow):
-        raise Fault(
-            f"it holds {type(node).__name__}, but it must be a quadratic with rational numbers"
-        )
+        kind = "a quadratic" if algebra.degree == 2 else "linear"
+        raise Fault(f"it holds {type(node).__name__}, but it must be {kind} with rational numbers")
     operands = (_walk(operand, algebra, depth + 1) for operand in node.args)
     if isinstance(node, sympy.Add):
         return algebra.total(operands)

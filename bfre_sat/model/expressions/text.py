@@ -23,6 +23,7 @@ from bfre_sat.model.labels import tidy
 LONGEST_TEXT = 10_000_000
 MINUS_ONE = constant(Fraction(-1))
 
+QUOTED = r""""[^"]*"|'[^']*'|`[^`]*`|“[^”]*”|‘[^’]*’"""
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     rf"""(?P<space>(?:[\s\u200b\ufeff$]|\\(?:left|right)\b|\\[,;! ])*+)(?:
@@ -30,7 +31,7 @@ _TOKEN = re.compile(
       | (?P<raised>[{_RAISED}]+)
       | (?P<indexed>[A-Za-z](?:_\{{\ *[0-9]+\ *\}}|\(\ *[0-9]+\ *\)))
       | (?P<name>[^\W\d](?:[^\W{_RAISED}]|[\u0300-\u036f])*)
-      | (?P<quoted>"[^"]*"|'[^']*'|`[^`]*`|“[^”]*”|‘[^’]*’)
+      | (?P<quoted>{QUOTED})
       | (?P<sign>\*\*|\.[*^]|\\(?:cdot|times|[dt]?frac)|.)
       | (?P<end>\Z))""",
     re.VERBOSE | re.DOTALL,
@@ -54,15 +55,15 @@ _HINTS = {
 }
 
 
-def parse(text: str, algebra: Algebra) -> Polynomial:
+def parse(text: str, algebra: Algebra, name: str = "objective") -> Polynomial:
     if len(text) > LONGEST_TEXT:
-        raise InputError(f"objective may have at most {LONGEST_TEXT:,} characters")
+        raise InputError(f"{name} may have at most {LONGEST_TEXT:,} characters")
     parser = _Parser(text, algebra)
     try:
         return parser.whole()
     except InputError as error:
         near = quoted(text[max(parser.at - 20, 0) : parser.at + 20].strip())
-        raise InputError(f"objective, at character {parser.at + 1} of {near}: {error}") from None
+        raise InputError(f"{name}, at character {parser.at + 1} of {near}: {error}") from None
 
 
 class _Parser:

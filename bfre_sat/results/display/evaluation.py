@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from bfre_sat.model.labels import NUMBERED, counted, number_text
+from bfre_sat.model.labels import NUMBERED, constraints_text, counted, number_text
 from bfre_sat.results import Evaluation
 from bfre_sat.results.display.document import Paragraph, Table
 from bfre_sat.results.display.point_tables import missed_rows_table
@@ -15,7 +15,12 @@ def evaluation_facts(found: Evaluation) -> Facts:
     faults = []
     if found.missed_rows:
         faults.append(f"misses {counted(len(found.missed_rows), 'row')}")
-    if outside := [j for j, value in enumerate(found.exact_x) if not 0 <= value <= 1]:
+    if found.missed_constraints:
+        faults.append(f"misses {constraints_text(found.missed_constraints)}")
+    if found.missed_bounds:
+        labels = found._labels or NUMBERED
+        faults.append(f"misses {labels.bounds(found.missed_bounds, MOST_VARIABLES_NAMED)}")
+    elif outside := [j for j, value in enumerate(found.exact_x) if not 0 <= value <= 1]:
         names = ", ".join(map((found._labels or NUMBERED).variable, outside[:MOST_VARIABLES_NAMED]))
         more = len(outside) - MOST_VARIABLES_NAMED
         faults.append(f"has {names}{f' and {more:,} more' * (more > 0)} outside [0, 1]")

@@ -7,7 +7,9 @@ from bfre_sat.model.problem import Problem
 
 def outline(problem: Problem) -> str:
     """Such as "6 rows, 4 variables, max-product, quadratic objective to minimise"."""
-    sizes = counted(problem.n_rows, "row"), counted(problem.n_variables, "variable")
+    sizes = [counted(problem.n_rows, "row"), counted(problem.n_variables, "variable")]
+    if (bounds := problem.system.bounds) is not None:
+        sizes[1] += f" ({bounds.is_binding.sum():,} bounded)"
     return ", ".join([*sizes, f"max-{problem.system.composition}", _aim(problem.objective)])
 
 

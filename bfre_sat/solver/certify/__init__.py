@@ -23,7 +23,7 @@ from bfre_sat.results.display.outline import outline
 from bfre_sat.results.optimality import promised_distance, relative_gap
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify.exact_point import exact_point
-from bfre_sat.solver.certify.residual import residual
+from bfre_sat.solver.certify.residual import outside_bounds, residual
 
 # Stands in for the method where there was nothing to optimise.
 BY_SAT_ALONE = "sat"
@@ -31,7 +31,7 @@ BY_SAT_ALONE = "sat"
 
 def checked_residual(system: System, x: Ratios) -> float:
     missed = residual(system, x)
-    if missed > (TIE if system.computed else 0):
+    if missed > (TIE if system.computed else 0) or (missed and outside_bounds(system, x)):
         raise CertificationError(f"a point that should solve the rows misses by {float(missed):g}")
     return float(missed)
 

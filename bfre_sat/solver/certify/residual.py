@@ -6,26 +6,67 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
 from bfre_sat.base.exact.numbers import Matrix
-from bfre_sat.base.exact.ratios import ONE, Ratios
+from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.model.system import System
 
-# A term in floats is closer than this to its exact value.
-TERM_ERROR = 1e-15
+# Terms this far below what their row needs are not worth an enclosure.
+FAR_SHORT = 1e-6
+# Covers the rounding of a level, and of its distance from a term.
+ROUNDING = 2e-16
+
+Sides = tuple[tuple[Matrix, Ratios], ...]
 
 
 def residual(system: System, x: Ratios) -> Fraction:
-    """The most by which x leaves [0, 1]ⁿ or a row leaves its allowed range."""
-    low, high = system.levels
+    """The most by which x leaves its bounds or a row leaves its allowed range.
+
+    It is never too small. It is exact for a rational t-norm, short of rows that are missed by far.
+    """
     sides = ((system.plus, x), (system.minus, ONE - x))
+    of_rows = _exact_residual if system.t_norm.is_rational else _enclosed_residual
+    return max(outside_bounds(system, x), of_rows(system, sides))
+
+
+def outside_bounds(system: System, x: Ratios) -> Fraction:
+    lower, upper = (ZERO, ONE) if system.bounds is None else system.box
+    below, above = x.compare(lower) < 0, x.compare(upper) > 0
+    if not (below.any() or above.any()):
+        return Fraction(0)
+    return max((lower - x).largest(), (x - upper).largest())
+
+
+def _enclosed_residual(system: System, sides: Sides) -> Fraction:
+    low, high = (level.floats for level in system.levels)
+    least, worst = np.zeros(system.n_rows), 0.0
+    for matrix, u in sides:
+        index = _large_terms(system, matrix, u.floats, slice(0, None))
+        row = matrix.row[index]
+        terms = system.t_norm.narrow_values(matrix.values[index], u[matrix.col[index]])
+        np.maximum.at(least, row, terms.low)
+        worst = (terms.high - high[row]).max(initial=worst)
+    worst = (low - least).max(initial=worst)
+    return Fraction(worst + ROUNDING if worst else 0)
+
+
+def _large_terms(system: System, matrix: Matrix, u: Floats, block: slice) -> Ints:
+    """The entries that may matter, as no t-norm is above min."""
+    (low, high), row = system.levels, matrix.row[block]
+    needed = np.where(low.num[row] > 0, low.floats[row], high.floats[row])
+    most = np.minimum(matrix.values.floats[block], u[matrix.col[block]])
+    return np.asarray(block.start + np.flatnonzero(most >= needed - FAR_SHORT))
+
+
+def _exact_residual(system: System, sides: Sides) -> Fraction:
+    low, high = system.levels
     level = np.zeros(system.n_rows)
     terms = [_rough_terms(system, matrix, u.floats, level) for matrix, u in sides]
 
     # Only a term within rounding of its row's level can be the row's true maximum.
-    worst = max(Fraction(0), (-x).largest(), (x - ONE).largest())
+    worst = Fraction(0)
     reached = np.asarray(low.num == 0)
     short = [(low, np.arange(system.n_rows))]
     for (matrix, u), (index, rough) in zip(sides, terms, strict=True):
-        index = index[rough >= level[matrix.row[index]] - 2 * TERM_ERROR]
+        index = index[rough >= level[matrix.row[index]]]
         row = matrix.row[index].astype(np.int64)
         term = system.t_norm.value(matrix.values[index].ratios(), u[matrix.col[index]])
         if (over := term.compare(high[row]) > 0).any():
@@ -37,15 +78,17 @@ def residual(system: System, x: Ratios) -> Fraction:
 
 
 def _rough_terms(system: System, matrix: Matrix, u: Floats, level: Floats) -> tuple[Ints, Floats]:
-    """Raises each row's level to its terms, and returns the entries that were near the top."""
+    """Raises each row's sure level, and returns the entries that may reach it, and how high."""
     kept, values = [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
     for block in matrix.blocks():
-        a, at, row = matrix.values.floats[block], u[matrix.col[block]], matrix.row[block]
-        term = system.t_norm.value(a, at)
-        np.maximum.at(level, row, term)
-        near = np.flatnonzero(term >= level[row] - 2 * TERM_ERROR)
-        kept.append(block.start + near)
-        values.append(term[near])
+        is_tame = system.t_norm.is_tame
+        index = block if is_tame else _large_terms(system, matrix, u, block)
+        a, at, row = matrix.values.floats[index], u[matrix.col[index]], matrix.row[index]
+        term = system.t_norm.enclosed_values(a, at)
+        np.maximum.at(level, row, term.low)
+        near = np.flatnonzero(term.high >= level[row])
+        kept.append(block.start + near if isinstance(index, slice) else index[near])
+        values.append(term.high[near])
     return np.concatenate(kept), np.concatenate(values)
 
 

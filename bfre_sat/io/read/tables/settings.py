@@ -12,7 +12,7 @@ from bfre_sat.io.read.vocabulary import folded
 EXPECTED = {
     "relation": "=, <= or >=",
     "sense": "min or max",
-    "composition": "product, min or lukasiewicz",
+    "composition": "a t-norm, such as product, min, lukasiewicz or frank(2)",
     "exact": "true or false",
 }
 
