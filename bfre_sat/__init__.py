@@ -22,6 +22,7 @@ _HOMES = {
     # State a problem
     "Problem": "model.problem",
     "load": "io.read",
+    "interval_problem": "model.interval_data",
     "mean_variance": "model.mean_variance",
     "generate": "model.generators",
     # Optimise
@@ -84,6 +85,7 @@ if TYPE_CHECKING:
     from bfre_sat.io.plot import plot as plot
     from bfre_sat.io.read import load as load
     from bfre_sat.model.generators import generate as generate
+    from bfre_sat.model.interval_data import interval_problem as interval_problem
     from bfre_sat.model.mean_variance import mean_variance as mean_variance
     from bfre_sat.model.problem import Problem as Problem
     from bfre_sat.results import Box as Box

@@ -27,6 +27,7 @@ HOMES = {
     "Quadratic": "model.objective.Quadratic",
     "Ratios": "base.exact.ratios.Ratios",
     "Setting": "results.snapshot.ProblemSnapshot",
+    "SideConstraint": "model.side_constraints.SideConstraint",
     "Statistics": "results.Statistics",
     "System": "model.system.System",
     "ToleranceTimeout": "analysis.diagnosis.tolerance.ToleranceTimeout",

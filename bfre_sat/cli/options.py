@@ -14,7 +14,20 @@ from bfre_sat.cli import exit_status
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
 
-OVERRIDES = ("objective", "tolerance", "composition", "relation", "sense", "exact", "bounds")
+OVERRIDES = (
+    "objective",
+    "tolerance",
+    "composition",
+    "relation",
+    "sense",
+    "exact",
+    "bounds",
+    "constraints",
+    "solutions",
+)
+
+
+TAKING_FORMULAS = ("--objective", "--bounds", "--bound", "--constraints", "--constraint")
 
 
 def add_problem(parser: ArgumentParser) -> None:
@@ -48,6 +61,17 @@ def add_overrides(parser: ArgumentParser) -> None:
         metavar="TEXT",
         help='"0.1,0.9" for every variable, or such as "0.2 <= x1 <= 0.8"; may be repeated',
     )
+    group.add_argument(
+        "--constraints",
+        action="append",
+        metavar="TEXT",
+        help="""such as "x1 + 2*x2 <= 1"; may be repeated, and '' leaves out the file's""",
+    )
+    group.add_argument(
+        "--solutions",
+        choices=("united", "tolerable", "controllable", "type-2"),
+        help="the kind of solution, for interval data",
+    )
     group.add_argument("--relation", choices=("=", "<=", ">="), help="for every row")
     group.add_argument("--sense", choices=("min", "max"))
     group.add_argument(
@@ -59,10 +83,10 @@ def add_overrides(parser: ArgumentParser) -> None:
 
 
 def with_objective_joined(words: Sequence[str]) -> list[str]:
-    """argparse would take an objective such as -x1 for an option."""
+    """argparse would take a formula such as -x1 for an option."""
     joined: list[str] = []
     for word in words:
-        if joined[-1:] == ["--objective"] and not word.startswith("--"):
+        if joined and joined[-1] in TAKING_FORMULAS and not word.startswith("--"):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
@@ -101,8 +125,8 @@ def start_report(arguments: Namespace, path: str | None = None) -> Report:
 
     given = {name: getattr(arguments, name) for name in OVERRIDES}
     overrides = {name: value for name, value in given.items() if value is not None}
-    if "bounds" in overrides:
-        overrides["bounds"] = ";".join(overrides["bounds"])
+    for name in overrides.keys() & {"bounds", "constraints"}:
+        overrides[name] = ";".join(overrides[name]) or None
     if is_auto := arguments.tolerance == "auto":
         overrides["tolerance"] = 0
     problem = _load(arguments.file if path is None else path, arguments.encoding, overrides)

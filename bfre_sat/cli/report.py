@@ -25,6 +25,7 @@ REMEDIES = (
     "check --why names the rows at fault, check --repair says what to change, "
     "and --tolerance auto allows the least error"
 )
+CONSTRAINED_REMEDY = "check --why names the rows and the constraints at fault"
 ENDINGS = {
     exit_status.ANSWERED: "stopped at --limit, so there may be more",
     exit_status.STOPPED_AT_LIMIT: "stopped at the time limit, so there may be more",
@@ -58,7 +59,7 @@ class Report:
         self.facts, self.data = answer_facts(answer) | self.facts, fields_of(answer) | self.data
 
     def suggest_remedies(self) -> None:
-        self.facts["next"] = REMEDIES
+        self.facts["next"] = CONSTRAINED_REMEDY if self.problem.side_constraints else REMEDIES
 
     def add_least_tolerance(self, time_limit: float | None) -> Fraction | None:
         """None if the time ended first."""
@@ -95,7 +96,7 @@ class Report:
         if x is None or self.is_json:
             self.print_with(())
         else:
-            snapshot = ProblemSnapshot.with_rows(self.problem.system)
+            snapshot = ProblemSnapshot.with_rows(self.problem)
             self.print_with(point_tables(snapshot, x, "solve --output writes them all"))
 
     def print_with(self, tables: Iterable[Block]) -> None:

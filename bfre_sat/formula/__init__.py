@@ -13,7 +13,7 @@ from bfre_sat.formula.thresholds import Thresholds, exact_thresholds
 from bfre_sat.formula.ties import tied_thresholds
 from bfre_sat.model.system import System
 
-__all__ = ["Formula", "build_formula", "thresholds_of"]
+__all__ = ["Formula", "build_formula", "thresholds_of", "widened_formula"]
 
 # Each formula's other fields. Its `system` would keep the key alive for ever.
 _BUILT: WeakKeyDictionary[System, dict[str, Any]] = WeakKeyDictionary()
@@ -25,6 +25,13 @@ def build_formula(system: System) -> Formula:
         formula = assemble(system, thresholds_of(system, screen(system)))
         fields = _BUILT[system] = {k: v for k, v in vars(formula).items() if k != "system"}
     return Formula(**fields, system=system)
+
+
+def widened_formula(system: System, leeway: float) -> Formula:
+    """Of computed data: each threshold gives way by up to `leeway`, as far as its level ties."""
+    if not leeway:
+        return build_formula(system)
+    return assemble(system, tied_thresholds(system, screen(system), leeway))
 
 
 def thresholds_of(system: System, entries: Entries) -> Thresholds:

@@ -100,13 +100,14 @@ def decide(formula: Formula, control: Control) -> Decision:
 
     A system is decided once, however many objectives it is given.
     """
-    consistent, witness = _DECIDED.get(formula.system) or _search(formula, control)
+    consistent, witness = _DECIDED.get(formula.system) or decide_anew(formula, control)
     if consistent is not None:
         _DECIDED[formula.system] = consistent, witness
     return consistent, None if witness is None else witness.copy()
 
 
-def _search(formula: Formula, control: Control) -> Decision:
+def decide_anew(formula: Formula, control: Control) -> Decision:
+    """For a formula that is not its system's own."""
     if formula.is_plainly_inconsistent:
         return False, None
     cnf = formula.clauses.order_encoding()

@@ -83,12 +83,11 @@ def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
 
 def _joined(system: System, plus: tuple[Array, ...], minus: tuple[Array, ...]) -> Entries:
     first, second = system.plus.values[plus[0]], system.minus.values[minus[0]]
-    special = first.special | {k + len(first): value for k, value in second.special.items()}
     return Entries(
         np.concatenate([system.plus.row[plus[0]], system.minus.row[minus[0]]], dtype=np.int64),
         np.concatenate([system.plus.col[plus[0]], system.minus.col[minus[0]]], dtype=np.int64),
         np.arange(len(first) + len(second)) >= len(first),
-        Numbers(np.concatenate([first.floats, second.floats]), special),
+        Numbers.join([first, second]),
         np.concatenate([plus[1], minus[1]]),
         np.concatenate([plus[2], minus[2]]),
     )

@@ -21,7 +21,7 @@ from bfre_sat.model.system import System
 from bfre_sat.model.t_norms.interface import GRID
 
 
-def tied_thresholds(system: System, entries: Entries) -> Thresholds:
+def tied_thresholds(system: System, entries: Entries, leeway: float = 0.0) -> Thresholds:
     (low, high), width = system.levels, tie_width(system.t_norm)
     a, row = entries.a.floats, entries.row
     caps = np.flatnonzero(entries.may_cap & (a > high.floats[row] + width))
@@ -48,6 +48,8 @@ def tied_thresholds(system: System, entries: Entries) -> Thresholds:
     lenient, centre, strict = marks
     left, right = np.minimum(lenient, strict), np.maximum(lenient, strict)
     points = _merged(found.col, left, centre, right, found.at_most, scale.of(Fraction(1)))
+    if steps := round(leeway * GRID):
+        points += np.clip(lenient - points, -steps, steps)
     values, which = scale.values(points)
     return replace(found, values=values, which=which)
 

@@ -164,17 +164,19 @@ def _side(items: Sequence[Any], free: int, n: int) -> Numbers:
     name = f"the {('lower', 'upper')[free]} bounds"
     if len(items) not in (1, n):
         raise InputError(f"{name} are {len(items)}, but there are {counted(n, 'variable')}")
-    endless = math.inf if free else -math.inf
     if isinstance(items, np.ndarray) and items.dtype.kind == "f":
+        endless = math.inf if free else -math.inf
         filled: Any = np.where(items == endless, items.dtype.type(free), items)
     else:
-        filled = [free if _is_no_limit(item, endless) else item for item in items]
+        filled = [free if is_no_limit(item, bool(free)) else item for item in items]
     numbers = conversion.vector(filled, name, unit=True)
     return numbers[np.arange(n) % len(numbers)]
 
 
-def _is_no_limit(item: object, endless: float) -> bool:
+def is_no_limit(item: object, is_upper: bool) -> bool:
     if isinstance(item, str):
         match = _NO_LIMIT.fullmatch(item)
-        return match is not None and (match[1] is None or (match[1] == "-") == (endless < 0))
-    return item is None or (isinstance(item, Real) and item == endless)
+        return match is not None and (match[1] is None or (match[1] == "-") != is_upper)
+    return item is None or (
+        isinstance(item, Real) and item == (math.inf if is_upper else -math.inf)
+    )

@@ -21,8 +21,9 @@ from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.arguments import Arrays, Axis, KeptRelations, arrays_of
 from bfre_sat.model.bounds import bounds_of
 from bfre_sat.model.expressions import coefficients
-from bfre_sat.model.labels import Labels, labels_of
+from bfre_sat.model.labels import Labels, counted, labels_of
 from bfre_sat.model.objective import SENSES, Objective
+from bfre_sat.model.side_constraints import SideConstraint, constraints_of
 from bfre_sat.model.system import System
 from bfre_sat.model.t_norms import t_norm_named
 from bfre_sat.model.to_json import json_pieces
@@ -32,7 +33,7 @@ OF_THE_ROWS = frozenset(
     {"a_plus", "a_minus", "b", "composition", "relation", "tolerance", "exact"}
     | {"bounds", "variable_names", "row_names"}
 )
-ARGUMENTS = OF_THE_OBJECTIVE | OF_THE_ROWS
+ARGUMENTS = OF_THE_OBJECTIVE | OF_THE_ROWS | {"constraints"}
 FROM_ZERO = "the columns include x0, so the objective's x1 is the column x1 and not the first one"
 
 
@@ -48,7 +49,8 @@ class Problem(PickledByName):
     A problem never changes: `replace` makes another.
 
     Two problems are equal if they have the same rows in the same order, the same objective as a
-    function, the same names and options, and both or neither count as computed.
+    function, the same bounds, side constraints, names and options, and both or neither count as
+    computed.
 
     Args:
         a_minus: None stands for zeros.
@@ -64,6 +66,8 @@ class Problem(PickledByName):
         variable_names, row_names: distinct names, for all text that people read.
         bounds: a (lower, upper) pair for each variable or one for all, pairs by name, or texts
             such as "0.2 <= x1 <= 0.8". None in a pair is no limit.
+        constraints: linear relations that must hold as well: texts such as "x1 + 2*x2 <= 1", SymPy
+            relations, or SciPy's LinearConstraint.
 
     Raises:
         InputError: naming the field, the position and the value.
@@ -74,6 +78,7 @@ class Problem(PickledByName):
 
     system: System
     objective: Objective
+    side_constraints: tuple[SideConstraint, ...] = ()
     # The labels of a_plus's rows and columns, which `replace` matches as well as the names.
     _given_labels: tuple[tuple[str, ...] | None, tuple[str, ...] | None] = (None, None)
 
@@ -95,6 +100,7 @@ class Problem(PickledByName):
         variable_names: Sequence[str] | None = None,
         row_names: Sequence[str] | None = None,
         bounds: Any = None,
+        constraints: Any = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if name in ARGUMENTS}
         self._take(given, arrays_of(given), ARGUMENTS)
@@ -105,9 +111,13 @@ class Problem(PickledByName):
         is_kept = not changed & OF_THE_OBJECTIVE and system.n_variables == self.n_variables
         objective = self.objective if is_kept else _objective(given, arrays, system.labels)
         labels = arrays.rows.labels, arrays.variables.labels
-        vars(self).update(system=system, objective=objective, _given_labels=labels)
+        side = constraints_of(given["constraints"], system.labels, system.n_variables)
+        vars(self).update(
+            system=system, objective=objective, side_constraints=side, _given_labels=labels
+        )
         doubts = list(arrays.doubts)
-        if given["objective"] is not None and "x0" in (arrays.variables.labels or ()):
+        has_text = given["objective"] is not None or (side and "constraints" in changed)
+        if has_text and "x0" in (arrays.variables.labels or ()):
             doubts += [FROM_ZERO] * (given.get("variable_names") is None)
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=3)
@@ -151,6 +161,7 @@ class Problem(PickledByName):
             "tolerance": system.tolerance,
             "exact": system.exact,
             "bounds": system.bounds,
+            "constraints": self.side_constraints,
         }
 
     def _axes(self) -> tuple[Axis, Axis]:
@@ -174,7 +185,7 @@ class Problem(PickledByName):
             raise AttributeError(
                 f"a Problem cannot change; problem.replace({name}=...) gives another"
             )
-        if name == "system":
+        if name in ("system", "side_constraints"):
             raise AttributeError("a Problem cannot change; problem.replace(...) gives another")
 
     @property
@@ -210,6 +221,11 @@ class Problem(PickledByName):
         return pairs
 
     @property
+    def constraints(self) -> tuple[str, ...]:
+        """The side constraints, each as text."""
+        return tuple(one.text(self.system.labels) for one in self.side_constraints)
+
+    @property
     def n_rows(self) -> int:
         return self.system.n_rows
 
@@ -240,12 +256,16 @@ class Problem(PickledByName):
         if isinstance(path, str | os.PathLike) and not os.fspath(path).lower().endswith(".json"):
             raise InputError(f"{path}: a problem is saved as JSON, so end the name in .json")
         with replacing(path, "utf-8") as file:
-            file.writelines(json_pieces(self.system, self.objective))
+            file.writelines(json_pieces(self.system, self.objective, self.constraints))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):
             return NotImplemented
-        return self.system.equals(other.system) and self.objective.equals(other.objective)
+        return (
+            self.system.equals(other.system)
+            and self.objective.equals(other.objective)
+            and self.side_constraints == other.side_constraints
+        )
 
     def __hash__(self) -> int:
         # Adding zero makes -0.0 and 0.0 one value.
@@ -253,6 +273,8 @@ class Problem(PickledByName):
 
     def __repr__(self) -> str:
         rows = f"{self.n_rows} max-{self.system.composition} rows"
+        if self.side_constraints:
+            rows += f", {counted(len(self.side_constraints), 'side constraint')}"
         return f"<Problem: {self.objective.sense} over {self.n_variables} variables, {rows}>"
 
 
@@ -260,6 +282,17 @@ def require_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise InputError(
             f"problem is {quoted(problem)}, but it must be a Problem; load() reads one from a file"
+        )
+
+
+def refuse_side_constraints(problem: Problem, what: str) -> None:
+    """For whatever works on the rows and the bounds alone."""
+    require_problem(problem)
+    if problem.side_constraints:
+        raise InputError(
+            f"{what} cannot honour side constraints, and the problem has "
+            f"{len(problem.side_constraints):,}; to leave them out, use "
+            "problem.replace(constraints=None) or --constraints ''"
         )
 
 

@@ -1,7 +1,7 @@
 """A problem as the JSON text that loads back equal."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 from typing import Any
@@ -17,11 +17,14 @@ from bfre_sat.model.system import RELATIONS, System
 ALWAYS_DENSE = 400
 
 
-def json_pieces(system: System, objective: Objective) -> Iterator[str]:
+def json_pieces(system: System, objective: Objective, constraints: Sequence[str]) -> Iterator[str]:
     """Arguments that have their default are left out."""
     for k, (key, value) in enumerate(_arguments(system, objective)):
         yield f'{"," if k else "{"}\n  "{key}": '
         yield from _matrix(value) if isinstance(value, Matrix) else [_text(value)]
+    if constraints:
+        lines = ",\n    ".join(map(_text, constraints))
+        yield f',\n  "constraints": [\n    {lines}\n  ]'
     yield "\n}\n"
 
 

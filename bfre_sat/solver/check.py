@@ -12,12 +12,13 @@ from bfre_sat.results import Verdict
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify import certified_verdict
+from bfre_sat.solver.side_constraints import CAUSE, solution_of
 
 T = TypeVar("T")
 
 
 def check(problem: Problem, *, time_limit: float | None = None) -> Verdict:
-    """Decide whether the rows have a solution, and give one if they do."""
+    """Decide whether the rows, bounds and side constraints have a solution, and give one if so."""
     return supervised(_check, problem, time_limit)
 
 
@@ -45,9 +46,12 @@ def supervised(
 
 def _check(problem: Problem, control: Control) -> Verdict:
     formula = build_formula(problem.system)
-    consistent, witness = decide(formula, control)
-    if witness is not None:
-        verdict = certified_verdict(problem, formula.points[witness], control)
-        return verdict._shown_with(_outline=outline(problem), _snapshot=ProblemSnapshot.of(formula))
-    verdict = Verdict(consistent=consistent, cause=plain_cause(formula), seconds=control.elapsed)
+    consistent, x = solution_of(problem, control)
+    if x is not None:
+        snapshot = ProblemSnapshot.of(formula, problem.side_constraints)
+        verdict = certified_verdict(problem, x, control)
+        return verdict._shown_with(_outline=outline(problem), _snapshot=snapshot)
+    is_by_constraints = consistent is False and decide(formula, control)[0]
+    cause = CAUSE if is_by_constraints else plain_cause(formula)
+    verdict = Verdict(consistent=consistent, cause=cause, seconds=control.elapsed)
     return verdict._shown_with(_outline=outline(problem))

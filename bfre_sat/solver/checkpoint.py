@@ -8,7 +8,7 @@ import logging
 import math
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from bfre_encoders.arrays import Array
 from bfre_sat.base.atomic_write import replacing
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.methods.interface import Frontier, Outcome, Subproblem
+from bfre_sat.model.labels import NUMBERED
 from bfre_sat.model.problem import Problem
 from bfre_sat.presolve.part import Part, Point
 
@@ -63,6 +64,19 @@ class Checkpoint:
             raise self._refusal("it is damaged: its search does not fit the problem") from None
         self._write(outcomes)
         return outcomes
+
+    def resume(self, name: str, read: Callable[[Any], None]) -> None:
+        """`restore`, for the entry of a search that has no parts."""
+        try:
+            if name in self._parts:
+                read(self._parts[name])
+        except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
+            raise self._refusal("it is damaged: its search does not fit the problem") from None
+        self._write([])
+
+    def save_entry(self, name: str, entry: dict[str, Any]) -> None:
+        self._parts[name] = entry
+        self.save([])
 
     def save(self, outcomes: Sequence[Outcome]) -> None:
         """A save that fails must not end the search, whose answer would be lost with it."""
@@ -131,6 +145,7 @@ def problem_fingerprint(problem: Problem) -> str:
         fractions += [Fraction(values.special[k]) for k in special]
     words = [system.composition, objective.sense, str(system.computed)]
     words += [f"{value.numerator:x}/{value.denominator:x}" for value in fractions]
+    words += [f"{one.text(NUMBERED)};" for one in problem.side_constraints]
     return _digest(" ".join(words).encode(), *map(_bytes, arrays))
 
 

@@ -42,21 +42,27 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
     allowed = Ratios.of([TIE]) if is_computed else ZERO
     missed = np.flatnonzero((short.compare(allowed) > 0) | (over.compare(allowed) > 0))
     below, above = system.box[0] - point, point - system.box[1]
+    shortfalls = [one.shortfall(exact_x) for one in problem.side_constraints]
     residual = Ratios.join([ZERO, below, above, short, over]).largest()
     outside = np.flatnonzero((below.compare(allowed) > 0) | (above.compare(allowed) > 0))
+    # A constraint allows for the rounding of the point alone, in proportion to its coefficients.
+    rounding = TIE if not system.exact and numbers.looks_computed() else 0
+    weights = (sum(abs(a) for a in one.coefficients) for one in problem.side_constraints)
+    unmet = tuple(k for k, weight in enumerate(weights) if shortfalls[k] > rounding * weight)
 
     shown = missed[:MOST_ROWS_SHOWN]
     records = row_records(system.with_rows(shown), exact_x)
     names = map(system.labels.row_name, shown.tolist())
     return Evaluation(
-        feasible=residual <= allowed.fraction(0),
-        residual=float(residual),
+        feasible=residual <= allowed.fraction(0) and not unmet,
+        residual=float(max([residual, *shortfalls])),
         objective=float(value),
         exact_objective=value,
         x=tuple(point.floats.tolist()),
         exact_x=exact_x,
         missed_rows=tuple(missed.tolist()),
         missed_bounds=() if system.bounds is None else tuple(outside.tolist()),
+        missed_constraints=unmet,
     )._shown_with(
         _outline=outline(problem),
         _labels=system.labels,

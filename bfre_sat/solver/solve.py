@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import Executor
+from functools import cached_property
 from numbers import Integral
 
 from bfre_sat.base.blas_threads import one_blas_thread
@@ -15,13 +17,14 @@ from bfre_sat.formula.sat import decide
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.problem import Problem, require_problem
-from bfre_sat.presolve import Reduced, reduce
+from bfre_sat.presolve import Placement, Reduced, reduce
 from bfre_sat.results import Interrupted, Progress, Result
-from bfre_sat.results.optimality import SMALLEST_GAP
+from bfre_sat.results.optimality import SMALLEST_GAP, relative_gap
 from bfre_sat.solver.certify import certified_result, result_without_point
 from bfre_sat.solver.checkpoint import Checkpoint
 from bfre_sat.solver.refinement import Refinement
 from bfre_sat.solver.schedule import Options
+from bfre_sat.solver.side_constraints import CAUSE, ConstrainedSolve
 
 MOST_WORKERS = 1024
 PROGRESS_SECONDS = 0.2
@@ -99,7 +102,7 @@ class Pipeline:
 
     def __init__(self, problem: Problem, options: Options, control: Control) -> None:
         self._problem, self._options, self._control = problem, options, control
-        self._refinement: Refinement | None = None
+        self._work: Refinement | ConstrainedSolve | None = None
         self._next_news = PROGRESS_SECONDS
 
     def run(self, progress: Callable[[Progress], object] | None = None) -> Result:
@@ -116,19 +119,51 @@ class Pipeline:
         consistent, witness = decide(formula, control)
         if witness is None:
             return result_without_point(problem, formula, consistent, control)
-        if problem.objective.minimised.is_zero:
-            reduced = Reduced(formula, problem.objective.minimised, witness, witness, [], [])
+        if problem.side_constraints:
+            return self._solve_constrained()
+        objective = problem.objective
+        if objective.minimised.is_zero:
+            reduced = Reduced(formula, objective.minimised, witness, witness, [], [])
         else:
             reduced = self.reduced = reduce(problem, formula, control, options.presolve)
-        self._refinement = refinement = Refinement(problem, formula, options, control)
+        constant = objective.sign * objective.constant
+        self._work = refinement = Refinement(
+            objective.minimised, constant, formula, options, control
+        )
         with one_blas_thread():
-            findings = refinement.run(reduced, witness)
+            findings = refinement.run(reduced, Placement.on_points(formula, witness))
         return certified_result(problem, formula, findings, options.gap, control)
 
+    def _solve_constrained(self) -> Result:
+        problem, options, control = self._problem, self._options, self._control
+        self._work = work = ConstrainedSolve(problem, options, control)
+        consistent, findings = work.run()
+        if findings is None:
+            return result_without_point(problem, self.formula, consistent, control, CAUSE)
+        return certified_result(problem, self.formula, findings, options.gap, control)
+
+    @cached_property
+    def _size(self) -> float:
+        return self._problem.objective.minimised.size(self.formula.upper.floats)
+
+    def _progress(self, seconds: float) -> Progress:
+        value, bound, nodes = self._work.standing() if self._work else (math.inf, 0, 0)
+        if value == math.inf:
+            return Progress(seconds=seconds)
+        sign, constant = self._problem.objective.sign, float(self._problem.objective.constant)
+        return Progress(
+            objective=constant + sign * value,
+            bound=constant + sign * bound,
+            gap=(value - bound) / self._size if value > bound else 0.0,
+            relative_gap=relative_gap(constant + sign * value, value - bound),
+            nodes=nodes,
+            seconds=seconds,
+        )
+
     def _tell(self, listener: Callable[[Progress], object]) -> None:
-        seconds, refinement = self._control.elapsed, self._refinement
+        seconds = self._control.elapsed
         if seconds >= self._next_news:
-            listener(refinement.progress(seconds) if refinement else Progress(seconds=seconds))
+            listener(self._progress(seconds))
             # On a huge problem the sums above take a while, and must not crowd out the search.
             self._next_news = seconds + max(
                 PROGRESS_SECONDS, 10 * (self._control.elapsed - seconds)

@@ -19,6 +19,15 @@ from bfre_encoders.program import Program, Triplets
 from bfre_encoders.thresholds import ThresholdClauses
 
 
+class SideRows(NamedTuple):
+    """lower ≤ Ax ≤ upper, where no row is a range."""
+
+    a: Triplets
+    lower: Floats
+    upper: Floats
+    source: Ints  # the caller's own number for each row
+
+
 class ThresholdQp(NamedTuple):
     """Minimise constant + c·x + ½ xᵀQx under the clauses. Q is symmetric."""
 
@@ -27,6 +36,7 @@ class ThresholdQp(NamedTuple):
     c: Floats
     q: Triplets
     constant: float = 0.0
+    side: SideRows | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ class Columns:
 class Model:
     program: Program
     columns: Columns
-    clause_of_row: Ints  # for the first rows; the others link the columns
+    clause_of_row: Ints  # for the first rows; the next link the columns, and side rows are last
 
 
 class _Rows(NamedTuple):
@@ -90,6 +100,9 @@ def paper_model(qp: ThresholdQp) -> Model:
 
 def tightened_model(qp: ThresholdQp) -> Model:
     on_points = _diagonal(qp) <= 0
+    if qp.side is not None:
+        # A side row may stop a variable anywhere.
+        on_points[qp.side.a.col] = False
     return _model(qp, on_points, 2 * np.flatnonzero(on_points[qp.clauses.owner]))
 
 
@@ -106,7 +119,11 @@ def _model(qp: ThresholdQp, on_points: Bools, always: Ints) -> Model:
     clause = clauses.literal_clause[is_open[clauses.literal_clause]]
     clause_of_row, covering = _covering(columns, is_open, clause, wanted + negated, negated)
     links = (_link(qp.points, columns, at_most) for at_most in (False, True))
-    rows = _stacked([covering, *links, *_order(columns)])
+    blocks = [covering, *links, *_order(columns)]
+    if qp.side is not None:
+        a, lower, upper, _ = qp.side
+        blocks.append(_Rows(a._replace(col=columns.of_variables[a.col]), lower, upper))
+    rows = _stacked(blocks)
     n_binaries = len(literals)
     c, q, constant = _objective(qp, columns)
     program = Program(

@@ -21,7 +21,7 @@ from bfre_sat.base.exact.linear_algebra import dot
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import TIME_ENDED
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.results import Equation, Optimum, Result
 from bfre_sat.solver.certify import checked_residual
 from bfre_sat.solver.solve import solve
@@ -37,6 +37,7 @@ def optima(problem: Problem, *, time_limit: float | None = None) -> Iterator[Opt
         TimeoutError: from the call or the iterator, `time_limit` seconds after the call.
     """
     control = Control.starting_now(time_limit)
+    refuse_side_constraints(problem, "a list of all optima")
     return optima_after(problem, solve(problem, time_limit=time_limit), control)
 
 

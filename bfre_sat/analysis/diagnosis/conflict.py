@@ -4,6 +4,8 @@ Rows are deleted one at a time. When the rest stay inconsistent, the solver's co
 when they do not, the row is needed, and model rotation finds further needed rows.
 """
 
+import copy
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +24,7 @@ from bfre_sat.model.problem import Problem
 from bfre_sat.model.system import System
 from bfre_sat.results import Conflict
 from bfre_sat.solver.check import supervised
+from bfre_sat.solver.side_constraints import solution_of
 
 
 def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict | None:
@@ -38,16 +41,45 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict |
 
 
 def _conflict(problem: Problem, control: Control) -> Conflict | None:
-    formula = build_formula(problem.system)
-    consistent, _ = decide(formula, control)
+    consistent, _ = solution_of(problem, control)
     if consistent is None:
         raise TimeoutError(TIME_ENDED)
-    return None if consistent else _shrunk(formula, control)
+    return None if consistent else conflict_of(problem, control)
 
 
 def conflict_of(problem: Problem, control: Control) -> Conflict:
     """For a system that is known to be inconsistent."""
-    return _shrunk(build_formula(problem.system), control)
+    formula = build_formula(problem.system)
+    if problem.side_constraints and decide(formula, control)[0] is not False:
+        return _with_constraints(problem, control)
+    return _shrunk(formula, control)
+
+
+def _with_constraints(problem: Problem, control: Control) -> Conflict:
+    """No formula holds the side constraints, so each question is a search of its own."""
+    system, kinds = problem.system, ("constraints", "rows", "bounds")
+    bounded = [] if system.bounds is None else np.flatnonzero(system.bounds.is_binding).tolist()
+    places = (range(len(problem.side_constraints)), range(system.n_rows), bounded)
+
+    def of_kind(kind: str, members: Sequence[tuple[str, int]]) -> tuple[int, ...]:
+        return tuple(k for its_kind, k in members if its_kind == kind)
+
+    def is_consistent(members: list[tuple[str, int]]) -> bool | None:
+        constraints, rows, variables = (of_kind(kind, members) for kind in kinds)
+        fewer = _with_bounds_of(system.with_rows(np.array(rows, dtype=np.int64)), variables)
+        kept = tuple(problem.side_constraints[k] for k in constraints)
+        part = copy.copy(problem)
+        vars(part).update(system=fewer, side_constraints=kept)
+        return solution_of(part, control)[0]
+
+    members = [(kind, k) for kind, some in zip(kinds, places, strict=True) for k in some]
+    needed, minimal = irreducible(members, is_consistent, control)
+    return Conflict(minimal=minimal, **{kind: of_kind(kind, needed) for kind in kinds})
+
+
+def _with_bounds_of(system: System, variables: Sequence[int]) -> System:
+    is_kept = np.isin(np.arange(system.n_variables), variables)
+    return replace(system, bounds=system.bounds and system.bounds.only(is_kept))
 
 
 def _shrunk(formula: Formula, control: Control) -> Conflict:
@@ -67,8 +99,7 @@ def _needed_bounds(system: System, control: Control) -> tuple[tuple[int, ...], b
     used = np.union1d(system.plus.col, system.minus.col)
 
     def is_consistent(variables: list[int]) -> bool | None:
-        fewer = bounds.only(np.isin(np.arange(system.n_variables), variables))
-        return decide(build_formula(replace(system, bounds=fewer)), control)[0]
+        return decide(build_formula(_with_bounds_of(system, variables)), control)[0]
 
     return irreducible(used[bounds.is_binding[used]].tolist(), is_consistent, control)
 

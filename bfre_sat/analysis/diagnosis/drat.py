@@ -18,7 +18,7 @@ from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.formula.row_selectors import RowwiseFormula
 from bfre_sat.formula.sat import TIME_ENDED
 from bfre_sat.model.labels import Labels, fraction_text
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.solver.check import supervised
 
 CNF_NAME, PROOF_NAME = "system.cnf", "system.drat"
@@ -34,6 +34,7 @@ def write_proof(
     Raises:
         TimeoutError: if the time ends first. Nothing is written then.
     """
+    refuse_side_constraints(problem, "a DRAT proof")
     return supervised(partial(_proof, proof_folder(folder)), problem, time_limit)
 
 

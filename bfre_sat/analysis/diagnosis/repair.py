@@ -16,7 +16,7 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.row_selectors import RowwiseFormula
 from bfre_sat.formula.sat import TIME_ENDED, Sat, decide
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import System
 from bfre_sat.results import Repair
 from bfre_sat.solver.certify import checked_residual
@@ -31,6 +31,7 @@ def repair(problem: Problem, *, time_limit: float | None = None) -> Repair:
     Raises:
         TimeoutError: if the time ends before consistency is decided.
     """
+    refuse_side_constraints(problem, "a repair")
     return supervised(_repair, problem, time_limit)
 
 

@@ -22,7 +22,7 @@ from bfre_sat.base.pickles import PickledByName
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.model.labels import number_text
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import TIE, System
 from bfre_sat.solver.certify import checked_residual
 from bfre_sat.solver.check import supervised
@@ -50,6 +50,7 @@ def min_tolerance(problem: Problem, *, time_limit: float | None = None) -> Fract
     Raises:
         TimeoutError: its `lower` and `upper` bracket the answer, and `upper` is enough.
     """
+    refuse_side_constraints(problem, "the search for the least tolerance")
     return supervised(_least_tolerance, problem, time_limit)
 
 

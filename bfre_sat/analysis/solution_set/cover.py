@@ -15,7 +15,7 @@ from bfre_sat.analysis.resumable import ResumableIterator, Search, patiently
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import Sat
-from bfre_sat.model.problem import Problem, require_problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import System
 from bfre_sat.results import Box
 
@@ -25,7 +25,7 @@ def boxes(problem: Problem, *, time_limit: float | None = None) -> Iterator[Box]
 
     The iterator raises TimeoutError once `time_limit` seconds have passed since this call.
     """
-    require_problem(problem)
+    refuse_side_constraints(problem, "a list of boxes")
     control = Control.starting_now(time_limit)
     return ResumableIterator(_boxes(problem.system, control), control)
 

@@ -13,7 +13,7 @@ from bfre_sat.analysis.resumable import ResumableIterator, Search, patiently
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import Sat
-from bfre_sat.model.problem import Problem, require_problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import System
 from bfre_sat.solver.certify import checked_residual
 
@@ -31,7 +31,7 @@ def maximal_solutions(problem: Problem, *, time_limit: float | None = None) -> I
 
 
 def _listing(problem: Problem, time_limit: float | None, upwards: bool) -> Iterator[Solution]:
-    require_problem(problem)
+    refuse_side_constraints(problem, "a list of minimal or maximal solutions")
     control = Control.starting_now(time_limit)
     return ResumableIterator(_extremes(problem.system, upwards, control), control)
 

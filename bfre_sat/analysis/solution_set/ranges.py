@@ -11,7 +11,7 @@ from bfre_encoders.thresholds import Cnf
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import Sat
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.results import Box
 from bfre_sat.solver.check import supervised
 
@@ -27,6 +27,7 @@ def variable_ranges(problem: Problem, *, time_limit: float | None = None) -> Box
     Raises:
         TimeoutError: if the time ends first.
     """
+    refuse_side_constraints(problem, "the search for the variables' ranges")
     return supervised(_ranges, problem, time_limit)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -37,6 +37,12 @@ class Numbers(_Data):
 
     floats: Floats
     special: dict[int, Fraction | Decimal] = field(default_factory=dict)
+
+    @staticmethod
+    def join(pair: Sequence[Numbers]) -> Numbers:
+        first, second = pair
+        special = first.special | {k + len(first): value for k, value in second.special.items()}
+        return Numbers(np.concatenate([first.floats, second.floats]), special)
 
     def __len__(self) -> int:
         return len(self.floats)

@@ -34,6 +34,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from bfre_sat.analysis.diagnosis.drat import proof_folder
+    from bfre_sat.model.problem import refuse_side_constraints
 
     steps = {}
     if arguments.why:
@@ -45,6 +46,8 @@ def run(arguments: Namespace) -> int:
 
     report = options.start_report(arguments)
     output_option.require_usable_output(arguments, report.problem)
+    if arguments.repair or arguments.proof is not None:
+        refuse_side_constraints(report.problem, "--repair" if arguments.repair else "--proof")
     with live_line("looking for a solution"):
         verdict = bfre_sat.check(report.problem, time_limit=report.time_left)
     report.lead_with(verdict)

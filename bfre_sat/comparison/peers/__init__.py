@@ -16,7 +16,8 @@ from bfre_sat.comparison.records import PEERS, Entrant, Rules, Run, installed_pe
 from bfre_sat.formula import build_formula
 from bfre_sat.io.export.full_model import model_of, point_of
 from bfre_sat.model.problem import Problem
-from bfre_sat.solver.certify import checked_residual
+from bfre_sat.solver.certify import checked_solution
+from bfre_sat.solver.side_constraints import meeting_constraints
 
 # Of the objective's size. Both peers allow each constraint 1e-6 by default.
 SLACK = 2e-6
@@ -62,7 +63,9 @@ def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
         run = replace(run, bound=bound)
     if reply.values is None:
         return run
-    x = point_of(formula, model.columns, reply.values)
-    checked_residual(problem.system, x)
+    x = meeting_constraints(problem, point_of(formula, model.columns, reply.values))
+    if x is None:
+        return replace(run, note="its point meets the side constraints only to its tolerance")
+    checked_solution(problem, x)
     status = "optimal" if reply.finished else "feasible"
     return replace(run, status=status, value=float(problem.objective.value(x)))

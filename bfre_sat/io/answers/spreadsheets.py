@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from bfre_sat.base.atomic_write import replacing
-from bfre_sat.io.answers.tables import records_of
+from bfre_sat.io.answers.tables import constraint_records, records_of
 from bfre_sat.model.labels import fraction_text
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
@@ -46,6 +46,8 @@ def write_csv(problem: Problem, answer: Answer, path: str | os.PathLike[str]) ->
         for row in rows:
             terms = met_by_text(row, problem.system.labels, MOST_TERMS_IN_A_CELL)
             add("row", row.name, row.level, row.lower, row.upper, terms)
+        for place, text, *levels in _constraints(problem, answer):
+            add("constraint", place, *levels, text)
 
 
 def _csv_cell(cell: Cell) -> str | float | None:
@@ -77,8 +79,17 @@ def write_workbook(problem: Problem, answer: Answer, path: str | os.PathLike[str
         ("name", "relation", "b", "level", "lower", "upper", "met by"),
         [(r.name, r.relation, r.b, r.level, r.lower, r.upper, next(met_by)) for r in rows],
     )
+    if lines := _constraints(problem, answer):
+        _add_sheet(book, "constraints", ("number", "text", "level", "lower", "upper"), lines)
     with replacing(path) as file:
         book.save(file)
+
+
+def _constraints(problem: Problem, answer: Answer) -> list[tuple[Cell, ...]]:
+    return [
+        (str(k), one["text"][:LONGEST_CELL], one["level"], one["lower"], one["upper"])
+        for k, one in enumerate(constraint_records(problem, answer.exact_x), start=1)
+    ]
 
 
 def _exact(value: Fraction) -> str:

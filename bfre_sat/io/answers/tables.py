@@ -1,10 +1,13 @@
 """An answer as lists of plain records, for programs."""
 
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.model.problem import Problem, require_problem
+from bfre_sat.model.side_constraints import missed_constraints
 from bfre_sat.model.system import TIE
 from bfre_sat.results import Answer, Result, Verdict
 from bfre_sat.results.records import RowRecord, VariableRecord, row_records, variable_records
@@ -17,17 +20,22 @@ def tables(problem: Problem, answer: Answer) -> dict[str, list[dict[str, Any]]]:
 
     A variable has name, value, lower, upper and at: "lower", "upper", "fixed" or "inside". A row
     has name, relation, b, level, lower, upper and met_by, a list of each variable's index and side,
-    "+" or "-". Numbers are floats. Both lists are empty if the answer has no point.
+    "+" or "-". Numbers are floats. The lists are empty if the answer has no point.
+
+    With side constraints there is also "constraints", where each has text, level, lower and upper.
     """
     variables, rows = records_of(problem, answer)
-    return {"variables": list(map(_variable, variables)), "rows": list(map(_row, rows))}
+    found = {"variables": list(map(_variable, variables)), "rows": list(map(_row, rows))}
+    if problem.side_constraints:
+        found["constraints"] = constraint_records(problem, answer.exact_x)
+    return found
 
 
 def records_of(problem: Problem, answer: Answer) -> tuple[list[VariableRecord], list[RowRecord]]:
     require_answer(problem, answer)
     if answer.exact_x is None:
         return [], []
-    snapshot = ProblemSnapshot.with_rows(problem.system)
+    snapshot = ProblemSnapshot.with_rows(problem)
     return variable_records(snapshot, answer.exact_x), row_records(problem.system, answer.exact_x)
 
 
@@ -39,8 +47,22 @@ def require_answer(problem: Problem, answer: object) -> None:
     if x is not None and (
         len(x) != system.n_variables
         or residual(system, Ratios.of(x)) > (TIE if system.computed else 0)
+        or missed_constraints(problem.side_constraints, Ratios.of(x))
     ):
         raise InputError("the answer's point does not solve this problem; is it another's answer?")
+
+
+def constraint_records(problem: Problem, x: Sequence[Fraction] | None) -> list[dict[str, Any]]:
+    return [
+        {
+            "text": text,
+            "level": float(one.level(x)),
+            "lower": None if one.lower is None else float(one.lower),
+            "upper": None if one.upper is None else float(one.upper),
+        }
+        for one, text in zip(problem.side_constraints, problem.constraints, strict=True)
+        if x is not None
+    ]
 
 
 def _variable(item: VariableRecord) -> dict[str, Any]:

@@ -18,8 +18,10 @@ from bfre_sat.io.export.full_model import MODELS
 from bfre_sat.io.export.interface import Encoding
 from bfre_sat.io.export.mixed_integer import LpEncoding, MpsEncoding
 from bfre_sat.io.export.read_solutions import read_text
-from bfre_sat.model.problem import Problem, require_problem
-from bfre_sat.solver.certify import checked_residual
+from bfre_sat.model.labels import NUMBERED
+from bfre_sat.model.problem import Problem, refuse_side_constraints, require_problem
+from bfre_sat.solver.certify import checked_solution
+from bfre_sat.solver.side_constraints import meeting_constraints
 
 BOOLEAN = {".cnf": CnfEncoding, ".wcnf": WcnfEncoding}
 MIXED_INTEGER = {".lp": LpEncoding, ".mps": MpsEncoding}
@@ -32,6 +34,7 @@ def export(problem: Problem, path: str | os.PathLike[str], *, model: str | None 
     """Write the problem, without presolve, in the format that the extension names.
 
     ".cnf" holds consistency alone, ".wcnf" needs a diagonal Q, and ".lp" and ".mps" take anything.
+    Only those two hold side constraints.
 
     Args:
         model: for LP and MPS, "tightened" (the default) or "paper".
@@ -81,7 +84,12 @@ def decode(
         raise InputError(f"{solution}: {error}") from None
     if x is None:
         return None
-    checked_residual(problem.system, x)
+    if (x := meeting_constraints(problem, x)) is None:
+        raise InputError(
+            f"{solution}: the point meets the side constraints only to the solver's tolerance, "
+            "and no solution near it meets them exactly"
+        )
+    checked_solution(problem, x)
     return x.fractions()
 
 
@@ -98,6 +106,7 @@ def _encoding(problem: Problem, formula: Formula, path: Path, model: str | None)
         return MIXED_INTEGER[extension](problem, formula, name)
     if model is not None:
         raise InputError(f"model is {quoted(model)}, but only .lp and .mps have a choice of model")
+    refuse_side_constraints(problem, f"a {extension} file, unlike .lp and .mps,")
     return BOOLEAN[extension](problem, formula)
 
 
@@ -117,4 +126,6 @@ def _stamp(problem: Problem, formula: Formula, encoding: Encoding) -> str:
     digest = hashlib.sha256()
     for array in (*indices, quadratic.row, quadratic.col, *numbers):
         digest.update(f"{len(array)}:".encode() + (array + 0.0).astype("<f8").tobytes())
+    for constraint in problem.side_constraints:
+        digest.update(f"{constraint.text(NUMBERED)};".encode())
     return f"bfre-sat {encoding.name} encoding, checksum {digest.hexdigest()[:16]}"

@@ -12,6 +12,7 @@ from bfre_sat.base.exact.numbers import Numbers
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.model.problem import Problem
+from bfre_sat.model.side_constraints import side_rows
 
 MODELS = {"tightened": tightened_model, "paper": paper_model}
 # Of a variable's upper bound: a value this near to a wall is the wall, rounded.
@@ -32,7 +33,8 @@ def model_of(problem: Problem, formula: Formula, name: str) -> Model:
     q = Triplets(quadratic.row, quadratic.col, quadratic.hessian.floats)
     constant = float(objective.sign * objective.constant)
     points, c = formula.points.floats, quadratic.linear.floats
-    return MODELS[name](ThresholdQp(clauses_of(formula), points, c, q, constant))
+    side = side_rows(problem.side_constraints) if problem.side_constraints else None
+    return MODELS[name](ThresholdQp(clauses_of(formula), points, c, q, constant, side))
 
 
 def point_of(formula: Formula, columns: Columns, values: Floats) -> Ratios:

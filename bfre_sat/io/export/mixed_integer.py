@@ -13,6 +13,7 @@ from bfre_sat.io.export.full_model import model_of, point_of
 from bfre_sat.io.export.read_solutions import read_values
 from bfre_sat.model.labels import fraction_text
 from bfre_sat.model.problem import Problem
+from bfre_sat.model.side_constraints import side_rows
 
 # Covers a solver's tolerances, and values that it printed to six digits.
 MOST_VIOLATION = 1e-4
@@ -23,12 +24,15 @@ class LpEncoding:
 
     def __init__(self, problem: Problem, formula: Formula, name: str) -> None:
         self.name, self._formula, self._labels = name, formula, problem.system.labels
+        self._side = side_rows(problem.side_constraints)
         self._model = model_of(problem, formula, name)
         maximise = problem.objective.sign < 0
         self._named = Named(self._model.program, self._column_names(), self._row_names(), maximise)
 
     def comments(self) -> Iterator[str]:
         yield "The objective is Z itself. The constraint rowN says that some term reaches row N."
+        if len(self._side.source):
+            yield "The constraint sideN is side constraint N."
         columns, names = self._model.columns, self._named.columns
         values = [fraction_text(value) for value in self._formula.points.fractions()]
         for k, j in enumerate(columns.continuous.tolist()):
@@ -64,6 +68,12 @@ class LpEncoding:
         row, col, value = program.a
         sums = sums_by(row, value * nearest[col], len(program.row_lower))
         violation = np.maximum(program.row_lower - sums, sums - program.row_upper)
+        # The error of a side row grows with its coefficients.
+        weight, first_side = (
+            sums_by(row, np.abs(value), len(sums)),
+            len(sums) - len(self._side.source),
+        )
+        violation[first_side:] /= np.maximum(weight[first_side:], 1)
         for i in np.flatnonzero(violation > MOST_VIOLATION).tolist():
             raise InputError(f"the assignment violates the constraint {self._named.rows[i]}")
 
@@ -83,8 +93,12 @@ class LpEncoding:
         rows = self._formula.clause_row.tolist()
         clauses = self._model.clause_of_row.tolist()
         names = [f"row{rows[k] + 1}" if k < len(rows) else "crossed" for k in clauses]
-        n_links = len(self._model.program.row_lower) - len(names)
-        return names + [f"link{k + 1}" for k in range(n_links)]
+        source = self._side.source.tolist()
+        sides = [
+            f"side{k + 1}{'_upper' * (i > 0 and source[i - 1] == k)}" for i, k in enumerate(source)
+        ]
+        n_links = len(self._model.program.row_lower) - len(names) - len(sides)
+        return names + [f"link{k + 1}" for k in range(n_links)] + sides
 
 
 class MpsEncoding(LpEncoding):

@@ -1,13 +1,15 @@
 """For two variables: the solution set over the objective's contours."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from bfre_encoders.arrays import Floats
 from bfre_sat.analysis.solution_set.cover import boxes
-from bfre_sat.io.plot.scene import BLUE, GREY, INK, SKY, Scene, short
+from bfre_sat.io.plot.scene import BLUE, GREY, INK, RED, SKY, Scene, short
 from bfre_sat.model.objective import Objective
+from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.results import Box
 
 SAMPLES = 201
@@ -28,8 +30,11 @@ def draw(axes: Any, scene: Scene) -> None:
         )
         axes.clabel(lines, fontsize=7, fmt="%.6g", colors="#555555")
         title += ", and the contours of Z"
-    for k, box in enumerate(boxes(scene.problem)):
-        _draw_box(axes, box, "_" if k else "solutions")
+    constraints = scene.problem.side_constraints
+    name = "solutions of the rows" if constraints else "solutions"
+    for k, box in enumerate(boxes(scene.problem.replace(constraints=None))):
+        _draw_box(axes, box, "_" if k else name)
+    _draw_constraints(axes, constraints, np.array(grid))
     if scene.answer.x is not None:
         dot = {"color": INK, "markeredgecolor": "white", "markersize": 8, "zorder": 5}
         axes.plot(*scene.answer.x, "o", label=scene.point_name, **dot)
@@ -45,6 +50,20 @@ def objective_values(objective: Objective, x: Floats) -> Floats:
     value = np.tensordot(form.linear.floats, x, 1)
     value += np.tensordot(form.hessian.floats, x[form.row] * x[form.col], 1) / 2
     return float(objective.constant) + objective.sign * value
+
+
+def _draw_constraints(axes: Any, constraints: Sequence[SideConstraint], x: Floats) -> None:
+    """Each limit is a line, and what it rules out is veiled."""
+    for one in constraints:
+        level = np.tensordot(
+            np.array(one.coefficients, dtype=np.float64), x[list(one.variables)], 1
+        )
+        for limit, sign in ((one.lower, -1), (one.upper, 1)):
+            if limit is not None and (excess := sign * (level - float(limit))).max() > 0:
+                axes.contourf(*x, excess, [0, excess.max()], colors="white", alpha=0.7, zorder=4)
+                axes.contour(*x, excess, [0], colors=RED, linewidths=1.2, zorder=4)
+    if constraints:
+        axes.plot([], [], color=RED, linewidth=1.2, label="side constraints")
 
 
 def _draw_box(axes: Any, box: Box, label: str) -> None:

@@ -15,9 +15,11 @@ from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read import formats
 from bfre_sat.io.read.file_bytes import file_content, piped_content
 from bfre_sat.io.read.text_encoding import require_encoding
+from bfre_sat.model.interval_data import SOLUTIONS, interval_problem
 from bfre_sat.model.problem import Problem
 
 COEFFICIENTS = ("c", "Q", "constant")
+ROWS = ("a_plus", "a_minus", "b")
 
 
 def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrides: Any) -> Problem:
@@ -26,7 +28,7 @@ def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrid
     Args:
         path: "-" stands for standard input.
         encoding: of text that is not Unicode, such as "cp1251".
-        overrides: `Problem`'s arguments, which replace the file's.
+        overrides: `Problem`'s arguments, which replace the file's, and `solutions`.
 
     Raises:
         InputError: naming the file, the place in it and the cause.
@@ -62,7 +64,11 @@ def _problem(arguments: dict[str, Any]) -> Problem:
     for value in arguments.values():
         if isinstance(value, InputError):
             raise value
-    return Problem(**arguments)
+    if arguments.get("solutions") is not None:
+        return interval_problem(**arguments)
+    if any(isinstance(value, dict) and "lower" in value for value in map(arguments.get, ROWS)):
+        raise InputError(f"interval data needs the key solutions: {', '.join(SOLUTIONS)}")
+    return Problem(**{key: value for key, value in arguments.items() if key != "solutions"})
 
 
 def _merged(arguments: dict[str, Any], overrides: dict[str, Any]) -> dict[str, Any]:

@@ -97,13 +97,14 @@ def sources_of(named: Mapping[str, Any]) -> dict[str, str]:
 
 def under_their_keys(named: Mapping[str, Any], kind: str) -> dict[str, Any]:
     """For a format in which every name must be an argument's. `kind` is what it calls a name."""
-    sources = sources_of(named)
+    sources = sources_of(named) | ({"solutions": "solutions"} if "solutions" in named else {})
+    keys = (*KEYS, "solutions")
     for name in named:
         if name not in sources.values():
-            key = key_called(name) or nearest(name, KEYS)
+            key = key_called(name) or nearest(name, keys)
             hint = f"did you mean {key!r}? " if key else ""
             raise InputError(
-                f"unknown {kind} {quoted(name)}; {hint}the {kind}s are {', '.join(KEYS)}"
+                f"unknown {kind} {quoted(name)}; {hint}the {kind}s are {', '.join(keys)}"
             )
     return {key: named[name] for key, name in sources.items()}
 

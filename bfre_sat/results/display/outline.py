@@ -10,6 +10,8 @@ def outline(problem: Problem) -> str:
     sizes = [counted(problem.n_rows, "row"), counted(problem.n_variables, "variable")]
     if (bounds := problem.system.bounds) is not None:
         sizes[1] += f" ({bounds.is_binding.sum():,} bounded)"
+    if problem.side_constraints:
+        sizes.append(counted(len(problem.side_constraints), "side constraint"))
     return ", ".join([*sizes, f"max-{problem.system.composition}", _aim(problem.objective)])
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from bfre_sat.model.labels import Labels, number_text
+from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.results.display.document import Paragraph, Table
 from bfre_sat.results.records import RowRecord, VariableRecord, row_records, variable_records
 from bfre_sat.results.snapshot import ProblemSnapshot
@@ -11,6 +12,7 @@ from bfre_sat.results.snapshot import ProblemSnapshot
 MOST_VARIABLES_SHOWN = 200
 MOST_ROWS_SHOWN = 40
 MOST_TERMS_SHOWN = 6
+LONGEST_CONSTRAINT = 60
 PLACES = {
     "lower": "lower bound",
     "upper": "upper bound",
@@ -33,6 +35,10 @@ def point_tables(
         cells = [_row(item, snapshot.labels) for item in rows]
         yield _table(("row", "needs", "level", "met by"), cells)
         yield from _rest(snapshot.system.n_rows - len(rows), "row", remedy)
+    if shown := snapshot.constraints[:MOST_ROWS_SHOWN]:
+        cells = [_constraint(k, one, x, snapshot.labels) for k, one in enumerate(shown)]
+        yield _table(("constraint", "needs", "level", "binds"), cells)
+        yield from _rest(len(snapshot.constraints) - len(shown), "constraint", remedy)
 
 
 def missed_rows_table(
@@ -63,6 +69,14 @@ def _variable(item: VariableRecord) -> tuple[str, ...]:
 
 def _row(item: RowRecord, labels: Labels) -> tuple[str, ...]:
     return item.name, _needs(item), _brief(item.level), met_by_text(item, labels, MOST_TERMS_SHOWN)
+
+
+def _constraint(
+    k: int, one: SideConstraint, x: Sequence[Fraction], labels: Labels
+) -> tuple[str, ...]:
+    text, level, half = one.text(labels), one.level(x), LONGEST_CONSTRAINT // 2
+    text = text if len(text) <= LONGEST_CONSTRAINT else f"{text[:half]}…{text[1 - half :]}"
+    return str(k + 1), text, _brief(level), "yes" if level in (one.lower, one.upper) else "no"
 
 
 def _needs(item: RowRecord) -> str:

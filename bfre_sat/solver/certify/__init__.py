@@ -14,8 +14,10 @@ from bfre_sat.formula import Formula
 from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.methods.interface import Outcome
 from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN, UNSEARCHED
+from bfre_sat.model.labels import constraints_text
 from bfre_sat.model.objective import Quadratic
 from bfre_sat.model.problem import Problem
+from bfre_sat.model.side_constraints import missed_constraints
 from bfre_sat.model.system import TIE, System
 from bfre_sat.presolve import Reduced
 from bfre_sat.results import Result, Statistics, Verdict
@@ -36,10 +38,19 @@ def checked_residual(system: System, x: Ratios) -> float:
     return float(missed)
 
 
+def checked_solution(problem: Problem, x: Ratios) -> float:
+    """The residual of the rows. The side constraints must hold exactly, even in computed data."""
+    if missed := missed_constraints(problem.side_constraints, x):
+        raise CertificationError(
+            f"a point that should be a solution misses {constraints_text(missed)}"
+        )
+    return checked_residual(problem.system, x)
+
+
 def certified_verdict(problem: Problem, x: Ratios, control: Control) -> Verdict:
     return Verdict(
         consistent=True,
-        residual=checked_residual(problem.system, x),
+        residual=checked_solution(problem, x),
         x=tuple(x.floats.tolist()),
         exact_x=x.fractions(),
         seconds=control.elapsed,
@@ -47,8 +58,13 @@ def certified_verdict(problem: Problem, x: Ratios, control: Control) -> Verdict:
 
 
 def result_without_point(
-    problem: Problem, formula: Formula, consistent: bool | None, control: Control
+    problem: Problem,
+    formula: Formula,
+    consistent: bool | None,
+    control: Control,
+    cause: str | None = None,
 ) -> Result:
+    """`cause` is that of an inconsistency that the rows alone do not have."""
     bound = None
     if consistent is None:
         size = problem.objective.minimised.size(formula.upper.floats)
@@ -58,7 +74,7 @@ def result_without_point(
         bound=bound,
         method=BY_SAT_ALONE,
         statistics=Statistics({"nodes": 0}),
-        cause=plain_cause(formula),
+        cause=cause if cause and consistent is False else plain_cause(formula),
         seconds=control.elapsed,
     )._shown_with(_outline=outline(problem))
 
@@ -117,7 +133,7 @@ def certified_result(
     methods = "+".join(sorted(findings.methods - {UNSEARCHED}))
     return Result(
         status="optimal" if distance <= max(promised, findings.rounding_floor) else "feasible",
-        residual=checked_residual(problem.system, x),
+        residual=checked_solution(problem, x),
         x=tuple(x.floats.tolist()),
         objective=rounded,
         exact_x=x.fractions(),
@@ -128,7 +144,9 @@ def certified_result(
         method=methods or (BY_SAT_ALONE if objective.minimised.is_zero else UNSEARCHED),
         statistics=Statistics(findings.statistics),
         seconds=control.elapsed,
-    )._shown_with(_outline=outline(problem), _snapshot=ProblemSnapshot.of(formula))
+    )._shown_with(
+        _outline=outline(problem), _snapshot=ProblemSnapshot.of(formula, problem.side_constraints)
+    )
 
 
 def _outward(problem: Problem, lower_bound: Fraction) -> float:

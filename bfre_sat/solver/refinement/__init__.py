@@ -22,18 +22,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bfre_encoders.arrays import Floats, Ints
+from bfre_encoders.arrays import Floats
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import Formula
-from bfre_sat.model.objective import LEAST_SIZE
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.objective import LEAST_SIZE, Quadratic
 from bfre_sat.presolve import Placement, Reduced, Region
-from bfre_sat.results import Progress
 from bfre_sat.results.optimality import (
     SMALLEST_GAP,
     SMALLEST_RELATIVE_GAP,
     promised_distance,
-    relative_gap,
 )
 from bfre_sat.solver.certify import Findings, Solution
 from bfre_sat.solver.refinement.box_minimum import is_box_minimum
@@ -72,17 +69,20 @@ class Refinement:
     """Values and bounds are those of the minimised objective, without its constant."""
 
     def __init__(
-        self, problem: Problem, formula: Formula, options: Options, control: Control
+        self,
+        quadratic: Quadratic,
+        constant: Fraction,
+        formula: Formula,
+        options: Options,
+        control: Control,
     ) -> None:
-        objective = problem.objective
-        self._quadratic, self._constant = objective.minimised, objective.sign * objective.constant
-        self._sign = objective.sign
+        self._quadratic, self._constant = quadratic, constant
         self._formula, self._gap, self._control = formula, options.gap, control
         self._passes = Passes(self._quadratic, formula, options, control)
         self._dominated_size = _dominated_size(self._quadratic.variable_sizes(formula.upper.floats))
 
-    def run(self, reduced: Reduced, witness: Ints) -> Findings:
-        proof = self._search(reduced, Placement.on_points(self._formula, witness), is_whole=True)
+    def run(self, reduced: Reduced, start: Placement) -> Findings:
+        proof = self._search(reduced, start, is_whole=True)
         if proof.regions:
             split = None
             with contextlib.suppress(TimeoutError):
@@ -93,20 +93,9 @@ class Refinement:
             self._passes.findings.rounding_floor = proof.rounding_floor
         return self._passes.findings
 
-    def progress(self, seconds: float) -> Progress:
-        """Any thread may ask."""
-        value, bound, nodes = self._passes.standing()
-        if value == math.inf:
-            return Progress(seconds=seconds)
-        constant = float(self._constant)
-        return Progress(
-            objective=self._sign * (constant + value),
-            bound=self._sign * (constant + bound),
-            gap=(value - bound) / self._passes.size if value > bound else 0.0,
-            relative_gap=relative_gap(constant + value, value - bound),
-            nodes=nodes,
-            seconds=seconds,
-        )
+    def standing(self) -> tuple[float, float, int]:
+        """The best value, the bound and the nodes so far. Any thread may ask."""
+        return self._passes.standing()
 
     @property
     def _best(self) -> Fraction:

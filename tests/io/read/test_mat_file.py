@@ -50,7 +50,7 @@ def test_quadprog_s_names_count_where_c_and_q_are_missing(path):
     savemat(path, rows | {"f": PLAIN["c"], "H": PLAIN["Q"]})
     assert load(path) == Problem(**PLAIN)
     savemat(path, PLAIN | {"f": [7, 7, 7], "Z": 3, "lb": [0, 0, 0], "ub": [1, 1, 1], "tol": 0.1})
-    with pytest.warns(match="not read: 'f, Z, lb, ub, tol'"):
+    with pytest.warns(match="not read: 'f, Z, tol'"):
         assert load(path) == Problem(**PLAIN)
 
 

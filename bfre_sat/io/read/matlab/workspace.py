@@ -9,6 +9,7 @@ import numpy as np
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
+from bfre_sat.io.read.matlab.side_variables import side_arguments
 from bfre_sat.io.read.matlab.values import Sparse
 from bfre_sat.io.read.prose import CHOICES, is_formula, setting_meant
 from bfre_sat.io.read.vocabulary import (
@@ -18,17 +19,12 @@ from bfre_sat.io.read.vocabulary import (
     argument_called,
     fallback_called,
     folded,
+    side_called,
     sources_of,
 )
 
 LISTS = ("b", "c", "variable_names", "row_names")
 USE_CHARACTERS = "save text as 'char' or with cellstr, and tables with table2array"
-# quadprog's further constraints, and the test of an entry that constrains nothing here.
-CONSTRAINTS = {
-    "lb": lambda entries: entries <= 0,
-    "ub": lambda entries: entries >= 1,
-    **dict.fromkeys(("aeq", "aineq"), lambda entries: entries == 0),
-}
 _POINT = re.compile(r"x|sol", re.IGNORECASE)
 
 
@@ -37,6 +33,8 @@ def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     if len(variables) == 1 and isinstance(only := next(iter(variables.values())), dict):
         variables = only
     variables = {name: _text_or_same(value) for name, value in variables.items()}
+    side, taken = side_arguments(variables)
+    variables = {name: value for name, value in variables.items() if name not in taken}
     sources = sources_of({name: v for name, v in variables.items() if _size(v) and _fits(name, v)})
     given = {key: _plain(variables[name], key, name) for key, name in sources.items()}
     # MATLAB has [] for nothing, which for A+ and b means that there are no rows.
@@ -50,7 +48,7 @@ def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     unused = {name: value for name, value in variables.items() if name not in used}
     if unused:
         warn(f"not read: {quoted(', '.join(unused))}; the names that are read: {', '.join(KEYS)}")
-    return _doubts(unused, given) | given
+    return _doubts(unused, given) | given | side
 
 
 def _text_or_same(value: Any) -> Any:
@@ -61,6 +59,8 @@ def _text_or_same(value: Any) -> Any:
 def _fits(name: str, value: Any) -> bool:
     """A workspace's f, h or goal is often a step, a file's name or the like."""
     key = fallback_called(name)
+    if side_called(name):
+        return False
     if key == "relation":
         return all(folded(str(sign)).strip("[]'") in CHOICES[key] for sign in np.ravel(value))
     if isinstance(value, str) and key:
@@ -116,15 +116,10 @@ def _doubts(unused: dict[str, Any], given: dict[str, Any]) -> dict[str, InputErr
     doubts = {}
     for name, value in unused.items():
         shape = getattr(value, "shape", None)
-        if (is_idle := CONSTRAINTS.get(name.lower())) and _size(value):
-            entries = np.asarray(value.data if isinstance(value, Sparse) else value)
-            if entries.dtype.kind in "biuf" or all(isinstance(e, Number) for e in entries.flat):
-                if not is_idle(entries).all():
-                    raise InputError(f"{name} is a further constraint, which cannot be stated")
-                continue
         keys: list[str | None] = [setting_meant(name, value)] if isinstance(value, str) else []
         if isinstance(value, dict):
             keys += map(argument_called, value)
+        keys += [side_called(name)] * (_size(value) > 1)
         if name.lower() in ("maximise", "maximize"):
             keys.append("sense")
         if m * n > 1 and shape == (m, n):

@@ -28,7 +28,10 @@ def arguments(grids: list[Grid], warn: Warn) -> dict[str, Any]:
         raise InputError(f"there is no table {SHOWN.get(missing[0], missing[0])}; {LAYOUTS}")
     stated = [(part, one) for one in layouts for part in one.parts if not part.is_table]
     taken = [*tables.values(), *(part for part, one in stated if part.is_firm and one.is_main)]
-    numerals = Numerals([row for part in (*taken, *dict(stated)) for row in part.rows])
+    numerals = Numerals(
+        [row for part in (*taken, *dict(stated)) for row in part.rows]
+        + [side.row for one in layouts for side in one.statements]
+    )
     given: dict[str, Any] = {}
     for part in taken:
         with within(part.place):
@@ -41,7 +44,7 @@ def arguments(grids: list[Grid], warn: Warn) -> dict[str, Any]:
     for layout in layouts:
         if not layout.is_main:
             remarks.judge_numbers(layout, "equations" in tables)
-    return remarks.doubts | given
+    return remarks.doubts | given | remarks.refusals
 
 
 def _layouts(grids: list[Grid]) -> list[Layout]:

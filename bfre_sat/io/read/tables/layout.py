@@ -1,17 +1,18 @@
 """Finds the parts of a problem in a grid. Every cell ends in a part or in a note."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, takewhile
 
 from bfre_sat.io.read.prose import CHOICES, is_formula
-from bfre_sat.io.read.tables import equations, headings
+from bfre_sat.io.read.tables import equations, headings, side_statements
 from bfre_sat.io.read.tables.captions import Caption, caption_of
 from bfre_sat.io.read.tables.grid import Grid, Row
 from bfre_sat.io.read.tables.notes import is_comment, is_sentence
 from bfre_sat.io.read.tables.numerals import has_numbers, is_meant_as_number
 from bfre_sat.io.read.tables.regions import NEAR_ROWS, regions_of
 from bfre_sat.io.read.tables.settings import holds_relations
+from bfre_sat.io.read.tables.side_statements import Statement
 from bfre_sat.io.read.vocabulary import (
     NUMERIC,
     argument_called,
@@ -46,15 +47,22 @@ class Layout:
     has_settings: bool  # whether its name suggests settings
     parts: list[Part] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
+    side_key: str | None = None  # "bounds" or "constraints", if that is its name
 
 
 def layout_of(grid: Grid) -> Layout:
     """A grid's name says what it holds. Without one, its header or its captions do."""
     key, name = key_called(grid.name), folded(grid.name)
+    rows, statements = side_statements.separated(grid)
+    grid = replace(grid, rows=rows)
     start, has_data = equations.header_position(grid.rows), any(map(has_numbers, grid.rows))
     is_main = start is not None or name == "settings" or argument_called(name) is not None
     is_main |= key == "relation" and holds_relations(row.first_text for row in grid.rows)
-    layout = Layout(grid.place, is_main, key is not None or name in LIKE_SETTINGS)
+    layout = Layout(
+        grid.place, is_main, key is not None or name in LIKE_SETTINGS, statements=statements
+    )
+    layout.side_key = side_statements.key_of(grid.name)
     if start is not None:
         _add_equations(layout, grid.rows, start)
     elif key in NUMERIC and (has_data or argument_called(grid.name)):

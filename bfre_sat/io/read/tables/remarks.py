@@ -7,8 +7,9 @@ from typing import Any
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn, within
 from bfre_sat.io.read.prose import is_formula
-from bfre_sat.io.read.tables import settings
+from bfre_sat.io.read.tables import settings, side_statements
 from bfre_sat.io.read.tables.captions import sense_and_expression
+from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.layout import LISTS, Layout, Part
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
 from bfre_sat.io.read.tables.suspicions import NUMBERS, Suspicion, Weight, suspicions
@@ -37,6 +38,7 @@ class Remarks:
         self._n = len(given["a_plus"][0])
         self._found: list[tuple[Suspicion, Layout]] = []
         self.doubts: dict[str, InputError] = {}
+        self.refusals: dict[str, InputError] = {}  # these count even beside what was read
 
     def read(self, layout: Layout, taken: Collection[Part]) -> None:
         """The parts that are not `taken` yet. Call this for every layout before `judge`."""
@@ -55,8 +57,31 @@ class Remarks:
                 counts |= is_lacking and not self._lacks(part.key)
             elif part.key not in self._given or part.key == "objective":
                 self._warn(f"{layout.place}: its {part.key} is not read; name the table settings")
+        self._read_statements(layout, notes)
         layout.notes = notes
         self._found += [(suspicion, layout) for suspicion in suspicions(notes, self._names)]
+
+    def _read_statements(self, layout: Layout, notes: list[Row]) -> None:
+        """Those of a mere extra sheet may be an old run's, as its settings may."""
+        names = self._names or [f"x{j + 1}" for j in range(self._n)]
+        start = f"{layout.place}: " if layout.place else ""
+        if not (layout.is_main or layout.has_settings or layout.side_key):
+            for key in sorted({statement.key for statement in layout.statements}):
+                self._warn(f"{start}its {key} are not read; name the table {key}")
+            return
+        faults = []
+        for statement in layout.statements:
+            try:
+                if texts := side_statements.texts_of(statement, names, self._numerals):
+                    self._given.setdefault(statement.key, []).extend(texts)
+            except InputError as error:
+                faults.append((statement.key, error))
+        if layout.side_key and not layout.is_main:
+            key = layout.side_key
+            meant = filter(side_statements.may_be_meant, notes)
+            faults += [(key, row.fault(None, side_statements.FORMS[key])) for row in meant]
+        for key, fault in faults:
+            self.refusals.setdefault(key, InputError(f"{start}{fault}; {AS_NOTE}"))
 
     def judge(self) -> None:
         for (key, weight, row, column, advice), layout in self._found:

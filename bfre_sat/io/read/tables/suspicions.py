@@ -11,9 +11,10 @@ from bfre_sat.io.read.tables.notes import is_comment, is_datum
 from bfre_sat.io.read.tables.numerals import is_number
 from bfre_sat.io.read.vocabulary import NUMERIC, SETTINGS, key_called
 
-NUMBERS = "numbers"
+NUMBERS, RELATION = "numbers", "a side relation"
 SIGNS = {*"+-−*=≤≥<>", "<=", ">="}
 EXAMPLES = {"sense": "sense, max", "composition": "composition, min", "relation": "relation, <="}
+UNCAPTIONED = "a relation needs the caption constraints or bounds"
 PLAINLY = "a matrix must be given plainly, with a cell for each number"
 
 _PAIR = re.compile(r"([^\W\d][\w -]{0,30}?)\s*[:=]\s*'?([^\s']+)'?;?|([a-z]{5,}) (\S+)")
@@ -39,7 +40,7 @@ class Weight(Enum):
 
 
 class Suspicion(NamedTuple):
-    key: str  # what the cell may state: an argument of `Problem`, or NUMBERS
+    key: str  # what the cell may state: an argument of `Problem`, NUMBERS or RELATION
     weight: Weight
     row: Row
     column: int
@@ -103,7 +104,11 @@ def _in(text: str, names: Sequence[str]) -> Iterator[tuple[str, Weight, str]]:
         yield "objective", Weight.DOUBT, PLAINLY
         yield "a_minus", Weight.DOUBT if ";" in text.rstrip(";") else Weight.HINT, PLAINLY
     elif is_formula(text, names):
-        yield "objective", Weight.FAULT, "only an objective, after min or max, can be a formula"
+        advice = "only an objective, after min or max, can be a formula"
+        is_relation = bool(re.search("[<>≤≥]", text))
+        yield "objective", Weight.FAULT, advice + f", and {UNCAPTIONED}" * is_relation
+        if is_relation:
+            yield RELATION, Weight.HINT, UNCAPTIONED
     for key, hint in HINTS.items():
         if hint.search(text):
             weight = Weight.MENTION if key == "sense" else Weight.HINT

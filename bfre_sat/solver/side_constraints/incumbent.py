@@ -1,0 +1,77 @@
+"""The best point that meets both the rows and the side constraints, and ways to a better one."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from bfre_encoders.arrays import Array, Floats
+from bfre_sat.base.deadline import Control
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.base.exact.simplex import rationals
+from bfre_sat.formula import Formula
+from bfre_sat.model.objective import Quadratic
+from bfre_sat.solver.side_constraints.node import Column
+from bfre_sat.solver.side_constraints.polytope import Polytope, branch_around, solves
+
+MOST_DESCENTS = 4
+
+
+class Incumbent:
+    def __init__(
+        self, quadratic: Quadratic, polytope: Polytope, formula: Formula, control: Control
+    ) -> None:
+        self._quadratic, self._polytope = quadratic, polytope
+        self._formula, self._control = formula, control
+        self.best: Column | None = None
+        self.multipliers: Array = polytope.lower * 0  # those that make `best` stationary
+
+    @property
+    def value(self) -> Fraction | float:
+        return math.inf if self.best is None else self.best.value
+
+    def column(self, x: Ratios) -> Column:
+        exact = rationals(x)
+        return Column(x, exact, self._quadratic.value(x), self._polytope.sums(exact))
+
+    def take(self, point: Column) -> bool:
+        """Whether it is a better solution."""
+        is_better = point.value < self.value and self._polytope.admits(point.sums)
+        if is_better := is_better and solves(self._formula, point.x):
+            self.best = point
+        return is_better
+
+    def offer(self, point: Column) -> None:
+        """Any point. A better solution leads on to a local minimum."""
+        if self.take(point):
+            self.descend_from(point, self.multipliers)
+
+    def descend_from(self, point: Column, multipliers: Array) -> None:
+        """Within a box of solutions of the rows around the point, which may miss the constraints.
+
+        Raises:
+            TimeoutError: if the time ends first. What was found by then is kept.
+        """
+        value: Fraction | float = math.inf
+        for _ in range(MOST_DESCENTS):
+            box = branch_around(self._formula, point.x, self._pull(point, multipliers))
+            if (
+                box is None
+                or (x := self._polytope.point_in(box, point.exact, self._control, True)) is None
+            ):
+                return
+            if (point := self.column(x)).value >= value:
+                return
+            value = point.value
+            multipliers = self._polytope.multipliers_at(box, point.exact, self._control)
+            if value <= self.value:
+                self.best, self.multipliers = point, multipliers
+
+    def _pull(self, point: Column, multipliers: Array) -> Floats:
+        """The Lagrangian's gradient."""
+        form, x = self._quadratic, point.x.floats
+        gradient = form.linear.floats + form.row_sums(lambda value, col: value * x[col])
+        prices = np.clip(multipliers, -(10**200), 10**200).astype(np.float64)
+        return np.asarray(gradient + prices @ self._polytope.floats)
