@@ -2,12 +2,10 @@
 
     python -m benchmarks.t_norms [--rows 300000] [--repeats 3]
 
-The rows have the pattern of the family "system". Each variable gets a lower and an upper
-threshold of two digits, each entry has two digits too, and a row's level is that of its terms. So
-the three entries of a row share a level only if they are chosen to: each is the entry, computed in
-floats, whose term arrives at the row's level at its threshold. That data counts as computed. For
-the rational t-norms there is also exact data, where a row has one entry value and one threshold.
-Times are CPU seconds in a fresh process, the median of the repeats, and include `Problem`.
+The yardstick is the family "system" as it is. The other systems keep its pattern and its levels.
+In computed data each entry is the float whose term arrives at its row's level at the variable's
+threshold. In exact data a row's entries have two digits, and its level is their term at 4/5, as a
+fraction. Times are CPU seconds in a fresh process, the median of the repeats.
 """
 
 from __future__ import annotations
@@ -24,11 +22,20 @@ from scipy import sparse
 from benchmarks.systems import in_fresh_process
 from bfre_sat import Problem, check
 from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.formula import build_formula
 from bfre_sat.model.generators import ROWS_PER_VARIABLE, family_data
 from bfre_sat.model.t_norms import t_norm_named
 
 RATIONAL = ("product", "hamacher(0.5)", "einstein", "sugeno-weber(2)", "dubois-prade(0.9)")
-IRRATIONAL = ("frank(2)", "yager(2)", "yager(0.5)", "dombi(2)", "schweizer-sklar(2)", "schweizer-sklar(-2)", "aczel-alsina(2)")
+IRRATIONAL = (
+    "frank(2)",
+    "yager(2)",
+    "yager(0.5)",
+    "dombi(2)",
+    "schweizer-sklar(2)",
+    "schweizer-sklar(-2)",
+    "aczel-alsina(2)",
+)
 
 
 def rows_for(pattern: dict[str, Any], composition: str, is_exact: bool) -> list[Any]:
@@ -52,8 +59,9 @@ def rows_for(pattern: dict[str, Any], composition: str, is_exact: bool) -> list[
 
 
 def timed_check(rows: list[Any], composition: str, bounds: Any) -> float:
+    problem = Problem(*rows, composition=composition, bounds=bounds)
     began = time.process_time()
-    if not check(Problem(*rows, composition=composition, bounds=bounds)):
+    if not check(problem):
         raise SystemExit(f"a planted system was not found consistent with {composition}")
     return time.process_time() - began
 
@@ -64,19 +72,25 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
     pattern = family_data("system", given.rows // ROWS_PER_VARIABLE["system"], 1)
-    cases: list[tuple[str, str, Any]] = [(name, "exact", None) for name in RATIONAL]
-    cases.insert(1, ("product", "exact", (0.1, 0.9)))
-    cases += [(name, "computed", None) for name in (*RATIONAL, *IRRATIONAL)]
-    rows = [rows_for(pattern, name, kind == "exact") for name, kind, _ in cases]
-    # In turns, so that a change in the machine's load falls on all.
+    own = [pattern[name] for name in ("a_plus", "a_minus", "b")]
+    box = build_formula(Problem(*own).system)
+    # Tighter bounds would take literals away, and make the search easier.
+    bounds = np.column_stack([box.lower.floats, box.upper.floats])
+    cases = [("product", "the family's", own, None), ("product", "with bounds", own, bounds)]
+    cases += [(name, "exact", rows_for(pattern, name, True), None) for name in RATIONAL[1:]]
+    cases += [
+        (name, "computed", rows_for(pattern, name, False), None)
+        for name in (*RATIONAL, *IRRATIONAL)
+    ]
     turns = [
-        [in_fresh_process(timed_check, own, name, bounds) for own, (name, _, bounds) in zip(rows, cases, strict=True)]
+        # In turns, so that a change in the machine's load falls on all.
+        [in_fresh_process(timed_check, rows, name, limits) for name, _, rows, limits in cases]
         for _ in range(given.repeats)
     ]
     seconds = list(map(statistics.median, zip(*turns, strict=True)))
-    print("| composition | data | seconds | of the product's, exact |\n| --- | --- | ---: | ---: |")
-    for (name, kind, bounds), own in zip(cases, seconds, strict=True):
-        print(f"| {name}{', with bounds' * bool(bounds)} | {kind} | {own:.2f} | {own / seconds[0]:.2f} |")
+    print("| composition | data | seconds | ratio |\n| --- | --- | ---: | ---: |")
+    for (name, kind, *_), spent in zip(cases, seconds, strict=True):
+        print(f"| {name} | {kind} | {spent:.2f} | {spent / seconds[0]:.2f} |")
 
 
 if __name__ == "__main__":

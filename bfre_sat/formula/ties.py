@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Ints, run_openings
+from bfre_encoders.arrays import Bools, Ints
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula.screening import Entries
 from bfre_sat.formula.thresholds import Thresholds
@@ -94,20 +94,31 @@ class _Scale:
 def _merged(col: Ints, left: Ints, centre: Ints, right: Ints, at_most: Bools, one: int) -> Ints:
     if not len(col):
         return centre
-    # Ranks keep the pair (variable, position) within one integer.
-    _, rank = np.unique(np.concatenate([left, right]), return_inverse=True)
-    begins, ends = rank.reshape(2, -1) + col * len(rank)
-    order = np.argsort(begins)
-    opens = np.concatenate([[True], begins[order][1:] > np.maximum.accumulate(ends[order])[:-1]])
+    order, opens = _chains(col, left, right)
+    starts, sorted_chain = np.flatnonzero(opens), np.cumsum(opens) - 1
     chain = np.empty(len(col), dtype=np.int64)
-    chain[order] = np.cumsum(opens) - 1
-    common_left = np.maximum.reduceat(left[order], np.flatnonzero(opens))
-    common_right = np.minimum.reduceat(right[order], np.flatnonzero(opens))
+    chain[order] = sorted_chain
+    lefts, rights = left[order], right[order]
+    common_left, common_right = (
+        np.maximum.reduceat(lefts, starts),
+        np.minimum.reduceat(rights, starts),
+    )
 
     # The narrowest window knows the point best, and the ends of [0, 1] know it exactly.
-    by_width = np.lexsort((right - left, chain))
-    point = np.clip(centre[by_width[run_openings(chain[by_width])]], common_left, common_right)
+    is_narrowest = rights - lefts == np.minimum.reduceat(rights - lefts, starts)[sorted_chain]
+    narrowest = np.minimum.reduceat(np.where(is_narrowest, order, len(col)), starts)
+    point = np.clip(centre[narrowest], common_left, common_right)
     point[common_left == 0] = 0
     point[common_right == one] = one
     lenient = np.where(at_most, right, left)
     return np.where((common_left <= common_right)[chain], point[chain], lenient)
+
+
+def _chains(col: Ints, left: Ints, right: Ints) -> tuple[Ints, Bools]:
+    """The windows by variable and then by left end, and which of them meet none before them."""
+    count, by_left = len(col), np.argsort(left)
+    # Ranks among the left ends keep the pair (variable, position) within one integer.
+    begins = np.sort(col[by_left] * count + np.arange(count))
+    rank = begins % count
+    ends = begins - rank + np.searchsorted(left[by_left], right[by_left], "right")[rank]
+    return by_left[rank], np.append(True, begins[1:] >= np.maximum.accumulate(ends)[:-1])

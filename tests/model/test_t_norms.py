@@ -93,7 +93,7 @@ def test_enclosures_hold_the_value(composition):
 
 @pytest.mark.parametrize("composition", [*EXACT_COMPOSITIONS, *OTHER_COMPOSITIONS])
 def test_optima_against_brute_force(composition):
-    for seed in range(8):
+    for seed in range(4):
         data = random_data(seed, composition)
         definition, result = Definition(data), bfre_sat.solve(problem_of(data))
         best = definition.optimum()

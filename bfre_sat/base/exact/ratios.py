@@ -21,6 +21,7 @@ from bfre_sat.base.pickles import PickledByName
 EXACT_IN_FLOAT = 1 << 53
 # Past this, sharing one denominator costs more than it saves.
 SHARED_DENOMINATOR_BITS = 1200
+SHORT_DENOMINATOR = 1 << 26
 # A run of this many values, and its temporaries, stay inside the processor's cache.
 BLOCK = 1 << 16
 # Searching a table this small is faster than sorting indices.
@@ -40,10 +41,12 @@ class Ratios(PickledByName):
 
     @staticmethod
     def of_pairs(pairs: Sequence[tuple[int, int]]) -> Ratios:
-        shared = 1
-        for den in {den for _, den in pairs}:
+        shared, distinct = 1, {den for _, den in pairs}
+        # Short fractions are not worth leaving int64 for.
+        most_bits = 53 if max(distinct, default=1) < SHORT_DENOMINATOR else SHARED_DENOMINATOR_BITS
+        for den in distinct:
             shared = math.lcm(shared, den)
-            if shared.bit_length() > SHARED_DENOMINATOR_BITS:
+            if shared.bit_length() > most_bits:
                 return Ratios(integers([p for p, _ in pairs]), integers([q for _, q in pairs]))
         return Ratios(integers([num * (shared // den) for num, den in pairs]), integers([shared]))
 

@@ -82,12 +82,12 @@ class TNorm:
         if self.is_rational:
             exact: Ratios = self.formula(a, u)
             return exact
-        found = self.narrow_values(a, u)
+        found = self.narrow_values(a, u, VALUE_WIDTH)
         middle = np.rint((found.low + found.high) * (GRID / 2)).astype(np.int64)
         return a.where(u.num == u.den, u.where(a.num == a.den, Ratios(middle, np.array([GRID]))))
 
-    def narrow_values(self, a: Numbers | Ratios, u: Ratios) -> Intervals:
-        """Enclosures no wider than VALUE_WIDTH."""
+    def narrow_values(self, a: Numbers | Ratios, u: Ratios, width: float) -> Intervals:
+        """Enclosures no wider than this, which is at least VALUE_WIDTH."""
         found = self.enclosed_values(a.floats, u.floats)
         found.high[u.num <= 0] = 0
         for factor, other in ((a, u), (u, a)):
@@ -95,7 +95,7 @@ class TNorm:
             ones = ones[_exactly(factor, ones).compare(ONE) == 0]
             same = Intervals.around(other.floats[ones])
             found.low[ones], found.high[ones] = np.maximum(same.low, 0), same.high
-        wide = np.flatnonzero(found.high - found.low > VALUE_WIDTH)
+        wide = np.flatnonzero(found.high - found.low > width)
         pairs = list(zip(_exactly(a, wide).fractions(), u[wide].fractions(), strict=True))
         known = {pair: self._precise_value(*pair) for pair in set(pairs)}
         precise = np.array([known[pair] for pair in pairs])

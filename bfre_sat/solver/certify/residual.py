@@ -7,7 +7,8 @@ import numpy as np
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
 from bfre_sat.base.exact.numbers import Matrix
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
-from bfre_sat.model.system import System
+from bfre_sat.model.system import TIE, System
+from bfre_sat.model.t_norms.interface import VALUE_WIDTH
 
 # Terms this far below what their row needs are not worth an enclosure.
 FAR_SHORT = 1e-6
@@ -20,11 +21,15 @@ Sides = tuple[tuple[Matrix, Ratios], ...]
 def residual(system: System, x: Ratios) -> Fraction:
     """The most by which x leaves its bounds or a row leaves its allowed range.
 
-    It is never too small. It is exact for a rational t-norm, short of rows that are missed by far.
+    It is never too small. With a t-norm that is not tame it may be too large: by the width of an
+    enclosure in computed data, and by more where a row is missed by far.
     """
     sides = ((system.plus, x), (system.minus, ONE - x))
-    of_rows = _exact_residual if system.t_norm.is_rational else _enclosed_residual
-    return max(outside_bounds(system, x), of_rows(system, sides))
+    if system.t_norm.is_tame or not system.computed:
+        of_rows = _exact_residual(system, sides)
+    elif (of_rows := _enclosed_residual(system, sides, float(TIE) / 4)) > TIE:
+        of_rows = _enclosed_residual(system, sides, VALUE_WIDTH)
+    return max(outside_bounds(system, x), of_rows)
 
 
 def outside_bounds(system: System, x: Ratios) -> Fraction:
@@ -35,13 +40,13 @@ def outside_bounds(system: System, x: Ratios) -> Fraction:
     return max((lower - x).largest(), (x - upper).largest())
 
 
-def _enclosed_residual(system: System, sides: Sides) -> Fraction:
+def _enclosed_residual(system: System, sides: Sides, width: float) -> Fraction:
     low, high = (level.floats for level in system.levels)
     least, worst = np.zeros(system.n_rows), 0.0
     for matrix, u in sides:
         index = _large_terms(system, matrix, u.floats, slice(0, None))
         row = matrix.row[index]
-        terms = system.t_norm.narrow_values(matrix.values[index], u[matrix.col[index]])
+        terms = system.t_norm.narrow_values(matrix.values[index], u[matrix.col[index]], width)
         np.maximum.at(least, row, terms.low)
         worst = (terms.high - high[row]).max(initial=worst)
     worst = (low - least).max(initial=worst)

@@ -20,8 +20,8 @@ def side_arguments(variables: dict[str, Any]) -> tuple[dict[str, Any], set[str]]
     """The arguments, and the names of the variables that they account for."""
     names: dict[str, str] = {}
     for name in variables:
-        if name.lower() in NAMES and names.setdefault(name.lower(), name) != name:
-            raise InputError(f"both {names[name.lower()]} and {name} stand for {name.lower()}")
+        if (key := name.lower().replace("_", "")) in NAMES and names.setdefault(key, name) != name:
+            raise InputError(f"both {names[key]} and {name} stand for {key}")
     numbers = {key: _numbers(variables[name]) for key, name in names.items()}
     numbers = {key: value for key, value in numbers.items() if value is not None and value.size}
     given: dict[str, Any] = {}

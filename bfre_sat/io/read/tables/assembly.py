@@ -42,7 +42,7 @@ def arguments(grids: list[Grid], warn: Warn) -> dict[str, Any]:
         remarks.read(layout, taken)
     remarks.judge()
     for layout in layouts:
-        if not layout.is_main:
+        if not layout.is_main and layout.side_key not in remarks.refusals:
             remarks.judge_numbers(layout, "equations" in tables)
     return remarks.doubts | given | remarks.refusals
 
