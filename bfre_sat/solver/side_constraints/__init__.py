@@ -7,7 +7,6 @@ objective, and nothing else. Branching closes the gap that multipliers leave.
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import math
 from dataclasses import replace
@@ -95,9 +94,8 @@ class ConstrainedSolve:
         objective, formula = self._problem.objective, build_formula(self._problem.system)
         polytope = Polytope(self._problem.side_constraints, objective.minimised)
         plain = Incumbent(objective.minimised, polytope, formula, self._control)
-        with contextlib.suppress(TimeoutError):
-            start = _snapped(formula, findings.best.x, 2 * LEEWAYS[0])
-            plain.descend_from(plain.column(start), plain.multipliers)
+        start = _snapped(formula, findings.best.x, 2 * LEEWAYS[0])
+        plain.descend_from(plain.column(start), plain.multipliers)
         if plain.best is None:
             return findings
         value = float(objective.sign * objective.constant + plain.best.value)
@@ -137,7 +135,7 @@ def meeting_constraints(problem: Problem, x: Ratios) -> Ratios | None:
     pull = ((sums > polytope.upper).astype(float) - (sums < polytope.lower)) @ polytope.floats
     for leeway in (0.0, *LEEWAYS) if system.computed else (0.0,):
         box = branch_around(widened_formula(system, leeway), x, pull)
-        if box is not None and (found := polytope.point_in(box, exact, control, False)) is not None:
+        if box is not None and (found := polytope.point_in(box, exact, control)) is not None:
             return found
     return None
 

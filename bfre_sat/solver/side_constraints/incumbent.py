@@ -17,6 +17,8 @@ from bfre_sat.solver.side_constraints.node import Column
 from bfre_sat.solver.side_constraints.polytope import Polytope, branch_around, solves
 
 MOST_DESCENTS = 4
+# Of what is left of a time limit.
+TIME_SHARE = 0.1
 
 
 class Incumbent:
@@ -49,23 +51,16 @@ class Incumbent:
             self.descend_from(point, self.multipliers)
 
     def descend_from(self, point: Column, multipliers: Array) -> None:
-        """Within a box of solutions of the rows around the point, which may miss the constraints.
-
-        Raises:
-            TimeoutError: if the time ends first. What was found by then is kept.
-        """
+        """Within boxes of solutions of the rows around a point that may miss the constraints."""
         value: Fraction | float = math.inf
+        control = self._control.within(TIME_SHARE * self._control.remaining)
         for _ in range(MOST_DESCENTS):
             box = branch_around(self._formula, point.x, self._pull(point, multipliers))
-            if (
-                box is None
-                or (x := self._polytope.point_in(box, point.exact, self._control, True)) is None
-            ):
+            if (found := box and self._polytope.descent_in(box, point.exact, control)) is None:
                 return
-            if (point := self.column(x)).value >= value:
+            if (point := self.column(found[0])).value >= value:
                 return
-            value = point.value
-            multipliers = self._polytope.multipliers_at(box, point.exact, self._control)
+            value, multipliers = point.value, found[1]
             if value <= self.value:
                 self.best, self.multipliers = point, multipliers
 

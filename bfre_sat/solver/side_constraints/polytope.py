@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from bfre_sat.presolve import Placement
 Box = tuple[Array, Array]
 # Tightening could go on for ever, with ever longer fractions.
 LONGEST_BOUND_BITS = 200
+# A descent from a good relaxed solution takes few steps, and a poor start is not worth many.
+MOST_STEPS = 150
 
 
 class Polytope:
@@ -64,26 +67,29 @@ class Polytope:
                     lower[used] = np.where(is_rising, lower[used], np.maximum(reach, lower[used]))
         return lower, upper
 
-    def point_in(self, box: Box, start: Array, control: Control, descends: bool) -> Ratios | None:
-        """A point of the box that meets the constraints; if it `descends`, a local minimum.
+    def point_in(self, box: Box, start: Array, control: Control) -> Ratios | None:
+        """A point of the box that meets the constraints, or None if there is none.
 
         Raises:
-            TimeoutError: if the time ends before it is known whether there is one.
+            TimeoutError: if the time ends first.
         """
-        start = np.minimum(np.maximum(start, box[0]), box[1])
-        simplex = Simplex(self.a, box, (self.lower, self.upper), start, lambda: control.expired)
+        simplex = self._simplex(box, start, lambda: control.expired)
         if (is_feasible := simplex.becomes_feasible()) is None:
             raise TimeoutError
-        if is_feasible and descends:
-            simplex.minimise(*self._objective)
         return ratios_of(simplex.x) if is_feasible else None
 
-    def multipliers_at(self, box: Box, x: Array, control: Control) -> Array:
-        """Those of the best point of the box for the objective's tangent at the solution x."""
-        c, q = self._objective
-        simplex = Simplex(self.a, box, (self.lower, self.upper), x, lambda: control.expired)
-        simplex.minimise(c if q is None else c + q.times(x))
-        return simplex.multipliers
+    def descent_in(self, box: Box, start: Array, control: Control) -> tuple[Ratios, Array] | None:
+        """Such a point and its multipliers, with limited effort: as a rule a local minimum."""
+        steps, most = count(), MOST_STEPS + 4 * len(self.a)
+        simplex = self._simplex(box, start, lambda: control.expired or next(steps) > most)
+        if not simplex.becomes_feasible():
+            return None
+        simplex.minimise(*self._objective)
+        return ratios_of(simplex.x), simplex.multipliers
+
+    def _simplex(self, box: Box, start: Array, is_over: Callable[[], bool]) -> Simplex:
+        start = np.minimum(np.maximum(start, box[0]), box[1])
+        return Simplex(self.a, box, (self.lower, self.upper), start, is_over)
 
     @cached_property
     def _objective(self) -> tuple[Array, Hessian | None]:

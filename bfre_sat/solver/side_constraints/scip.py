@@ -6,7 +6,6 @@ name a box of solutions of the rows, in which the point is found again exactly.
 
 from __future__ import annotations
 
-import contextlib
 from dataclasses import replace
 from fractions import Fraction
 
@@ -33,7 +32,12 @@ def consult_scip(
     model = paper_model(
         ThresholdQp(formula.clauses, formula.points.floats, form.linear.floats, q, side=side)
     )
-    answer = gscip.solve_program(model.program, size, max(gap / 2, gscip.TOLERANCE) * size, control)
+    # Some time is kept for making its point exact.
+    share, absolute_gap = (
+        control.within(0.9 * control.remaining),
+        max(min(gap, 1) / 2, gscip.TOLERANCE) * size,
+    )
+    answer = gscip.solve_program(model.program, size, absolute_gap, share)
     search.methods.add("miqp")
     search.statistics["nodes"] += answer.nodes
     if answer.x is not None:
@@ -44,8 +48,7 @@ def consult_scip(
             .maximum(lower)
             .minimum(upper)
         )
-        with contextlib.suppress(TimeoutError):
-            incumbent.descend_from(incumbent.column(x), incumbent.multipliers)
+        incumbent.descend_from(incumbent.column(x), incumbent.multipliers)
     if np.isfinite(answer.bound) and (bound := Fraction(answer.bound)) <= incumbent.value:
         search.tolerance = 3 * gscip.TOLERANCE * size
         search.restart([replace(node, bound=max(node.bound, bound)) for node in search.open_nodes])

@@ -149,7 +149,7 @@ class Search:
         """Adds a column that is nearer to meeting them, or else gives the node's children."""
         cuts = branching.on_open_clause(formula)
         if cuts is None:
-            x = self._polytope.point_in(box, mixture.x, self._control, descends=False)
+            x = self._polytope.point_in(box, mixture.x, self._control)
             if x is None:
                 return []
             self._add(node, self.incumbent.column(x))
