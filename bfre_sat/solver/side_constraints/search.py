@@ -172,43 +172,45 @@ class Search:
 
     def _bounded(self, node: Node, formula: Formula, mixture: Mixture) -> list[Node]:
         """Column generation, until the node is closed or is better branched."""
-        incumbent, tried, is_stalled = self.incumbent, None, False
+        incumbent, tried, rounds = self.incumbent, None, 0
+        is_stalled = is_at_rounding = False
         if self._quadratic.is_zero:
             node.bound = Fraction(0)
-        for rounds in count():
-            mixed = incumbent.column(ratios_of(mixture.x))
-            incumbent.offer(mixed)
-            if incumbent.best is None or self.statistics["outer_nodes"] % NODES_PER_DESCENT == 1:
-                for column in mixture.columns if rounds & (rounds - 1) == 0 else ():
-                    incumbent.descend_from(column, mixture.multipliers)
+        while True:
+            self._look_for_solutions(mixture, rounds)
             if self.closes(node.bound):
                 return self._closed(node)
-            ceiling = mixture.value
-            to_gain, excess = ceiling - node.bound, float(incumbent.value - ceiling)
-            is_short = excess > max(self._wanted / 2, LEAST_EXCESS * min(self.size, 1))
-            is_done = rounds > 0 and to_gain <= GOOD_ENOUGH * min(excess, self.size / 100)
-            if is_stalled or not to_gain or (is_short and is_done):
-                return self._branched(node, formula, mixture) if is_short else self._closed(node)
+            # No multipliers give a bound above the mixture's value.
+            to_gain, short = mixture.value - node.bound, float(incumbent.value - mixture.value)
+            can_close = short <= max(self._wanted / 2, LEAST_EXCESS * min(self.size, 1))
+            if can_close and (is_at_rounding or not to_gain):
+                return self._closed(node)
+            enough = GOOD_ENOUGH * min(short, self.size / 100) if rounds else 0
+            if not can_close and (is_stalled or to_gain <= enough):
+                return self._branched(node, formula, mixture)
 
-            multipliers = mixture.multipliers
-            if is_guess := not is_short and incumbent.best is not tried and rounds > 0:
-                # Where the objective is convex, mixtures only approach these.
-                tried, multipliers = incumbent.best, incumbent.multipliers
-            in_question = 0 if is_guess else min(float(to_gain), abs(excess))
-            distance = max(self._wanted / 4, ACCURACY * in_question)
-            is_useful, is_final = self._priced(node, formula, multipliers, distance)
-            is_stalled = (
-                is_final
-                and not (is_useful or is_guess)
-                and (is_short or distance <= self._wanted / 4 or ceiling - node.bound > to_gain / 2)
-            )
-            mixture = best_mixture(node.columns, self._polytope, self._control)
-        raise AssertionError
+            if can_close and rounds and incumbent.best is not tried:
+                # Where the objective is convex, mixtures only approach these multipliers.
+                tried = incumbent.best
+                self._priced(node, formula, incumbent.multipliers, self._wanted / 4)
+            else:
+                distance = max(self._wanted / 4, ACCURACY * min(float(to_gain), abs(short)))
+                is_stalled = self._priced(node, formula, mixture.multipliers, distance)
+                # A stall leaves the bound within about that distance, unless rounding is coarser.
+                is_far = mixture.value - node.bound > 4 * distance
+                is_at_rounding = is_stalled and (is_far or distance <= self._wanted / 4)
+            mixture, rounds = best_mixture(node.columns, self._polytope, self._control), rounds + 1
 
-    def _priced(
-        self, node: Node, formula: Formula, multipliers: Array, distance: float
-    ) -> tuple[bool, bool]:
-        """Whether these multipliers gave a useful column, and whether they had the time to."""
+    def _look_for_solutions(self, mixture: Mixture, rounds: int) -> None:
+        """Descents are dear, so they start from the columns in few nodes and few rounds."""
+        incumbent = self.incumbent
+        incumbent.offer(incumbent.column(ratios_of(mixture.x)))
+        is_due = incumbent.best is None or self.statistics["outer_nodes"] % NODES_PER_DESCENT == 1
+        for column in mixture.columns if is_due and rounds.bit_count() <= 1 else ():
+            incumbent.descend_from(column, mixture.multipliers)
+
+    def _priced(self, node: Node, formula: Formula, multipliers: Array, distance: float) -> bool:
+        """Raises the bound and adds a column. True if, time allowing, that is of no use."""
         lagrangian = Lagrangian.of(self._quadratic, self._polytope, multipliers, True)
         least = min(map(lagrangian.value, node.columns))
         column, bound, is_final = self._minimum(lagrangian, node, formula, distance)
@@ -217,7 +219,7 @@ class Search:
         is_useful = lagrangian.value(column) < least - Fraction(noise)
         self._add(node, column)
         self._publish()
-        return is_useful, is_final
+        return is_final and not is_useful
 
     def _minimum(
         self, lagrangian: Lagrangian, node: Node, formula: Formula, distance: float

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import bfre_sat
+from benchmarks import side_constraints as budget_benchmark
 from bfre_sat import InputError, Problem, check, solve
 from bfre_sat.model.generators import family_data
 from bfre_sat.solver.side_constraints.search import Search
@@ -111,6 +112,12 @@ def test_a_stopped_search_resumes(tmp_path, monkeypatch):
     for other in (None, "x1 <= 1"):
         with pytest.raises(InputError, match="another problem"):
             solve(problem.replace(constraints=other), checkpoint=path)
+
+
+def test_a_rough_relaxed_solution_closes_no_node():
+    """Here the first descent makes the root look closable before its bound has converged."""
+    _, problem, _ = budget_benchmark.budgeted("concave", 30, 4, 1, "=")
+    assert solve(problem).status == "optimal"
 
 
 def test_without_time_nothing_is_claimed():
