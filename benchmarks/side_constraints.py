@@ -1,10 +1,10 @@
 """Budget rows on the benchmark families, beside SCIP on the same model.
 
-    python -m benchmarks.side_constraints [--n 30] [--rows 1] [--seeds 5] [--methods auto miqp]
+    python -m benchmarks.side_constraints [--n 30] [--rows 1] [--seeds 5] [--methods auto]
 
 Weights are whole numbers from 1 to 20. Each budget is 90%, 75% or 50% of the way from the least
 that the rows allow to what their own optimum spends, so the first always binds. Times are CPU
-seconds for our search, and seconds of the clock where SCIP runs in a child process.
+seconds of this process, and the limit is on the clock.
 """
 
 from __future__ import annotations
@@ -13,10 +13,15 @@ import argparse
 import statistics
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from bfre_sat import Problem, Result, generate, solve
+from bfre_sat import Problem, generate, solve
+from bfre_sat.comparison.agreement import disagreements
+from bfre_sat.comparison.compare import entrants_of
+from bfre_sat.comparison.records import Rules, Run
+from bfre_sat.comparison.run_one import run_here
 from bfre_sat.methods.compiled import library
 from bfre_sat.model.generators import FAMILIES
 
@@ -34,18 +39,10 @@ def budgeted(family: str, n: int, seed: int, rows: int, relation: str) -> Iterat
         yield problem.replace(constraints={"A": weights, "lb": lower, "ub": budget})
 
 
-def timed(problem: Problem, method: str, time_limit: float) -> tuple[Result, float]:
-    clock = time.process_time if method == "auto" else time.perf_counter
-    began = clock()
-    result = solve(problem, method=method, time_limit=time_limit)
-    return result, clock() - began
-
-
-def require_agreement(results: list[Result]) -> None:
-    values = [result.objective for result in results if result.objective is not None]
-    bounds = [result.bound for result in results if result.bound is not None]
-    if values and (max(bounds) > min(values) or any(r.status == "infeasible" for r in results)):
-        raise SystemExit(f"the methods disagree: {results}")
+def timed(problem: Problem, method: str, time_limit: float) -> Run:
+    (entrant,), began = entrants_of(method, presolve=True), time.process_time()
+    run = run_here(problem, entrant, Rules(time_limit), lambda: None)
+    return replace(run, seconds=time.process_time() - began)
 
 
 def main() -> None:
@@ -56,7 +53,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=FAMILIES)
-    parser.add_argument("--methods", nargs="+", default=["auto", "miqp"])
+    parser.add_argument("--methods", nargs="+", default=["auto", "scip:tightened"])
     parser.add_argument("--time-limit", type=float, default=10)
     given = parser.parse_args()
     library.wait()
@@ -74,11 +71,12 @@ def main() -> None:
             for problem in budgeted(family, given.n, seed, given.rows, given.relation)
         ]
         for run in runs:
-            require_agreement([result for result, _ in run])
+            if faults := disagreements(dict(zip(given.methods, run, strict=True)), 1):
+                raise SystemExit(f"{family}: {faults[0]}")
         cells = [family]
         for own in zip(*runs, strict=True):
-            proved = sum(result.status in ("optimal", "infeasible") for result, _ in own)
-            seconds = [seconds for _, seconds in own]
+            proved = sum(run.status in ("optimal", "infeasible") for run in own)
+            seconds = [run.seconds or 0.0 for run in own]
             cells += [
                 f"{proved}/{len(own)}",
                 f"{statistics.median(seconds):.2f}",

@@ -32,7 +32,7 @@ def consult_scip(
     model = paper_model(
         ThresholdQp(formula.clauses, formula.points.floats, form.linear.floats, q, side=side)
     )
-    # Some time is kept for making its point exact.
+    # Some time is kept for making its point exact, and for our own search to go on.
     share, absolute_gap = (
         control.within(0.9 * control.remaining),
         max(min(gap, 1) / 2, gscip.TOLERANCE) * size,
