@@ -1,6 +1,6 @@
 """A CNF that states the system, and CaDiCaL's DRAT proof that it has no model.
 
-Bounds are clauses of the CNF like any other, so the checker verifies a plain cause too.
+The rows' bounds are clauses of the CNF like any other, so the checker verifies a plain cause too.
 """
 
 import os
@@ -18,7 +18,7 @@ from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.formula.row_selectors import RowwiseFormula
 from bfre_sat.formula.sat import TIME_ENDED
 from bfre_sat.model.labels import Labels, fraction_text
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.solver.check import supervised
 
 CNF_NAME, PROOF_NAME = "system.cnf", "system.drat"
@@ -34,6 +34,7 @@ def write_proof(
     Raises:
         TimeoutError: if the time ends first. Nothing is written then.
     """
+    refuse_side_constraints(problem, "a DRAT proof")
     return supervised(partial(_proof, proof_folder(folder)), problem, time_limit)
 
 
@@ -83,7 +84,7 @@ def _dimacs(formula: RowwiseFormula, cnf: Cnf, labels: Labels) -> Iterator[str]:
     meanings = zip(
         formula.clauses.owner[points].tolist(), formula.points[points].fractions(), strict=True
     )
-    yield "c Each variable ranges over its thresholds, 0 and 1. The Booleans mean:"
+    yield "c Each variable ranges over its thresholds and its bounds. The Booleans mean:"
     for boolean, (j, threshold) in enumerate(meanings, start=1):
         yield f"c {boolean}: {labels.variable(j)} >= {fraction_text(threshold)}"
     yield f"p cnf {cnf.n_booleans} {len(cnf)}"
