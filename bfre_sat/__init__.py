@@ -32,6 +32,7 @@ _HOMES = {
     "optima": "analysis.all_optima",
     "Optimum": "results",
     "Equation": "results",
+    "sensitivity": "analysis.sensitivity",
     # Decide consistency
     "check": "solver.check",
     "Verdict": "results",
@@ -72,6 +73,7 @@ if TYPE_CHECKING:
     from bfre_sat.analysis.diagnosis.repair import repair as repair
     from bfre_sat.analysis.diagnosis.tolerance import min_tolerance as min_tolerance
     from bfre_sat.analysis.explain import explain as explain
+    from bfre_sat.analysis.sensitivity import sensitivity as sensitivity
     from bfre_sat.analysis.solution_set.cover import boxes as boxes
     from bfre_sat.analysis.solution_set.extremes import maximal_solutions as maximal_solutions
     from bfre_sat.analysis.solution_set.extremes import minimal_solutions as minimal_solutions

@@ -26,6 +26,7 @@ HOMES = {
     "ProblemSnapshot": "results.snapshot.ProblemSnapshot",
     "Quadratic": "model.objective.Quadratic",
     "Ratios": "base.exact.ratios.Ratios",
+    "Sensitivity": "results.sensitivity.Sensitivity",
     "Setting": "results.snapshot.ProblemSnapshot",
     "SideConstraint": "model.side_constraints.SideConstraint",
     "Statistics": "results.Statistics",

@@ -14,6 +14,7 @@ from bfre_sat.results.optimality import relative_gap
 if TYPE_CHECKING:
     from bfre_encoders.arrays import Floats
     from bfre_sat.model.labels import Labels
+    from bfre_sat.results.sensitivity import Sensitivity
     from bfre_sat.results.snapshot import ProblemSnapshot
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -245,6 +246,9 @@ class Optimum(PickledByName):
 
 class Interrupted(PickledByName, KeyboardInterrupt):
     """Ctrl-C ended `solve`. `result` holds the best point so far and a valid bound."""
+
+    # If it ended `sensitivity`, what that had proved.
+    sensitivity: Sensitivity | None = None
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)

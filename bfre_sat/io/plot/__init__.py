@@ -15,17 +15,19 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.optional_imports import require
 from bfre_sat.formula import build_formula
 from bfre_sat.io.answers.tables import require_answer
-from bfre_sat.io.plot import bounds, plane, rows
+from bfre_sat.io.plot import bounds, gains, intervals, plane, rows
 from bfre_sat.io.plot.scene import STYLE, Scene
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
 from bfre_sat.results.display.outline import outline
+from bfre_sat.results.sensitivity import Sensitivity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PANELS = {"bounds": bounds, "rows": rows, "plane": plane}
+SENSITIVITY_PANELS = {"gains": gains, "intervals": intervals}
 # What release 0.1.0 called a panel.
 FORMER_KINDS = {"ranges": "bounds"}
 EXTENSIONS = (".png", ".svg", ".pdf")
@@ -34,24 +36,30 @@ DOTS_PER_INCH = 150
 
 def plot(
     problem: Problem,
-    answer: Answer,
+    answer: Answer | Sensitivity,
     path: str | os.PathLike[str] | None = None,
     *,
     kind: str | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Draw the answer of `solve` or `check`, and return the matplotlib Figure.
+    """Draw the answer of `solve`, `check` or `sensitivity`, and return the matplotlib Figure.
 
     Args:
         path: if given, the picture is also written there, as .png, .svg or .pdf.
-        kind: "bounds", "rows", or for two variables "plane". By default, all that apply.
-        ax: your own matplotlib Axes, for one panel: `kind`, or by default "bounds".
+        kind: "bounds", "rows", or for two variables "plane". For a sensitivity, "gains" or
+            "intervals". By default, all that apply.
+        ax: your own matplotlib Axes, for one panel: `kind`, or by default the first.
     """
-    require_answer(problem, answer)
-    panels = [PANELS[name] for name in kinds_for(problem, kind, path)]
+    if isinstance(answer, Sensitivity):
+        found, answer = answer, answer.result
+        require_answer(problem, answer)
+        panels = _sensitivity_panels(problem, found, kind, path)
+    else:
+        require_answer(problem, answer)
+        found, panels = None, [PANELS[name] for name in kinds_for(problem, kind, path)]
     from matplotlib import rc_context
 
-    scene = Scene(problem, answer, build_formula(problem.system))
+    scene = Scene(problem, answer, build_formula(problem.system), found)
     with rc_context(STYLE):
         figure = _new_figure(scene, panels) if ax is None else _drawn_on(ax, scene, panels[0])
         if path is not None:
@@ -93,12 +101,30 @@ def _add_legend(axes: Any, owner: Any, **placing: Any) -> None:
             key.set(markersize=7, markeredgewidth=0.7)
 
 
-def kinds_for(problem: Problem, kind: str | None, path: str | os.PathLike[str] | None) -> list[str]:
-    """The panels to draw. Whatever can be refused before solving is refused here."""
+def require_drawable(path: str | os.PathLike[str] | None) -> None:
     if path is not None:
         writable(path)
         choice(Path(path).suffix.lower(), f"the extension of {path}", EXTENSIONS)
     require("matplotlib", "a plot")
+
+
+def _sensitivity_panels(
+    problem: Problem, found: Sensitivity, kind: str | None, path: str | os.PathLike[str] | None
+) -> list[ModuleType]:
+    require_drawable(path)
+    if found._outline != outline(problem):
+        raise InputError(f"the sensitivity is of another problem, with {found._outline}")
+    has_data = {"gains": found["rows"], "intervals": found["variables"]}
+    if kind is None:
+        return [SENSITIVITY_PANELS[name] for name in has_data if has_data[name]] or [gains]
+    if not has_data[choice(kind, "kind", list(has_data))]:
+        raise InputError(f"cannot draw {kind!r}: this sensitivity has none")
+    return [SENSITIVITY_PANELS[kind]]
+
+
+def kinds_for(problem: Problem, kind: str | None, path: str | os.PathLike[str] | None) -> list[str]:
+    """The panels to draw. Whatever can be refused before solving is refused here."""
+    require_drawable(path)
     obstacles = {
         "rows": None if problem.n_rows else "this problem has no rows",
         "plane": None if problem.n_variables == 2 else "it needs exactly two variables",

@@ -8,6 +8,7 @@ from bfre_sat.formula import Formula
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
 from bfre_sat.results.display.text import printable
+from bfre_sat.results.sensitivity import Sensitivity
 
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, SKY, ORANGE, RED = "#0072B2", "#9CCFEE", "#E69F00", "#D55E00"
@@ -39,6 +40,7 @@ class Scene:
     problem: Problem
     answer: Answer
     formula: Formula
+    sensitivity: Sensitivity | None = None
 
     @property
     def point_name(self) -> str:
