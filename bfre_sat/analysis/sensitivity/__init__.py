@@ -1,13 +1,13 @@
 """How the optimum depends on the data: on each row, and on each linear coefficient."""
 
 import math
-from fractions import Fraction
 from typing import Any
 
 from bfre_sat.analysis.sensitivity.coefficients import CoefficientRanging
 from bfre_sat.analysis.sensitivity.rows import Finding, RowRemoval
 from bfre_sat.analysis.sensitivity.searches import Searches, exact_value
 from bfre_sat.base.deadline import Control
+from bfre_sat.model.objective import Objective
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.results import Interrupted, Result
 from bfre_sat.results.display.outline import outline
@@ -22,8 +22,8 @@ def sensitivity(problem: Problem, *, time_limit: float | None = None) -> Sensiti
     attribute `result` is that of `solve`, and `complete` says whether all was proved.
 
     A record of "rows" has:
-        name, status: the status of the problem without that row, as in `Result`, or "undefined"
-            if the objective is undefined or unbounded there.
+        name, status: the status of the problem without that row, as in `Result`, or "refused".
+        cause: why `solve` refused it, such as an objective that is undefined there.
         without: its optimum, or None unless the status is "optimal".
         gain: by how much that is better than the problem's own optimum, if both are proved.
         best, bound: the best value found without the row, and one that no point beats.
@@ -75,7 +75,7 @@ def sensitivity(problem: Problem, *, time_limit: float | None = None) -> Sensiti
 
 
 def _is_quadratic(problem: Problem) -> bool:
-    return True
+    return isinstance(problem.objective, Objective)
 
 
 def _row_record(name: str, finding: Finding, result: Result) -> dict[str, Any]:
@@ -91,6 +91,7 @@ def _row_record(name: str, finding: Finding, result: Result) -> dict[str, Any]:
         "status": finding.status,
         "best": best,
         "bound": finding.bound,
+        "cause": finding.cause,
     }
 
 
@@ -99,8 +100,8 @@ def _variable_records(
 ) -> list[dict[str, Any]]:
     records = []
     for j, (name, value) in enumerate(zip(problem.variable_names, result.x or (), strict=True)):
-        interval: tuple[Fraction | float, ...] | None = ranging.interval(j)
-        lower, upper = (None, None) if interval is None else map(float, interval)
+        interval = ranging.interval(j)
+        lower, upper = interval or (None, None)
         record = {"name": name, "value": value, "c": float(problem.objective.c.floats[j])}
         records.append(record | {"lower": lower, "upper": upper, "proved": interval is not None})
     return records

@@ -16,7 +16,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_sat.analysis.sensitivity.contacts import DOWN, UP, contacts_of
+from bfre_sat.analysis.sensitivity.contacts import DOWN, UP, contacts_of, least_distance
 from bfre_sat.analysis.sensitivity.searches import Searches
 from bfre_sat.base.exact.numbers import Numbers
 from bfre_sat.base.exact.ratios import Ratios
@@ -31,9 +31,8 @@ Point = Sequence[Fraction]
 # An irrational end is approached for ever, by fractions that double in length.
 LAST_STEP = Fraction(1, 10**13)
 LONGEST_DENOMINATOR = 10**30
-# In computed data, points that are closer than this may differ by ties alone.
-LEAST_COMPUTED_DISTANCE = Fraction(1, 10**10)
-SHORT_STEP = Fraction(1, 10**30)
+# Whether a move can start is tried with a short step. In computed data it must outrun the ties.
+SHORT_STEP, SHORT_COMPUTED_STEP = Fraction(1, 10**30), Fraction(1, 10**6)
 # It takes any c_j beyond what a problem may hold, and still fits a float.
 TOO_LARGE = 3 * Fraction(LARGEST)
 
@@ -42,19 +41,19 @@ class CoefficientRanging:
     def __init__(self, problem: Problem, result: Result, searches: Searches) -> None:
         assert result.exact_x is not None
         self._problem, self._x, self._searches = problem, result.exact_x, searches
-        self._least_distance = LEAST_COMPUTED_DISTANCE if problem.system.computed else 0
+        self._least_distance = least_distance(problem)
         self._value = Fraction(0)
         # The least break-even reward so far. A move that is missing has no witness yet.
         self._reward: dict[Move, Fraction] = {}
         self._proved: set[Move] = set()
         self._is_screened = False
 
-    def interval(self, j: int) -> tuple[Fraction | float, ...] | None:
+    def interval(self, j: int) -> list[float] | None:
         """None unless both ends are proved."""
         moves = [(j, DOWN), (j, UP)]
         if not self._proved.issuperset(moves):
             return None
-        return tuple(sorted(self._cost(move, self._reward.get(move, math.inf)) for move in moves))
+        return sorted(float(self._cost(move, self._reward.get(move, math.inf))) for move in moves)
 
     def run(self, seconds: float) -> None:
         """Ends with a search that takes longer than `seconds` are left for the next run."""
@@ -147,7 +146,8 @@ class CoefficientRanging:
             share = (s - distance) / spacing
             return [v + share * (u - v) for u, v in zip(far, near, strict=True)]
 
-        if not self._loss(at(Fraction(0))) and evaluate(self._problem, at(SHORT_STEP)).feasible:
+        step = SHORT_COMPUTED_STEP if self._problem.system.computed else SHORT_STEP
+        if not self._loss(at(Fraction(0))) and evaluate(self._problem, at(step)).feasible:
             # Along the line the break-even reward is linear in the distance.
             first, second = (self._loss(at(s)) / s for s in (distance, 2 * distance))
             self._lower(move, 2 * first - second)

@@ -1,6 +1,7 @@
 """What holds a solution in place: the small moves of one variable that would leave the set."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -22,29 +23,37 @@ class Contacts:
     rows: Ints  # those that stop some step
 
 
+def least_distance(problem: Problem) -> Fraction:
+    """In computed data, a move that is no longer than this may be made of ties alone."""
+    return Fraction(1, 10**10) if problem.system.computed else Fraction(0)
+
+
 def contacts_of(problem: Problem, x: Ratios) -> Contacts:
     formula = build_formula(problem.system)
-    clauses = formula.clauses
-    at_bound = {DOWN: x.compare(formula.lower) <= 0, UP: x.compare(formula.upper) >= 0}
+    clauses, margin = formula.clauses, least_distance(problem)
+    below, above = x - Ratios.number(margin), x + Ratios.number(margin)
+    at_bound = {DOWN: below.compare(formula.lower) <= 0, UP: above.compare(formula.upper) >= 0}
     is_free = {direction: ~mask for direction, mask in at_bound.items()}
 
-    at_most = clauses.literals & 1 == 1
-    side = x[clauses.literal_variable].compare(formula.points[clauses.literals >> 1])
+    variable, at_most = clauses.literal_variable, clauses.literals & 1 == 1
+    threshold = formula.points[clauses.literals >> 1]
+    side = x[variable].compare(threshold)
     holds = np.where(at_most, side <= 0, side >= 0)
-    holding = np.bincount(clauses.literal_clause[holds], minlength=clauses.n_clauses)
-    # In computed data a point may meet a clause by a tie alone. Then any literal may be the one.
-    stops = (holding[clauses.literal_clause] == 0) | (
-        (holding[clauses.literal_clause] == 1) & (side == 0)
+    has_room = np.where(
+        at_most, above[variable].compare(threshold) < 0, below[variable].compare(threshold) > 0
     )
-    is_free[UP][clauses.literal_variable[stops & at_most]] = False
-    is_free[DOWN][clauses.literal_variable[stops & ~at_most]] = False
+    holding = np.bincount(clauses.literal_clause[holds], minlength=clauses.n_clauses)
+    # If a clause is met by a tie alone, none of its literals holds, and any may be the one.
+    stops = (holding[clauses.literal_clause] == holds) & ~has_room
+    is_free[UP][variable[stops & at_most]] = False
+    is_free[DOWN][variable[stops & ~at_most]] = False
 
     point = x.fractions() if problem.side_constraints else ()
     for constraint in problem.side_constraints:
         level = constraint.level(point)
         for limit, outward in ((constraint.lower, DOWN), (constraint.upper, UP)):
-            if level == limit:
-                for j, a in zip(constraint.variables, constraint.coefficients, strict=True):
+            for j, a in zip(constraint.variables, constraint.coefficients, strict=True):
+                if limit is not None and abs(limit - level) <= margin * abs(a):
                     is_free[outward if a > 0 else -outward][j] = False
 
     rows = [

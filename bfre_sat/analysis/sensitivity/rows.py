@@ -42,6 +42,7 @@ class Finding(NamedTuple):
     status: str
     value: Fraction | None = None
     bound: float | None = None
+    cause: str | None = None
 
 
 class RowRemoval:
@@ -62,21 +63,18 @@ class RowRemoval:
         elif result.exact_x is not None:
             formula = build_formula(problem.system)
             bounding = np.setdiff1d(np.append(formula.lower_row, formula.upper_row), NO_ROW)
+            # Without all the other rows, the box and the clauses that matter are the same.
             suspects = np.union1d(bounding, formula.clause_row[~_always_holds(formula)])
             touched = np.intersect1d(contacts_of(problem, Ratios.of(result.exact_x)).rows, suspects)
             # While the rows that make the box stay, a search is of about the problem's own size.
             loose = np.setdiff1d(suspects, touched)
             is_bounding = np.isin(loose, bounding)
-            self._groups.extend(rows for rows in (loose[~is_bounding], loose[is_bounding]))
-            self._groups.extend(self._touched_groups(touched))
+            self._groups.extend([loose[~is_bounding], loose[is_bounding], touched])
         else:
             return
         same = Finding(result.status, self._value, result.bound)
         for i in np.setdiff1d(np.arange(problem.n_rows), suspects).tolist():
             self.findings[i] = same
-
-    def _touched_groups(self, touched: Ints) -> list[Ints]:
-        return [touched]
 
     def _conflicting_rows(self) -> Ints:
         """Without any other row, these still conflict."""
@@ -110,11 +108,11 @@ class RowRemoval:
         nothing = group[:0]
         try:
             result = self._searches.solve(without_rows(self._problem, group), seconds)
-        except InputError:
-            # The problem itself was taken, so the fault is in the points that are new.
+        except InputError as refusal:
+            # An objective may be undefined or unbounded at the points that these rows kept out.
             if len(group) > 1:
                 return group, nothing
-            self.findings[group[0]] = Finding("undefined")
+            self.findings[group[0]] = Finding("refused", cause=str(refusal))
             return nothing, nothing
         if result.status == "infeasible":
             self._note(group, Finding("infeasible"))
@@ -149,7 +147,7 @@ class RowRemoval:
     def _note(self, rows: Ints, news: Finding) -> None:
         """Keep the better value and the tighter bound."""
         for i in rows.tolist():
-            status, value, bound = self.findings[i]
+            status, value, bound, _ = self.findings[i]
             if news.bound is not None and (bound is None or self._is_better(bound, news.bound)):
                 bound = news.bound
             if news.value is not None and self._is_better(news.value, value):

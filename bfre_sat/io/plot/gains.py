@@ -38,7 +38,7 @@ def draw(axes: Any, scene: Scene) -> None:
     for k, row in placed:
         if row["without"] is None:
             note = NO_VALUE.get(row["status"], "not proved")
-            colour = RED if row["status"] == "undefined" else GREY
+            colour = RED if row["status"] == "refused" else GREY
             across = axes.get_yaxis_transform()
             axes.text(0.5, k, note, color=colour, ha="center", va="center", transform=across)
 

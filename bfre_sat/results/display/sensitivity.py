@@ -11,9 +11,9 @@ from bfre_sat.results.display.summary import Facts, answer_facts, page
 from bfre_sat.results.sensitivity import UNPROVED, Sensitivity
 
 Record = dict[str, Any]
-MOST_LINES = 50
+MOST_LINES, MOST_CAUSES = 50, 5
 REMEDY = "the lists have them all"
-NO_VALUE = {"infeasible": "inconsistent", "undefined": "undefined or unbounded"}
+NO_VALUE = {"infeasible": "inconsistent", "refused": "refused"}
 
 
 def sensitivity_text(found: Sensitivity) -> str:
@@ -42,6 +42,8 @@ def sensitivity_tables(found: Sensitivity, remedy: str) -> Iterator[Paragraph | 
     if len(rows) > MOST_LINES:
         rows = by_importance(rows)
     yield from _table(["row", "optimum without it", "gain"], rows, _row_cells, remedy)
+    for row in [row for row in rows if row["cause"]][:MOST_CAUSES]:
+        yield Paragraph([f"without row {row['name']}: {row['cause']}"])
     header = ["variable", "value", "c", "the point stays optimal for c"]
     yield from _table(header, found["variables"], _variable_cells, remedy)
 

@@ -32,6 +32,7 @@ HONOURING = {
     "write_answer",
     "export",
     "decode",
+    "sensitivity",
 }
 
 
