@@ -5,9 +5,8 @@ from typing import Any
 
 from bfre_sat.analysis.sensitivity.coefficients import CoefficientRanging
 from bfre_sat.analysis.sensitivity.rows import Finding, RowRemoval
-from bfre_sat.analysis.sensitivity.searches import Searches, exact_value
+from bfre_sat.analysis.sensitivity.searches import Searches, exact_value, is_quadratic
 from bfre_sat.base.deadline import Control
-from bfre_sat.model.objective import Objective
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.results import Interrupted, Result
 from bfre_sat.results.display.outline import outline
@@ -48,7 +47,7 @@ def sensitivity(problem: Problem, *, time_limit: float | None = None) -> Sensiti
         control.stop.set()
     searches = Searches(control, result.seconds)
     removal = RowRemoval(problem, result, searches)
-    has_ranges = result.exact_x is not None and _is_quadratic(problem)
+    has_ranges = result.exact_x is not None and is_quadratic(problem)
     ranging = CoefficientRanging(problem, result, searches) if has_ranges else None
     try:
         removal.screen()
@@ -72,10 +71,6 @@ def sensitivity(problem: Problem, *, time_limit: float | None = None) -> Sensiti
         stopped.sensitivity = found
         raise stopped
     return found
-
-
-def _is_quadratic(problem: Problem) -> bool:
-    return isinstance(problem.objective, Objective)
 
 
 def _row_record(name: str, finding: Finding, result: Result) -> dict[str, Any]:

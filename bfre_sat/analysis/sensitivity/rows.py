@@ -17,7 +17,7 @@ import numpy as np
 from bfre_encoders.arrays import Bools, Ints, any_by
 from bfre_sat.analysis.diagnosis.conflict import conflict
 from bfre_sat.analysis.sensitivity.contacts import contacts_of
-from bfre_sat.analysis.sensitivity.searches import Searches, exact_value
+from bfre_sat.analysis.sensitivity.searches import Searches, exact_value, is_quadratic
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.ratios import Ratios
@@ -60,7 +60,11 @@ class RowRemoval:
         if result.status == "infeasible":
             suspects = self._conflicting_rows()
             self._groups.extend(suspects[:, None])
-        elif result.exact_x is not None:
+        elif result.exact_x is None:
+            return
+        elif is_quadratic(problem) and problem.objective.minimised.is_zero:
+            suspects = np.arange(0)
+        else:
             formula = build_formula(problem.system)
             bounding = np.setdiff1d(np.append(formula.lower_row, formula.upper_row), NO_ROW)
             # Without all the other rows, the box and the clauses that matter are the same.
@@ -70,8 +74,6 @@ class RowRemoval:
             loose = np.setdiff1d(suspects, touched)
             is_bounding = np.isin(loose, bounding)
             self._groups.extend([loose[~is_bounding], loose[is_bounding], touched])
-        else:
-            return
         same = Finding(result.status, self._value, result.bound)
         for i in np.setdiff1d(np.arange(problem.n_rows), suspects).tolist():
             self.findings[i] = same

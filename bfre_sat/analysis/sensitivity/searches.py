@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from bfre_sat.base.deadline import Control
+from bfre_sat.model.objective import Objective
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Result
 from bfre_sat.solver.solve import solve
@@ -31,6 +32,10 @@ class Searches:
     def time_limit(self, seconds: float = math.inf) -> float | None:
         left = min(seconds, self.control.remaining)
         return left if math.isfinite(left) else None
+
+
+def is_quadratic(problem: Problem) -> bool:
+    return type(problem.objective) is Objective
 
 
 def exact_value(result: Result) -> Fraction | None:

@@ -78,6 +78,11 @@ def test_rows_that_do_not_bind_share_a_search():
     assert found.searches == 4
 
 
+def test_without_an_objective_no_row_takes_a_search():
+    found = sensitivity(Problem([[1, 0], [0, 1]], None, [0.5, 0.25], constant=7))
+    assert (column(found, "without"), found.searches) == ([7, 7], 0)
+
+
 def test_an_inconsistent_system_shows_which_rows_would_mend_it():
     problem = Problem([[1]] * 3, None, [0.7, 0.2, 0.9], [1], relation=[">=", "<=", ">="])
     found = sensitivity(problem)
