@@ -80,7 +80,7 @@ class CoefficientRanging:
         previous = None
         while move not in self._proved and not self._searches.control.expired:
             reward = self._reward.get(move)
-            if reward is not None and abs(self._cost(move, reward)) > LARGEST:
+            if reward is not None and math.fabs(self._cost(move, reward)) > LARGEST:
                 return False
             result = self._searches.solve(self._rewarded(move, reward), seconds)
             if result.exact_x is None:
