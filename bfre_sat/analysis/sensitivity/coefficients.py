@@ -6,8 +6,8 @@ the least break-even reward of all solutions. Dinkelbach's iteration finds it: s
 reward that is known, and if some point beats x there, take that point's. Each reward on the way has
 a solution as its witness, so the last search, in which nothing beats x, proves the end.
 
-The least may be only a limit, as y nears x or another optimum. The iteration would then just halve
-its error each time, so such slopes are worked out exactly.
+Where Z is convex, the iteration only nears the end. It may be irrational, or a mere limit as y nears
+x or another optimum. The witnesses then lie on a line, along which the end is worked out directly.
 """
 
 import math
@@ -136,7 +136,7 @@ class CoefficientRanging:
             self._proved.add(move)
 
     def _extrapolate(self, move: Move, far: Point, near: Point) -> None:
-        """If the line through two witnesses leads to an optimum, take Z's slope as it leaves it."""
+        """Take the least break-even reward on the line through two witnesses, if it has one."""
         j, direction = move
         distance = direction * (near[j] - self._x[j])
         if distance <= 0 or (spacing := direction * (far[j] - near[j])) <= 0:
@@ -146,8 +146,13 @@ class CoefficientRanging:
             share = (s - distance) / spacing
             return [v + share * (u - v) for u, v in zip(far, near, strict=True)]
 
+        # At the distance s the loss is start + slope·s + bend·s².
+        start, middle, end = (self._loss(at(k * distance)) for k in range(3))
+        bend = (start - 2 * middle + end) / (2 * distance**2)
         step = SHORT_COMPUTED_STEP if self._problem.system.computed else SHORT_STEP
-        if not self._loss(at(Fraction(0))) and evaluate(self._problem, at(step)).feasible:
-            # Along the line the break-even reward is linear in the distance.
-            first, second = (self._loss(at(s)) / s for s in (distance, 2 * distance))
-            self._lower(move, 2 * first - second)
+        if not start and evaluate(self._problem, at(step)).feasible:
+            self._lower(move, middle / distance - bend * distance)
+        elif 0 < start < bend:
+            best = max(step, Fraction(math.sqrt(start / bend)))
+            if evaluate(self._problem, y := at(best)).feasible:
+                self._lower(move, self._loss(y) / best)

@@ -116,6 +116,12 @@ def test_an_end_may_be_irrational():
     assert intervals(sensitivity(problem))[0] == (pytest.approx(-math.sqrt(2), rel=1e-13), INF)
 
 
+def test_an_irrational_end_is_finer_than_the_gap():
+    data = {"a_plus": [[0.5, 0.5, "1/3"]], "a_minus": [["2/3", 0, 0]], "b": [0.5]}
+    data |= {"c": [0.9, 0, 0.35], "Q": [[-1, 0, 0], [-2, 1, 0], [0, 3, -4]]}
+    judge_intervals(data, sensitivity(as_problem(data)), Reference)
+
+
 def test_an_end_that_is_a_slope_along_a_constraint_is_exact():
     # Along x1 = x2 = s, Z = (c1 + c2)s + 3s², so 0 is best while c1 + c2 ≥ 0.
     found = sensitivity(rowless("x1 + 2*x2 + 3*x1^2", 2, constraints="x1 = x2"))
