@@ -6,8 +6,8 @@ the least break-even reward of all solutions. Dinkelbach's iteration finds it: s
 reward that is known, and if some point beats x there, take that point's. Each reward on the way has
 a solution as its witness, so the last search, in which nothing beats x, proves the end.
 
-Where Z is convex, the iteration only nears the end. It may be irrational, or a mere limit as y nears
-x or another optimum. The witnesses then lie on a line, along which the end is worked out directly.
+Where Z is convex, the iteration only nears the end. It may be irrational, or a mere limit as y
+nears x or another optimum. The witnesses then lie on a line, along which the end is worked out.
 """
 
 import math
