@@ -12,7 +12,13 @@ from bfre_sat.io.read.matlab import hdf5_file, mat_file, octave_text, script, wo
 from bfre_sat.io.read.tables import assembly, delimited, ods_file, xls_file, xlsx_file
 from bfre_sat.io.read.tables.grid import Grid, require_cells
 from bfre_sat.io.read.text_encoding import MARKS, decoded
-from bfre_sat.io.read.vocabulary import argument_called, is_set_aside, key_called, side_called
+from bfre_sat.io.read.vocabulary import (
+    argument_called,
+    is_set_aside,
+    key_called,
+    side_called,
+    side_firmly_called,
+)
 
 TEXT_TABLES = (".csv", ".tsv", ".txt", ".dat")
 # In a folder, these are read only under a table's name.
@@ -67,7 +73,7 @@ def of_folder(folder: Path, encoding: str | None, warn: Warn) -> dict[str, Any]:
     for path, name in names.items():
         suffix = path.suffix.lower()
         with within(path.name):
-            is_known = key_called(name) or side_called(name)
+            is_known = key_called(name) or side_firmly_called(name)
             if suffix in TEXT_TABLES or (suffix in NAMED_TABLES and is_known):
                 texts[path] = decoded(_member(path), encoding, warning_within(path.name, warn))
             elif suffix in WORKBOOKS and not _was_exported(path, names):
@@ -78,7 +84,7 @@ def of_folder(folder: Path, encoding: str | None, warn: Warn) -> dict[str, Any]:
                 grids += sheets
             elif argument_called(name) and suffix not in WORKBOOKS:
                 raise InputError(ENDINGS)
-            elif is_known or name.lower() == "settings":
+            elif is_known or side_called(name) or name.lower() == "settings":
                 warn(f"{path.name} is not read; {ENDINGS}")
     return assembly.arguments(grids + delimited.grids_of_folder(texts, names), warn)
 

@@ -15,6 +15,7 @@ RELATION_SIGNS = {
     **dict.fromkeys((">=", "=>", "≥", "⩾", "≧", "ge"), ">="),
 }
 _ENDINGS = ("", "imise", "imize", "imum", "imisation", "imization")
+_UNMISTAKABLE = ("product", "min", "lukasiewicz")
 
 
 class _Compositions(dict[str, Any]):
@@ -41,7 +42,8 @@ HINTS = {
     "relation": re.compile(r"(?:[<>]=|[≤≥])\s*(?:b\b|b_|$)"),
     "composition": re.compile(
         r"\bmax[-– ](?:min|frank|einstein)\b|[lł]ukasiewicz|\bg(?:ö|oe?)del|hamacher|sugeno|yager"
-        r"|dubois.prade|dombi|schweizer.sklar|alsina|\b(?:frank|einstein)(?:\(|.{,3}t-?norm)",
+        r"|dubois.prade|dombi|schweizer.sklar|alsina|\b(?:frank|einstein)(?:\(|.{,3}t-?norm)"
+        r"|(?-i:\beinstein\b)",
         re.IGNORECASE,
     ),
 }
@@ -78,9 +80,8 @@ def setting_meant(name: str, value: str) -> str | None:
         return near
     if near in ("constant", "tolerance") and not value[:1].isalpha():
         return near
-    if "(" in value and not re.search(r"\(\W*(?:p\W*)?\d{,3}(?:[./]\d+)?\)$", value):
-        return None  # such as Yager (1980)
-    if re.fullmatch("Max|Min|(?:Max )?(?:Frank|Einstein|Yager|Dombi|Hamacher)", value):
-        return None  # a person
+    family = family_named(value)
+    if value in ("Max", "Min") or (family and family.name not in _UNMISTAKABLE):
+        return None  # a person, or a source such as Yager (1980)
     # "min" is the default sense, so it matters only as a composition.
     return next((key for key in ("composition", "sense") if folded(value) in CHOICES[key]), None)

@@ -16,8 +16,8 @@ REQUIRED = ("a_plus", "b")
 MATRICES = ("a_plus", "a_minus", "Q")
 NUMERIC = (*MATRICES, "b", "c")
 SETTINGS = ("objective", "constant", "sense", "composition", "relation", "tolerance", "exact")
-# In tables these words are titles as often as not, so `tables/side_statements.py` finds them.
-SIDE = ("bounds", "constraints")
+# In tables and workspaces these words are often mere titles, so each has a name that never is.
+SIDE = {"bounds": "variable_bounds", "constraints": "side_constraints"}
 SHOWN = {"a_plus": "A+", "a_minus": "A-"}
 
 _ALIASES = {
@@ -55,7 +55,11 @@ def fallback_called(name: str) -> str | None:
 
 
 def side_called(name: str) -> str | None:
-    return next((key for key in SIDE if key == _bare(name)), None)
+    return next((key for key in SIDE if _bare(name) in (key, _bare(SIDE[key]))), None)
+
+
+def side_firmly_called(name: str) -> str | None:
+    return next((key for key in SIDE if name.lower() == SIDE[key]), None)
 
 
 def key_called(name: str) -> str | None:

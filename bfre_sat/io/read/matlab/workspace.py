@@ -16,10 +16,12 @@ from bfre_sat.io.read.vocabulary import (
     KEYS,
     MATRICES,
     REQUIRED,
+    SIDE,
     argument_called,
     fallback_called,
     folded,
     side_called,
+    side_firmly_called,
     sources_of,
 )
 
@@ -38,7 +40,7 @@ def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     sources = sources_of({name: v for name, v in variables.items() if _size(v) and _fits(name, v)})
     given = {key: _plain(variables[name], key, name) for key, name in sources.items()}
     # MATLAB has [] for nothing, which for A+ and b means that there are no rows.
-    empty = sources_of({name: value for name, value in variables.items() if not _size(value)})
+    empty = sources_of({k: v for k, v in variables.items() if not (_size(v) or side_called(k))})
     for key in empty.keys() & set(REQUIRED):
         given.setdefault(key, np.zeros(variables[empty[key]].shape) if key == "a_plus" else [])
     if missing := [key for key in REQUIRED if key not in given]:
@@ -47,7 +49,8 @@ def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     used = {*sources.values(), *empty.values()}
     unused = {name: value for name, value in variables.items() if name not in used}
     if unused:
-        warn(f"not read: {quoted(', '.join(unused))}; the names that are read: {', '.join(KEYS)}")
+        names = ", ".join(SIDE.get(key, key) for key in KEYS)
+        warn(f"not read: {quoted(', '.join(unused))}; the names that are read: {names}")
     return _doubts(unused, given) | given | side
 
 
@@ -119,7 +122,7 @@ def _doubts(unused: dict[str, Any], given: dict[str, Any]) -> dict[str, InputErr
         keys: list[str | None] = [setting_meant(name, value)] if isinstance(value, str) else []
         if isinstance(value, dict):
             keys += map(argument_called, value)
-        keys += [side_called(name)] * (_size(value) > 1)
+        keys += [side_firmly_called(name)] * (_size(value) > 1)
         if name.lower() in ("maximise", "maximize"):
             keys.append("sense")
         if m * n > 1 and shape == (m, n):

@@ -4,7 +4,7 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.io.read.file_bytes import Warn, warning_within, within
-from bfre_sat.io.read.tables import blocks, equations, settings
+from bfre_sat.io.read.tables import blocks, equations, settings, side_statements
 from bfre_sat.io.read.tables.alignment import aligned
 from bfre_sat.io.read.tables.blocks import Block
 from bfre_sat.io.read.tables.captions import sense_and_expression
@@ -12,14 +12,46 @@ from bfre_sat.io.read.tables.grid import Grid
 from bfre_sat.io.read.tables.layout import Layout, Part, layout_of
 from bfre_sat.io.read.tables.numerals import Numerals
 from bfre_sat.io.read.tables.remarks import SET_ASIDE, Remarks
-from bfre_sat.io.read.vocabulary import MATRICES, NUMERIC, REQUIRED, SHOWN
+from bfre_sat.io.read.vocabulary import MATRICES, NUMERIC, REQUIRED, SHOWN, SIDE
 
 LAYOUTS = "give one table of equations, or tables called A+, A-, b, c and Q"
 EQUATIONS = "the table of equations"
 
 
 def arguments(grids: list[Grid], warn: Warn) -> dict[str, Any]:
-    layouts = _layouts(grids)
+    """A title such as "Constraints" is a caption only in a file that cannot be read otherwise.
+
+    So a stored file whose notes stand under such a title keeps its meaning.
+    """
+    if not any(map(side_statements.has_title, grids)):
+        return _arguments(grids, warn, with_titles=False)
+    plain_warnings: list[str] = []
+    titled_warnings: list[str] = []
+    try:
+        plain = _arguments(grids, plain_warnings.append, with_titles=False)
+    except InputError:
+        return _arguments(grids, warn, with_titles=True)
+    try:
+        titled = _arguments(grids, titled_warnings.append, with_titles=True)
+    except InputError:
+        titled = plain
+    settles_a_doubt = bool(_in_doubt(plain) - _in_doubt(titled))
+    for warning in titled_warnings if settles_a_doubt else plain_warnings:
+        warn(warning)
+    if settles_a_doubt:
+        return titled
+    for key, name in SIDE.items():
+        if titled.get(key) != plain.get(key) and key not in _in_doubt(plain):
+            warn(f"what may be {key} is read as a note; to state them, write {name} as the title")
+    return plain
+
+
+def _in_doubt(given: dict[str, Any]) -> set[str]:
+    return {key for key, value in given.items() if isinstance(value, InputError)}
+
+
+def _arguments(grids: list[Grid], warn: Warn, with_titles: bool) -> dict[str, Any]:
+    layouts = _layouts(grids, with_titles)
     tables = _tables(layouts)
     if "equations" not in tables and (missing := [key for key in REQUIRED if key not in tables]):
         if len(grids) == 1 and "a_plus" not in tables:
@@ -47,12 +79,12 @@ def arguments(grids: list[Grid], warn: Warn) -> dict[str, Any]:
     return remarks.doubts | given | remarks.refusals
 
 
-def _layouts(grids: list[Grid]) -> list[Layout]:
+def _layouts(grids: list[Grid], with_titles: bool) -> list[Layout]:
     """The main ones first. If no grid is named for the rows, those that hold them are main too."""
     layouts = []
     for grid in grids:
         with within(grid.place):
-            layouts.append(layout_of(grid))
+            layouts.append(layout_of(grid, with_titles))
     with_rows = [one for one in layouts if {p.key for p in one.parts} & {"equations", "a_plus"}]
     if not any(layout.is_main for layout in with_rows):
         for layout in with_rows:

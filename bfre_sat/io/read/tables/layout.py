@@ -51,10 +51,10 @@ class Layout:
     side_key: str | None = None  # "bounds" or "constraints", if that is its name
 
 
-def layout_of(grid: Grid) -> Layout:
+def layout_of(grid: Grid, with_titles: bool) -> Layout:
     """A grid's name says what it holds. Without one, its header or its captions do."""
     key, name = key_called(grid.name), folded(grid.name)
-    rows, statements = side_statements.separated(grid)
+    rows, statements = side_statements.separated(grid, with_titles)
     grid = replace(grid, rows=rows)
     start, has_data = equations.header_position(grid.rows), any(map(has_numbers, grid.rows))
     is_main = start is not None or name == "settings" or argument_called(name) is not None
@@ -62,7 +62,7 @@ def layout_of(grid: Grid) -> Layout:
     layout = Layout(
         grid.place, is_main, key is not None or name in LIKE_SETTINGS, statements=statements
     )
-    layout.side_key = side_statements.key_of(grid.name)
+    layout.side_key = side_statements.key_of(grid.name, with_titles)
     if start is not None:
         _add_equations(layout, grid.rows, start)
     elif key in NUMERIC and (has_data or argument_called(grid.name)):

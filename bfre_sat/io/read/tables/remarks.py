@@ -13,7 +13,7 @@ from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.layout import LISTS, Layout, Part
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
 from bfre_sat.io.read.tables.suspicions import NUMBERS, Suspicion, Weight, suspicions
-from bfre_sat.io.read.vocabulary import SHOWN, folded
+from bfre_sat.io.read.vocabulary import SHOWN, SIDE, folded
 from bfre_sat.model.problem import Problem
 
 OBJECTIVE = ("objective", "c", "Q")
@@ -67,7 +67,7 @@ class Remarks:
         start = f"{layout.place}: " if layout.place else ""
         if not (layout.is_main or layout.has_settings or layout.side_key):
             for key in sorted({statement.key for statement in layout.statements}):
-                self._warn(f"{start}its {key} are not read; name the table {key}")
+                self._warn(f"{start}its {key} are not read; name the table {SIDE[key]}")
             return
         faults = []
         for statement in layout.statements:

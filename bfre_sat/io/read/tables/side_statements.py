@@ -1,7 +1,8 @@
 """Bounds and side constraints in tables: relations as text, under a caption or in a table so named.
 
 "Constraints" also heads the equations, and "subject to A∘x = b" only describes them. So a row is
-taken here only if it states a relation, or gives a bound's two numbers.
+taken here only if it states a relation, or gives a bound's two numbers. Such titles count as
+captions only `with_titles`. The names variable_bounds and side_constraints always do.
 """
 
 import re
@@ -16,13 +17,13 @@ from bfre_sat.io.read.tables.captions import caption_of
 from bfre_sat.io.read.tables.grid import Grid, Row
 from bfre_sat.io.read.tables.notes import is_comment
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
-from bfre_sat.io.read.vocabulary import key_called
+from bfre_sat.io.read.vocabulary import key_called, side_firmly_called
 from bfre_sat.model.expressions.relations import SIGNS, is_statement
 from bfre_sat.model.problem import Problem
 from bfre_sat.model.side_constraints import SideConstraint, name_in_text
 
 _CAPTION = re.compile(
-    r"(?:(?P<bounds>(?:variable[ _-]?)?bounds?)|(?:(?:side|linear)[ _-]?)?constraints?"
+    r"(?P<name>(?P<bounds>(?:variable[ _-]?)?bounds?)|(?:(?:side|linear)[ _-]?)?constraints?"
     r"|subject to|s\.t\.)\s*(?::\s*(?P<value>.*))?",
     re.IGNORECASE | re.DOTALL,
 )
@@ -53,21 +54,32 @@ class Statement:
         return [self.row.text(k) for k in self.row.filled()]
 
 
-def key_of(name: str) -> str | None:
-    caption = _CAPTION.fullmatch(name)
+def key_of(name: str, with_titles: bool) -> str | None:
+    caption = _caption(name, with_titles)
     return caption and ("bounds" if caption["bounds"] else "constraints")
 
 
-def separated(grid: Grid) -> tuple[list[Row], list[Statement]]:
+def _caption(text: str, with_titles: bool) -> re.Match[str] | None:
+    caption = _CAPTION.fullmatch(text)
+    return caption if caption and (with_titles or side_firmly_called(caption["name"])) else None
+
+
+def has_title(grid: Grid) -> bool:
+    """Whether it may matter that titles count as captions."""
+    texts = (grid.name, *(row.first_text for row in grid.rows))
+    return any(_caption(text, True) and not _caption(text, False) for text in texts)
+
+
+def separated(grid: Grid, with_titles: bool) -> tuple[list[Row], list[Statement]]:
     """The other rows, and the statements. A caption holds down to the first row that is none."""
     rest: list[Row] = []
     found: list[Statement] = []
-    key, titles = key_of(grid.name), 0
+    key, titles = key_of(grid.name, with_titles), 0
     for row in grid.rows:
-        content, caption = row, _CAPTION.fullmatch(row.first_text[:100_000])
+        content, caption = row, _caption(row.first_text, with_titles)
         if caption:
-            key, content = key_of(row.first_text), row.replacing(None, caption["value"] or "")
-            titles = 0
+            key, titles = key_of(caption["name"], with_titles), 0
+            content = row.replacing(None, caption["value"] or "")
         if key is None or is_comment(row):
             rest.append(row)
         elif statement := _statement(key, content, is_beside=bool(caption)):

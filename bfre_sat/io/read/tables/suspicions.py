@@ -14,7 +14,7 @@ from bfre_sat.io.read.vocabulary import NUMERIC, SETTINGS, key_called
 NUMBERS, RELATION = "numbers", "a side relation"
 SIGNS = {*"+-−*=≤≥<>", "<=", ">="}
 EXAMPLES = {"sense": "sense, max", "composition": "composition, min", "relation": "relation, <="}
-UNCAPTIONED = "a relation needs the caption constraints or bounds"
+UNCAPTIONED = "a relation needs the caption side_constraints or variable_bounds"
 PLAINLY = "a matrix must be given plainly, with a cell for each number"
 
 _PAIR = re.compile(r"([^\W\d][\w -]{0,30}?)\s*[:=]\s*'?([^\s']+)'?;?|([a-z]{5,}) (\S+)")
