@@ -39,6 +39,8 @@ def test_ways_to_give_them(constraints):
     [
         (["tea*oil <= 1"], r"constraints\[0\].*must be linear"),
         ("tea < 1", "use <="),
+        ("tea <= 1\n-oil <= 0", "line break does not part"),
+        ("tea >= 0.5\r\n+ oil = 1\n", "line break does not part"),
         ("tea + oil", "must be a relation"),
         ("milk <= 1", "no variable is called 'milk'"),
         ("0 <= tea >= oil", "one way"),

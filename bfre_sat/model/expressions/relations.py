@@ -45,6 +45,12 @@ def relations_of(statement: Any, algebra: Algebra, name: str) -> Iterator[Relati
         raise InputError(f"{opening} it must be a relation with <=, >= or =, such as 'x1 <= 0.5'")
     if isinstance(statement, str):
         pieces = _split(statement, _SIGN)
+        # The lines "x1 <= 1" and "-x2 <= 0" would otherwise be the chain x1 <= 1 - x2 <= 0.
+        if any(len(side.strip().splitlines()) > 1 for side in pieces[2:-1:2]):
+            raise InputError(
+                f"{opening} a line break does not part relations; put a semicolon between them, "
+                "or write a chain on one line"
+            )
         sides, signs = [text.parse(side, algebra, name) for side in pieces[::2]], pieces[1::2]
     else:
         sides = [symbolic.convert(side, algebra, name) for side in (statement.lhs, statement.rhs)]
