@@ -13,6 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Ints
+from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula.screening import Entries
 from bfre_sat.formula.thresholds import Thresholds
@@ -21,7 +22,9 @@ from bfre_sat.model.system import System
 from bfre_sat.model.t_norms.interface import GRID
 
 
-def tied_thresholds(system: System, entries: Entries, leeway: float = 0.0) -> Thresholds:
+def tied_thresholds(
+    system: System, entries: Entries, leeway: float = 0.0, control: Control | None = None
+) -> Thresholds:
     (low, high), width = system.levels, tie_width(system.t_norm)
     a, row = entries.a.floats, entries.row
     caps = np.flatnonzero(entries.may_cap & (a > high.floats[row] + width))
@@ -31,7 +34,7 @@ def tied_thresholds(system: System, entries: Entries, leeway: float = 0.0) -> Th
     levels, place = Ratios.join([high, low]), np.append(row[caps], system.n_rows + row[reaches])
     is_minus = entries.is_minus[index]
     on_grid, off_grid = windows_of(
-        system.t_norm, entries.a[index], levels, place, np.arange(len(index)) < len(caps)
+        system.t_norm, entries.a[index], levels, place, np.arange(len(index)) < len(caps), control
     )
     off_grid = {k: tuple(1 - u for u in us) if is_minus[k] else us for k, us in off_grid.items()}
 

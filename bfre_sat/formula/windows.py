@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints
+from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.intervals import Intervals
 from bfre_sat.base.exact.numbers import Numbers
 from bfre_sat.base.exact.ratios import Ratios
@@ -35,8 +36,10 @@ def tie_width(t_norm: TNorm) -> float:
     return float(TIE) - (2e-15 if t_norm.is_tame else 2 * VALUE_WIDTH)
 
 
-def windows_of(t_norm: TNorm, a: Numbers, levels: Ratios, which: Ints, is_cap: Bools) -> Windows:
-    """Each entry's level is levels[which]."""
+def windows_of(
+    t_norm: TNorm, a: Numbers, levels: Ratios, which: Ints, is_cap: Bools, control: Control | None
+) -> Windows:
+    """Each entry's level is levels[which]. Raises TimeoutError if the time ends at a steep one."""
     level = levels.floats[which]
     slack = np.where(is_cap, 1.0, -1.0) * tie_width(t_norm)
     if t_norm.is_tame:
@@ -57,7 +60,11 @@ def windows_of(t_norm: TNorm, a: Numbers, levels: Ratios, which: Ints, is_cap: B
     coarse = np.flatnonzero(~(np.where(is_cap, 1, -1) * (lenient - centre) >= 2 * doubt))
     numbers = (a[coarse].ratios().fractions(), levels[which[coarse]].fractions())
     cases = list(zip(*numbers, slack[coarse].tolist(), strict=True))
-    known = {case: _precise_window(t_norm, *case) for case in set(cases)}
+    known = {}
+    for case in set(cases):
+        if control is not None and control.expired:
+            raise TimeoutError
+        known[case] = _precise_window(t_norm, *case)
     off_grid = dict(zip(coarse.tolist(), map(known.__getitem__, cases), strict=True))
     return Windows(np.array([lenient, centre, strict], dtype=np.int64), off_grid)
 

@@ -45,7 +45,11 @@ def supervised(
 
 
 def _check(problem: Problem, control: Control) -> Verdict:
-    formula = build_formula(problem.system)
+    try:
+        formula = build_formula(problem.system, control)
+    except TimeoutError:
+        verdict = Verdict(consistent=None, seconds=control.elapsed)
+        return verdict._shown_with(_outline=outline(problem))
     consistent, x = solution_of(problem, control)
     if x is not None:
         snapshot = ProblemSnapshot.of(formula, problem.side_constraints)

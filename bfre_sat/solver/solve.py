@@ -115,7 +115,10 @@ class Pipeline:
 
     def _solve(self) -> Result:
         problem, options, control = self._problem, self._options, self._control
-        formula = self.formula = build_formula(problem.system)
+        try:
+            formula = self.formula = build_formula(problem.system, control)
+        except TimeoutError:
+            return result_without_point(problem, None, None, control)
         consistent, witness = decide(formula, control)
         if witness is None:
             return result_without_point(problem, formula, consistent, control)

@@ -149,3 +149,18 @@ def test_least_tolerance(composition):
     is_linear = composition.startswith(("sugeno", "dubois"))
     assert not Definition(data, least - (TIE / 1000 if is_linear else 3 * TIE)).is_consistent()
     assert not is_linear or Definition(data, least).is_consistent()
+
+
+def test_a_time_limit_ends_the_work_on_steep_thresholds(monkeypatch):
+    def never(*arguments):
+        pytest.fail("a threshold was worked out after the time had ended")
+
+    problem = Problem([[0.8, 0.7]], None, [0.5], [-1, 2], relation=">=", composition="yager(0.01)")
+    with monkeypatch.context() as patch:
+        patch.setattr("bfre_sat.formula.windows._precise_window", never)
+        result = bfre_sat.solve(problem, time_limit=0)
+        assert bfre_sat.check(problem, time_limit=0).consistent is None
+    # x = (1, 0) solves the row, since T(0.8, 1) = 0.8, and no point of the square is better.
+    assert result.status == "unknown"
+    assert result.bound <= -1 == bfre_sat.solve(problem).objective
+    assert str(bfre_sat.explain(problem.replace(b=[0.4]), time_limit=0))

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import choice
-from bfre_sat.formula import Formula
+from bfre_sat.formula import Formula, build_formula
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.problem import Problem, refuse_side_constraints
@@ -73,8 +73,10 @@ def record_of(problem: Problem, method: str, time_limit: float | None, presolve:
     refuse_side_constraints(problem, "the paper's Algorithm 4.1")
     require_valid_options(presolve)
     require_accepted(choice(method, "method", list(METHODS)), problem)
+    # An account needs the formula, even if the time ends before the pipeline has it.
+    formula = build_formula(problem.system)
     pipeline = Pipeline(problem, Options(method, presolve=presolve), control)
-    result, formula, reduced = pipeline.run(), pipeline.formula, pipeline.reduced
+    result, reduced = pipeline.run(), pipeline.reduced
     steps, parts = (reduced.steps, reduced.parts) if reduced else (_settled(formula, control), [])
     clauses = _clauses(formula)
     i_plus, j_plus = _index_sets(problem, clauses, ">=")

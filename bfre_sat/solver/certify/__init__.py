@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import CertificationError
 from bfre_sat.base.exact.ratios import Ratios
@@ -59,7 +61,7 @@ def certified_verdict(problem: Problem, x: Ratios, control: Control) -> Verdict:
 
 def result_without_point(
     problem: Problem,
-    formula: Formula,
+    formula: Formula | None,
     consistent: bool | None,
     control: Control,
     cause: str | None = None,
@@ -67,14 +69,17 @@ def result_without_point(
     """`cause` is that of an inconsistency that the rows alone do not have."""
     bound = None
     if consistent is None:
-        size = problem.objective.minimised.size(formula.upper.floats)
+        upper = np.ones(problem.n_variables) if formula is None else formula.upper.floats
+        size = problem.objective.minimised.size(upper)
         bound = _outward(problem, -Fraction(size * (1 + ROUNDING_MARGIN)))
+    if not (cause and consistent is False):
+        cause = None if formula is None else plain_cause(formula)
     return Result(
         status="unknown" if consistent is None else "infeasible",
         bound=bound,
         method=BY_SAT_ALONE,
         statistics=Statistics({"nodes": 0}),
-        cause=cause if cause and consistent is False else plain_cause(formula),
+        cause=cause,
         seconds=control.elapsed,
     )._shown_with(_outline=outline(problem))
 

@@ -52,8 +52,12 @@ class ConstrainedSolve:
         """Whether there is a solution, and if so what was found."""
         problem = self._problem
         for leeway in LEEWAYS if problem.system.computed else (0.0,):
+            try:
+                formula = widened_formula(problem.system, leeway, self._control)
+            except TimeoutError:
+                return None, None
             with one_blas_thread():
-                search = self._searched(widened_formula(problem.system, leeway), f"side {leeway}")
+                search = self._searched(formula, f"side {leeway}")
                 if (findings := search.findings()) is not None:
                     return True, self._on_breakpoints(findings) if leeway else findings
             if search.bound < math.inf:
