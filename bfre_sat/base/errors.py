@@ -12,6 +12,17 @@ class InputError(PickledByName, ValueError):
     """The problem or an option is not valid. The message names the field and the value."""
 
 
+class InvalidCertificate(InputError):
+    """A certificate does not hold. `line` counts from 1, and `rule` is the one that fails there."""
+
+    def __init__(self, line: int, rule: str, reason: str) -> None:
+        super().__init__(line, rule, reason)
+        self.line, self.rule, self.reason = line, rule, reason
+
+    def __str__(self) -> str:
+        return f"line {self.line}, rule {self.rule}: {self.reason}"
+
+
 class CertificationError(PickledByName, RuntimeError):
     """An answer failed its exact check. That is a fault of bfre-sat, never of the input."""
 
