@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from bfre_sat.analysis.exact_search.convex import Vector
 from bfre_sat.analysis.resumable import Pausable
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.linear_algebra import Row, dot, echelon
-
-Vector = list[Fraction]
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,17 @@
 """A convex quadratic over a box, in rationals: a primal active-set method.
 
 Every step lowers the value, and no face's minimum comes twice, so it ends. The Hessian may be
-singular. Two minima x and y of a convex quadratic have H(x − y) = 0 and ∇Z·(x − y) = 0, which
-describes them all from any one (Mangasarian, 1988).
+singular.
 """
 
 from dataclasses import dataclass
 from fractions import Fraction
 
-from bfre_sat.analysis.all_optima.pieces import Piece, Vector, tightened
 from bfre_sat.analysis.resumable import Pausable
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.linear_algebra import Row, dot, echelon, is_positive_semidefinite
-from bfre_sat.model.objective import Quadratic
 
+Vector = list[Fraction]
 RIGHT_SIDE = -1
 
 
@@ -21,14 +19,6 @@ RIGHT_SIDE = -1
 class ExactQuadratic:
     linear: tuple[Fraction, ...]
     hessian: list[Row]
-
-    @staticmethod
-    def of(quadratic: Quadratic) -> "ExactQuadratic":
-        rows: list[Row] = [{} for _ in range(len(quadratic.linear))]
-        places = zip(quadratic.row.tolist(), quadratic.col.tolist(), strict=True)
-        for (i, j), value in zip(places, quadratic.hessian.fractions(), strict=True):
-            rows[i][j] = value
-        return ExactQuadratic(quadratic.linear.fractions(), rows)
 
     def gradient(self, x: Vector) -> Vector:
         return [c + dot(row, x) for c, row in zip(self.linear, self.hessian, strict=True)]
@@ -74,15 +64,3 @@ class ExactQuadratic:
         ray = next(ray for ray in flat if dot(ray, slope))
         sign = -1 if dot(ray, slope) > 0 else 1
         return {j: sign * s for j, s in ray.items()}, True
-
-    def all_minima(
-        self, x: Vector, lower: Vector, upper: Vector, control: Control
-    ) -> Pausable[Piece]:
-        """x is one of them."""
-        slope = self.gradient(x)
-        level = [j for j in range(len(x)) if lower[j] < upper[j] and not slope[j]]
-        lower, upper = (
-            [x[j] if g else end[j] for j, g in enumerate(slope)] for end in (lower, upper)
-        )
-        equations = echelon([self.hessian[j] for j in level], level)
-        return (yield from tightened(Piece(x, lower, upper, equations), control))
