@@ -32,6 +32,10 @@ _HOMES = {
     "optima": "analysis.all_optima",
     "Optimum": "results",
     "Equation": "results",
+    # Certify an optimum
+    "prove": "analysis.prove",
+    "verify": "checker",
+    "Verification": "checker",
     # Decide consistency
     "check": "solver.check",
     "Verdict": "results",
@@ -63,6 +67,7 @@ _HOMES = {
     # Exceptions
     "InputError": "base.errors",
     "Interrupted": "results",
+    "InvalidCertificate": "base.errors",
 }
 
 if TYPE_CHECKING:
@@ -72,11 +77,15 @@ if TYPE_CHECKING:
     from bfre_sat.analysis.diagnosis.repair import repair as repair
     from bfre_sat.analysis.diagnosis.tolerance import min_tolerance as min_tolerance
     from bfre_sat.analysis.explain import explain as explain
+    from bfre_sat.analysis.prove import prove as prove
     from bfre_sat.analysis.solution_set.cover import boxes as boxes
     from bfre_sat.analysis.solution_set.extremes import maximal_solutions as maximal_solutions
     from bfre_sat.analysis.solution_set.extremes import minimal_solutions as minimal_solutions
     from bfre_sat.analysis.solution_set.ranges import variable_ranges as variable_ranges
     from bfre_sat.base.errors import InputError as InputError
+    from bfre_sat.base.errors import InvalidCertificate as InvalidCertificate
+    from bfre_sat.checker import Verification as Verification
+    from bfre_sat.checker import verify as verify
     from bfre_sat.comparison.compare import compare as compare
     from bfre_sat.io.answers.tables import tables as tables
     from bfre_sat.io.answers.write import write_answer as write_answer

@@ -61,7 +61,7 @@ def test_the_manual_has_each_signature_and_each_field(name):
     if dataclasses.is_dataclass(public):
         wanted = {name, *(field.name for field in dataclasses.fields(public))}
         assert min((wanted - words_in(page) for page in pages), key=len) == set()
-    elif name in ("InputError", "Interrupted"):
+    elif name in ("InputError", "Interrupted", "InvalidCertificate"):
         assert f"\n| `{name}`" in (ROOT / "docs/api.md").read_text(encoding="utf-8")
     else:
         code = "\n".join(piece for page in pages for piece in page)

@@ -45,3 +45,9 @@ def _find(name: str) -> Path:
         if wanted in names:
             return FOLDER / wanted
     raise InputError(f"there is no example {quoted(name)}; there are {', '.join(names)}")
+
+
+def source_of(name: str) -> str | None:
+    """If the example is a certificate, the example that it is for."""
+    problem, is_certificate, _ = name.partition("_certificate")
+    return f"{problem}.json" if is_certificate else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from bfre_sat.base.errors import InputError
@@ -25,14 +26,20 @@ def require_usable_output(arguments: Namespace, problem: Problem) -> None:
     from bfre_sat.io.answers.write import answer_format
 
     answer_format(problem, arguments.output)
-    source, target = arguments.file, os.path.realpath(arguments.output)
-    checkpoint = getattr(arguments, "checkpoint", None)
-    if checkpoint is not None and os.path.realpath(checkpoint) == target:
-        raise InputError(f"{arguments.output} is also the checkpoint; choose another name")
+    require_own_file(arguments, arguments.output, ("checkpoint", "certificate"))
+
+
+def require_own_file(arguments: Namespace, path: str, other_options: Iterable[str]) -> None:
+    """One that the command neither reads nor writes for another purpose."""
+    source, target = arguments.file, os.path.realpath(path)
+    for option in other_options:
+        other = getattr(arguments, option, None)
+        if other is not None and os.path.realpath(other) == target:
+            raise InputError(f"{path} is also the {option}; choose another name")
     if source != "-" and _same(source, os.path.dirname(target)):
-        raise InputError(f"{arguments.output} is among the problem's tables; write it elsewhere")
+        raise InputError(f"{path} is among the problem's tables; write it elsewhere")
     if _same(0 if source == "-" else source, target):
-        raise InputError(f"{arguments.output} is the problem's own file; choose another name")
+        raise InputError(f"{path} is the problem's own file; choose another name")
 
 
 def _same(one: str | int, other: str) -> bool:

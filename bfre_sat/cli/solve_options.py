@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from bfre_sat.cli import exit_status, options
@@ -11,6 +13,7 @@ from bfre_sat.methods import METHODS
 from bfre_sat.results import Interrupted, Result
 
 if TYPE_CHECKING:
+    from bfre_sat.analysis.prove import Prover
     from bfre_sat.cli.report import Report
 
 
@@ -34,20 +37,22 @@ def add_search(parser: ArgumentParser) -> None:
     )
 
 
-def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
+def search(
+    report: Report, arguments: Namespace, prover: Prover | None = None
+) -> tuple[Result, int]:
     """Puts the result in the report, even after Ctrl-C, and returns it with the exit status."""
     from bfre_sat.comparison.dask_client import scheduler_executor
     from bfre_sat.solver.solve import solve
 
-    try:
+    def solved() -> Result:
         with (
             scheduler_executor(arguments.scheduler) as executor,
             live_line("looking for a solution") as progress,
         ):
-            result = solve(
+            return solve(
                 report.problem,
                 method=arguments.method,
-                time_limit=report.time_left,
+                time_limit=report.time_left if prover is None else prover.time_for_solve,
                 gap=arguments.gap,
                 presolve=arguments.presolve,
                 workers=arguments.workers,
@@ -55,10 +60,21 @@ def search(report: Report, arguments: Namespace) -> tuple[Result, int]:
                 checkpoint=arguments.checkpoint,
                 progress=progress,
             )
-        code = exit_status.OF_RESULT[result.status]
-    except Interrupted as interruption:
-        result, code = interruption.result, exit_status.INTERRUPTED
+
+    result, code = _with_status(solved)
+    if prover is not None:
+        with live_line("writing the certificate"):
+            result, code = _with_status(
+                partial(prover.run, result, code == exit_status.INTERRUPTED)
+            )
     report.lead_with(result)
     if result.status == "infeasible":
         report.suggest_remedies()
     return result, code
+
+
+def _with_status(work: Callable[[], Result]) -> tuple[Result, int]:
+    try:
+        return (result := work()), exit_status.OF_RESULT[result.status]
+    except Interrupted as interruption:
+        return interruption.result, exit_status.INTERRUPTED

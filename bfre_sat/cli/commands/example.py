@@ -17,12 +17,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.cli.examples import example_names, write_example
+    from bfre_sat.cli.examples import example_names, source_of, write_example
 
     if arguments.name is None:
         print("\n".join(example_names()))
     else:
         path = write_example(arguments.name, arguments.output)
         program = "jupyter lab" if path.suffix.lower() == ".ipynb" else "bfre-sat solve"
+        if problem := source_of(arguments.name):
+            program = f"bfre-sat verify {problem}"
         print(f"wrote {path}; try: {program} {shlex.quote(str(path))}")
     return exit_status.ANSWERED

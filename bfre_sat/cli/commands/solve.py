@@ -12,6 +12,9 @@ SUMMARY = "Find the best solution."
 def add_arguments(parser: ArgumentParser) -> None:
     options.add_problem(parser)
     output_option.add_output(parser)
+    parser.add_argument(
+        "--certificate", metavar="PATH", help="also write a proof of the bound, for verify"
+    )
     options.add_json(parser)
     parser.add_argument("--all", action="store_true", help="list every optimum")
     options.add_limit(parser)
@@ -29,7 +32,13 @@ def run(arguments: Namespace) -> int:
         from bfre_sat.model.problem import refuse_side_constraints
 
         refuse_side_constraints(report.problem, "--all")
-    result, code = solve_options.search(report, arguments)
+    prover = None
+    if arguments.certificate is not None:
+        from bfre_sat.analysis.prove import Prover
+
+        prover = Prover(report.problem, arguments.certificate, report.control, arguments.gap)
+        output_option.require_own_file(arguments, arguments.certificate, ["checkpoint"])
+    result, code = solve_options.search(report, arguments, prover)
     if arguments.all and code == exit_status.ANSWERED:
         from bfre_sat.analysis.all_optima import optima_after
         from bfre_sat.results.display.sets import optimum_text

@@ -20,7 +20,7 @@ BEST = (Fraction(4, 5), Fraction(1, 15))
 REFUSING = {
     **dict.fromkeys(["boxes", "minimal_solutions", "maximal_solutions", "variable_ranges"], ()),
     **dict.fromkeys(["optima", "repair", "min_tolerance", "explain"], ()),
-    "write_proof": ("proof",),
+    **dict.fromkeys(["write_proof", "prove", "verify"], ("proof",)),
 }
 HONOURING = {
     "solve",
