@@ -14,7 +14,7 @@ from flint import fmpq
 
 from bfre_sat.base.errors import InputError, InvalidCertificate, quoted
 from bfre_sat.base.pickles import PickledByName
-from bfre_sat.checker.fields import Refusal, numbers, require
+from bfre_sat.checker.fields import Refusal, items, numbers, require
 from bfre_sat.checker.proof import RULES, Proof
 from bfre_sat.checker.statement import Reading, fraction, value_at
 from bfre_sat.model.problem import Problem, require_problem
@@ -91,16 +91,23 @@ def _checked(file: IO[bytes], reading: Reading) -> Verification:
 
 def _parsed(text: bytes) -> Any:
     try:
-        return json.loads(text.decode("utf-8-sig"))
+        return json.loads(text.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
     except (ValueError, RecursionError):
         raise Refusal("it is not a line of JSON in UTF-8") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Otherwise a person could read one bound, while another is checked."""
+    require(len(fields := dict(pairs)) == len(pairs), "it has the same key twice")
+    return fields
 
 
 def _header(line: Any, n: int, most_bits: int) -> tuple[list[fmpq] | None, fmpq | None]:
     require(isinstance(line, dict) and line.get("format") == FORMAT, "this is not a certificate")
     version = line.get("version")
-    require(version == VERSION, f"its version is {quoted(version)}, but only {VERSION} is known")
+    is_known = type(version) is int and version == VERSION
+    require(is_known, f"its version is {quoted(version)}, but only {VERSION} is known")
     point, bound = line["point"], line["bound"]
     require(point is None or len(point) == n, f"the point must have the problem's {n} variables")
-    x = None if point is None else numbers(point, most_bits)
+    x = None if point is None else numbers(items(point), most_bits)
     return x, None if bound is None else numbers([bound], most_bits)[0]

@@ -90,11 +90,11 @@ class Cube:
         self, /, triangles: Any = (), products: Any = (), slopes: Any = ()
     ) -> Iterator[tuple[fmpq, Affine, Affine]]:
         """As sums of products. Side 2j is z = y_j, side 2j + 1 is 1 − y_j, and None is 1."""
-        z = self._z
+        z, sides = self._z, 2 * len(self.node)
         for weight, (a, b, c) in self._weighted(triangles):
             # The sum is z_a z_b z_c + (1 − z_a)(1 − z_b)(1 − z_c).
-            yield weight, z(a), z(b)
-            yield weight, [] if c is None else z(c ^ 1), z(a ^ 1) + z(b, -ONE)
+            yield weight, z(a), z(index(b, sides))
+            yield weight, [] if c is None else z(index(c, sides) ^ 1), z(a ^ 1) + z(b, -ONE)
         for weight, (i, side) in self._weighted(products):
             # A literal says z ≥ θ for a side z, so z / θ is at least 1 where it holds.
             require(not any(one.is_certain(self.node) for one in self._clause(i)), "a row is met")
@@ -105,7 +105,7 @@ class Cube:
                     yield weight, z(side, 1 / theta - 1), z(None)
                 else:
                     surplus += z(2 * j + at_most, 1 / theta)
-            yield weight, z(side ^ 1), surplus
+            yield weight, z(index(side, sides) ^ 1), surplus
         squares = {index(j, len(self.node)): weight for weight, (j,) in self._weighted(slopes)}
         for j, weight in squares.items():
             require(all(state % 2 for state in self.node[j]), f"variable {j} may have a slope")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 from flint import fmpq, fmpz
 
@@ -20,6 +21,13 @@ def require(condition: object, reason: str) -> None:
 def index(value: object, count: int) -> int:
     if type(value) is not int or not 0 <= value < count:
         raise Refusal(f"an index must be a whole number below {count}")
+    return value
+
+
+def items(value: object) -> list[Any]:
+    """Python would also go through a text's characters, or an object's keys."""
+    if not isinstance(value, list):
+        raise Refusal("a field that must be a list is not one")
     return value
 
 

@@ -6,7 +6,7 @@ from flint import fmpq
 
 from bfre_sat.checker import rules
 from bfre_sat.checker.bound import Cube
-from bfre_sat.checker.fields import Refusal, index, numbers, require
+from bfre_sat.checker.fields import Refusal, index, items, numbers, require
 from bfre_sat.checker.statement import ZERO, Statement, Term
 
 RULES = ("split", "clause", "slope", "curvature", "bound", "close", "parts")
@@ -48,7 +48,7 @@ class Proof:
     def take(self, line: Any) -> None:
         statement, node, goal, n = self._statement, self._node, self._goal, len(self._node)
         match line:
-            case ["split", j, int(last)]:
+            case ["split", j, last] if type(last) is int:
                 above = tuple(state for state in node[index(j, n)] if state > last)
                 self._waiting.append((len(self._trail), goal, [(j, above)]))
                 require(0 < len(above) < len(node[j]), f"it does not divide variable {j}")
@@ -62,11 +62,13 @@ class Proof:
                 direction = dict(zip((index(j, n) for _, j in entries), values, strict=True))
                 self._narrow(rules.curvature(statement, node, direction))
             case ["bound", dict(fields), [*dropped]]:
+                fields = {name: items(field) for name, field in fields.items()}
                 floor, by_state = Cube(statement, node, goal.terms).bounds(**fields)
                 require(floor > goal.floor or dropped, "it does not raise the bound")
                 self._goal = goal._replace(floor=max(floor, goal.floor))
                 for j, state in dropped:
-                    is_proved = goal.is_met_by(by_state.get((index(j, n), state), floor))
+                    key = index(j, n), index(state, 2 * len(statement.points[j]) - 1)
+                    is_proved = goal.is_met_by(by_state.get(key, floor))
                     require(is_proved, f"a state of variable {j} has a weaker bound than the claim")
                     require(len(node[j]) > 1, f"it drops the last state of variable {j}")
                     self._narrow((j, tuple(kept for kept in node[j] if kept != state)))
@@ -76,7 +78,8 @@ class Proof:
             case ["parts", [_, _, *_] as parts] if not self._waiting:
                 claims = numbers((claim for claim, _ in parts), statement.most_bits)
                 require(goal.is_met_by(sum(claims, ZERO)), "their sum is weaker than the claim")
-                own = shares(goal.terms, [[index(j, n) for j in group] for _, group in parts])
+                groups = [[index(j, n) for j in items(group)] for _, group in parts]
+                own = shares(goal.terms, groups)
                 goals = list(map(Goal, own, claims, map(plain_floor, own)))
                 self._waiting = [(len(self._trail), one, []) for one in reversed(goals)]
                 self._narrow(rules.EMPTY)
