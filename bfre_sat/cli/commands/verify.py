@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 from typing import TYPE_CHECKING
 
 import bfre_sat
@@ -10,6 +11,8 @@ from bfre_sat.base.errors import InvalidCertificate
 from bfre_sat.cli import exit_status, options
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from bfre_sat.checker import Verification
 
 POSITION = 2.7
@@ -33,25 +36,42 @@ def run(arguments: Namespace) -> int:
     else:
         from bfre_sat.io.answers.to_json import fields_of
 
-        facts, data = _facts(proved), {"holds": True} | fields_of(proved)
+        facts = _facts(proved, report.problem.objective.sense)
+        data = {"holds": True} | fields_of(proved)
     report.facts, report.data = facts | report.facts, data | report.data
     report.print_with(())
     return exit_status.OF_VERDICT[bool(data["holds"])]
 
 
-def _facts(proved: Verification) -> dict[str, str]:
-    from bfre_sat.model.labels import counted, number_text
-    from bfre_sat.results.optimality import percentage, relative_gap
+def _facts(proved: Verification, sense: str) -> dict[str, str]:
+    """Rounding only weakens what is said to be proved."""
+    from bfre_sat.model.labels import counted
 
     value, bound = proved.exact_objective, proved.exact_bound
     facts = {"status": f"the certificate holds ({counted(proved.lines, 'line')})"}
     if bound is None:
         return facts | {"proves": "there is no solution"}
+    outward = ROUND_CEILING if sense == "max" else ROUND_FLOOR
+    shown = _number(bound, ROUND_HALF_EVEN if bound == value else outward)
     if value is None:
-        return facts | {"bound": number_text(bound), "proves": "the bound; it has no point"}
+        return facts | {"bound": shown, "proves": "the bound; it has no point"}
     claim = "the point is optimal"
     if distance := abs(value - bound):
-        share = percentage(relative_gap(value, distance))
-        claim = f"no solution is better by more than {float(distance):.2g}"
-        claim += f", or {share}" if value else ""
-    return facts | {"objective": number_text(value), "bound": number_text(bound), "proves": claim}
+        claim = f"no solution is better by more than {_decimal(distance, 2, ROUND_CEILING)}"
+        if value:
+            claim += f", or {_decimal(100 * distance / abs(value), 2, ROUND_CEILING)}%"
+    return facts | {"objective": _number(value, ROUND_HALF_EVEN), "bound": shown, "proves": claim}
+
+
+def _number(value: Fraction, rounding: str) -> str:
+    from bfre_sat.model.labels import LONGEST_FRACTION, number_text
+
+    shows_fraction = max(abs(value.numerator), value.denominator) < LONGEST_FRACTION
+    return number_text(value) if shows_fraction else _decimal(value, 11, rounding)
+
+
+def _decimal(value: Fraction, digits: int, rounding: str) -> str:
+    """A certificate's numbers may be beyond the range of floats."""
+    context = Context(digits, rounding, MIN_EMIN, MAX_EMAX)
+    rounded = context.divide(value.numerator, value.denominator).normalize(context)
+    return f"{float(rounded):.11g}" if abs(rounded.adjusted()) < 300 else f"{rounded:e}"

@@ -28,7 +28,12 @@ def residual(system: System, x: Ratios) -> Fraction:
     if system.t_norm.is_tame or not system.computed:
         of_rows = _exact_residual(system, sides)
     elif (of_rows := _enclosed_residual(system, sides, float(TIE) / 4)) > TIE:
-        of_rows = _enclosed_residual(system, sides, VALUE_WIDTH)
+        # No enclosure can tell that a point is on the very edge of the allowance.
+        of_rows = (
+            _exact_residual(system, sides)
+            if system.t_norm.is_rational
+            else _enclosed_residual(system, sides, VALUE_WIDTH)
+        )
     return max(outside_bounds(system, x), of_rows)
 
 

@@ -13,7 +13,7 @@ from bfre_sat.analysis.exact_search import Search
 from bfre_sat.base.deadline import Control
 from bfre_sat.cli.main import main
 from tests.support.cases import EXAMPLES
-from tests.support.certificates import any_composition, read_lines
+from tests.support.certificates import any_composition, header, read_lines, verify_lines
 from tests.support.definition import Definition, problem_of
 from tests.support.instances import pigeonhole
 
@@ -103,6 +103,16 @@ def test_computed_data_keeps_the_point_of_solve(path):
     assert 0 < proved.exact_objective - proved.exact_bound < 1e-9
 
 
+@pytest.mark.parametrize("composition", ["einstein", "sugeno-weber(3)", "dubois-prade(0.5)"])
+def test_a_point_of_the_search_may_use_all_the_allowance_of_computed_data(path, composition):
+    # T(1, x) = x, so the least x is b less the allowance.
+    problem = Problem([[1]], None, [b := 0.1 + 0.2], [1], composition=composition, relation=">=")
+    poor = replace(solve(problem), exact_x=(Fraction(1),))
+    result = proving.Prover(problem, path, Control.starting_now(None)).run(poor)
+    least = Fraction(repr(b)) - Fraction(1, 10**12)
+    assert result.exact_objective == verify(problem, path).exact_bound == least
+
+
 def test_an_inconsistent_system_that_needs_a_search(path):
     result, proved = proved_with(
         Problem(a_minus=(data := pigeonhole(4)).pop("a_minus"), **data), path
@@ -165,6 +175,24 @@ def test_the_commands(path, capsys):
     assert main(["solve", inconsistent, "--certificate", str(path)]) == 1
     assert main(["verify", inconsistent, str(path)]) == 0
     assert "there is no solution" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("sense", "x", "bound", "printed"),
+    [
+        ("min", "0", "-1249e-4", "by more than 0.13\n"),
+        ("min", "1", "-49e-4", "by more than 1.1, or 110%\n"),
+        ("min", "0", "-1e-999", "by more than 1e-999\n"),
+        ("min", "1e-999", "-1e999", "by more than 1.1e+999, or 1.1e+2000%\n"),
+        ("min", None, f"-1{'0' * 20}1e-21", "bound      -1.0000000001\n"),
+        ("max", None, f"1{'0' * 20}1e-21", "bound      1.0000000001\n"),
+    ],
+)
+def test_the_command_prints_no_more_than_is_proved(path, capsys, sense, x, bound, printed):
+    (problem := Problem([], None, [], [1], sense=sense)).save(source := path.with_name("p.json"))
+    verify_lines(problem, [header(x and [x], bound), ["close"]], path)
+    assert main(["verify", str(source), str(path)]) == 0
+    assert printed in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("other", [[], ["--output"], ["--checkpoint"]])
