@@ -36,6 +36,17 @@ class Piece:
             and len(echelon(other.equations + self.equations, other.loose)) == len(other.equations)
         )
 
+    def joined(self, other: "Piece") -> "Piece | None":
+        """Their union, if they differ only in one variable's range, and those ranges touch."""
+        ends = zip(self.lower, self.upper, other.lower, other.upper, strict=True)
+        touches = [max(a, c) <= min(b, d) for a, b, c, d in ends if (a, b) != (c, d)]
+        if touches != [True] or self.equations != other.equations:
+            return None
+        if any(dot(row, self.x) != dot(row, other.x) for row in self.equations):
+            return None
+        lower = list(map(min, self.lower, other.lower))
+        return Piece(self.x, lower, list(map(max, self.upper, other.upper)), self.equations)
+
 
 def tightened(piece: Piece, control: Control) -> Pausable[Piece]:
     """The same set in its smallest box, with no equation on a variable that cannot move."""
@@ -50,7 +61,7 @@ def tightened(piece: Piece, control: Control) -> Pausable[Piece]:
 
 
 def outermost(pieces: Sequence[Piece], control: Control) -> Pausable[list[Piece]]:
-    """Without repeats, and without those that are inside another."""
+    """Without repeats, and without those that are inside another. Neighbours are joined."""
     points = {tuple(piece.x): piece for piece in pieces if piece.is_point}
     wide: list[Piece] = []
     isolated: list[Piece] = []
@@ -61,8 +72,12 @@ def outermost(pieces: Sequence[Piece], control: Control) -> Pausable[list[Piece]
             continue
         if piece.is_point:
             isolated.append(piece)
-        else:
-            wide = [*(other for other in wide if not piece.contains(other)), piece]
+            continue
+        grown: Piece | None = piece
+        while grown:
+            wide = [other for other in wide if not grown.contains(other)]
+            piece, grown = grown, next(filter(None, map(grown.joined, wide)), None)
+        wide.append(piece)
     return sorted(wide + isolated, key=lambda piece: (piece.lower, piece.upper))
 
 

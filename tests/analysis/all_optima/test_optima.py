@@ -93,6 +93,15 @@ def test_a_valley_is_one_box_with_one_equation():
     assert valley.equations == (row,)
 
 
+def test_a_box_of_optima_is_not_cut_at_a_threshold_of_a_row_that_is_met():
+    # The optimum has x2 = x4 = 0 and x5 = 1. Then only the fourth row binds, and x3 is free.
+    plus, minus = np.eye(5)[[2, 0, 4, 3, 0]], np.eye(5)[[3, 1, 0, 0, 0]]
+    plus[4, 4], minus[4, 0], minus[[0, 2, 3], [4, 3, 4]] = 1, 0, 1
+    objective = "x2 + x4 - x5 + (x1*x2 + x2*x3 + 2*x2*x5 - x1*x4 + x4^2) / 2"
+    (box,) = from_any_solution(Problem(plus, minus, [0.8] * 5, objective=objective, relation=">="))
+    assert (box.lower, box.upper) == ((0, 0, 0, 0, 1), (Fraction(1, 5), 0, 1, 0, 1))
+
+
 def test_a_valley_that_only_touches_the_box_is_a_point():
     (corner,) = from_any_solution(Problem([], None, [], [-2, -2], np.ones((2, 2))))
     assert (corner.exact_x, corner.dimension, corner.equations) == ((1, 1), 0, ())
