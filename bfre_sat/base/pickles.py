@@ -21,6 +21,7 @@ HOMES = {
     "Labels": "model.labels.Labels",
     "LongRatios": "base.exact.limbs.LongRatios",
     "Matrix": "base.exact.numbers.Matrix",
+    "NonlinearObjective": "model.nonlinear_objective.NonlinearObjective",
     "Numbers": "base.exact.numbers.Numbers",
     "Objective": "model.objective.Objective",
     "ProblemSnapshot": "results.snapshot.ProblemSnapshot",
@@ -31,6 +32,7 @@ HOMES = {
     "Statistics": "results.Statistics",
     "System": "model.system.System",
     "ToleranceTimeout": "analysis.diagnosis.tolerance.ToleranceTimeout",
+    "Undefined": "model.expressions.values.Undefined",
 }
 FORMER_MODULES = """
     all_optima checking diagnosis diagnosis.conflicts diagnosis.dropping diagnosis.proofs

@@ -9,10 +9,10 @@ from bfre_sat.comparison.peers import run_peer
 from bfre_sat.comparison.records import NO_PRESOLVE, Entrant, Rules, Run
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.compiled import library
-from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.generators import generate
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.problem import Problem
-from bfre_sat.solver.solve import solve
+from bfre_sat.solver.solve import require_method, solve
 
 # Too large for `auto` to settle without its usual method, and quick with any.
 WARM_UP_VARIABLES = 11
@@ -41,7 +41,7 @@ def run_here(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
 def why_inapplicable(entrant: Entrant, problem: Problem) -> str | None:
     try:
         if not entrant.is_peer:
-            require_accepted(entrant.solver, problem)
+            require_method(entrant.solver, problem)
     except InputError as error:
         return str(error).partition(",")[0]
     return None
@@ -49,6 +49,8 @@ def why_inapplicable(entrant: Entrant, problem: Problem) -> str | None:
 
 def warm_up_family(problem: Problem) -> str:
     """The family whose solving loads what this problem's will."""
+    if isinstance(problem.objective, NonlinearObjective):
+        return "separable"
     quadratic = problem.objective.minimised
     if quadratic.is_zero:
         return "system"

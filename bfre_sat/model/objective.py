@@ -118,8 +118,14 @@ class Objective(PickledByName):
             linear, hessian = -linear, -hessian
         return Objective(c, q, constant, sense, Quadratic(linear, row, col, hessian))
 
+    @staticmethod
+    def zero(n: int) -> Objective:
+        return Objective.of(Numbers(np.zeros(n)), Matrix.zeros(n, n), Fraction(0), "min")
+
     def equals(self, other: Objective) -> bool:
         """As functions, so only the symmetric part of Q counts."""
+        if type(other) is not Objective:
+            return False
         mine, theirs = self.minimised, other.minimised
         return (
             (self.constant, self.sense) == (other.constant, other.sense)

@@ -20,8 +20,10 @@ from bfre_sat.base.exact.scalars import fraction
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.arguments import Arrays, Axis, KeptRelations, arrays_of
 from bfre_sat.model.bounds import bounds_of
-from bfre_sat.model.expressions import coefficients
+from bfre_sat.model.expressions import coefficients, expression_of
+from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.labels import Labels, counted, labels_of
+from bfre_sat.model.nonlinear_objective import NonlinearObjective, require_quadratic
 from bfre_sat.model.objective import SENSES, Objective
 from bfre_sat.model.side_constraints import SideConstraint, constraints_of
 from bfre_sat.model.system import System
@@ -56,7 +58,8 @@ class Problem(PickledByName):
         a_minus: None stands for zeros.
         Q: any square matrix; only its symmetric part matters.
         objective: text such as "4*x1 - x1*x2 + 2*x2^2", or a SymPy expression, in place of c, Q
-            and constant.
+            and constant. It may have quotients, real powers, exp, log, sqrt, sin, cos, abs, max
+            and min.
         sense: "min" or "max".
         composition: T, such as "product", "min", "lukasiewicz", "einstein" or "frank(2)".
         relation: "=", "<=" or ">=", once or for each row.
@@ -116,7 +119,9 @@ class Problem(PickledByName):
             system=system, objective=objective, side_constraints=side, _given_labels=labels
         )
         doubts = list(arrays.doubts)
-        has_text = given["objective"] is not None or (side and "constraints" in changed)
+        has_text = (given["objective"] is not None and "objective" in changed) or (
+            side and "constraints" in changed
+        )
         if has_text and "x0" in (arrays.variables.labels or ()):
             doubts += [FROM_ZERO] * (given.get("variable_names") is None)
         for doubt in doubts:
@@ -125,14 +130,17 @@ class Problem(PickledByName):
     def replace(self, **arguments: Any) -> Self:
         """Another problem, with some of `Problem`'s arguments in place of this one's.
 
-        `objective` replaces c, Q and constant together. Labelled data is matched with this
-        problem's names. If only the objective changes, no work on the rows is repeated.
+        `objective` replaces c, Q and constant together, and c or Q replaces an objective that is
+        not quadratic. Labelled data is matched with this problem's names.
+        If only the objective changes, no work on the rows is repeated.
         """
         if unknown := sorted(arguments.keys() - ARGUMENTS):
             raise TypeError(f"replace() got {quoted(unknown[0])}, which is no argument of Problem")
         given = self._arguments()
         if "objective" in arguments:
             given |= {"c": None, "Q": None, "constant": 0}
+        elif any(arguments.get(name) is not None for name in ("c", "Q")):
+            given["objective"] = None
         given |= arguments
         rows, variables = self._axes()
         # None takes the names away, as in a new problem.
@@ -147,14 +155,20 @@ class Problem(PickledByName):
     def _arguments(self) -> dict[str, Any]:
         """In our own types. Zeros are left out, so that they fit a problem of another size."""
         system, objective = self.system, self.objective
-        return {
+        stated: dict[str, Any]
+        if isinstance(objective, NonlinearObjective):
+            stated = {"c": None, "Q": None, "constant": 0, "objective": objective.tree}
+        else:
+            stated = {
+                "c": objective.c if objective.c.floats.any() else None,
+                "Q": objective.q if len(objective.q.row) else None,
+                "constant": objective.constant,
+                "objective": None,
+            }
+        return stated | {
             "a_plus": system.plus,
             "a_minus": system.minus if len(system.minus.row) else None,
             "b": system.b,
-            "c": objective.c if objective.c.floats.any() else None,
-            "Q": objective.q if len(objective.q.row) else None,
-            "constant": objective.constant,
-            "objective": None,
             "sense": objective.sense,
             "composition": system.composition,
             "relation": KeptRelations(system.relation),
@@ -203,10 +217,12 @@ class Problem(PickledByName):
 
     @property
     def c(self) -> Array:
+        require_quadratic(self.objective, "problem.c")
         return self.objective.c.read_only
 
     @property
     def Q(self) -> Any:
+        require_quadratic(self.objective, "problem.Q")
         return self.objective.q.read_only
 
     @property
@@ -269,7 +285,8 @@ class Problem(PickledByName):
 
     def __hash__(self) -> int:
         # Adding zero makes -0.0 and 0.0 one value.
-        return hash(tuple((v.floats + 0.0).tobytes() for v in (self.system.b, self.objective.c)))
+        costs = [] if isinstance(self.objective, NonlinearObjective) else [self.objective.c]
+        return hash(tuple((v.floats + 0.0).tobytes() for v in (self.system.b, *costs)))
 
     def __repr__(self) -> str:
         rows = f"{self.n_rows} max-{self.system.composition} rows"
@@ -294,6 +311,13 @@ def refuse_side_constraints(problem: Problem, what: str) -> None:
             f"{len(problem.side_constraints):,}; to leave them out, use "
             "problem.replace(constraints=None) or --constraints ''"
         )
+
+
+def with_objective(problem: Problem, objective: Objective) -> Problem:
+    """`replace`, for an objective that needs no checks."""
+    other = copy.copy(problem)
+    vars(other)["objective"] = objective
+    return other
 
 
 def _system(given: Mapping[str, Any], arrays: Arrays) -> System:
@@ -329,7 +353,10 @@ def _objective(given: Mapping[str, Any], arrays: Arrays, labels: Labels) -> Obje
     if given["objective"] is not None:
         if c is not None or q is not None or constant:
             raise InputError("give either objective or c, Q and constant, but not both")
-        c, q, constant = coefficients(given["objective"], labels, n)
+        expression = expression_of(given["objective"], labels, n)
+        if isinstance(expression, Node):
+            return NonlinearObjective(expression, choice(given["sense"], "sense", SENSES))
+        c, q, constant = coefficients(expression, n)
     return Objective.of(
         Numbers(np.zeros(n)) if c is None else c,
         Matrix.zeros(n, n) if q is None else q,

@@ -10,6 +10,8 @@ import numpy as np
 
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.scalars import MOST_DIGITS
+from bfre_sat.model.expressions.printing import text_of
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.objective import Objective
 from bfre_sat.model.system import RELATIONS, System
 
@@ -49,6 +51,9 @@ def _arguments(system: System, objective: Objective) -> Iterator[tuple[str, Any]
         pairs = list(zip(_values(system.bounds.lower), _values(system.bounds.upper), strict=True))
         yield "bounds", pairs if len(set(pairs)) > 1 else pairs[0]
     yield "sense", objective.sense
+    if isinstance(objective, NonlinearObjective):
+        yield "objective", text_of(objective.tree, system.labels)
+        return
     if objective.c.floats.any():
         yield "c", _values(objective.c)
     if len(objective.q.row):

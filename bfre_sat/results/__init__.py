@@ -69,7 +69,8 @@ class Result(_Shown):
         status: "optimal"; "feasible", a point not proved best; "infeasible"; or "unknown", when
             the time ended before any point was found.
         x, objective: `exact_x` and `exact_objective`, rounded.
-        exact_x, exact_objective: the point, checked against the rows, and its value.
+        exact_x, exact_objective: the point, checked against the rows, and its value. That is None
+            if it is irrational, as it may be if the objective is not quadratic.
         bound: no solution has a better value.
         gap: the distance from `objective` to `bound`, divided by the objective's size: the sum of
             its terms' largest magnitudes over the box.
@@ -150,7 +151,8 @@ class Evaluation(_Shown):
     Attributes:
         feasible: whether the point is within its bounds, and meets every row and constraint.
         residual: the most by which it misses any of them.
-        objective, exact_objective: its value, feasible or not.
+        objective, exact_objective: its value, feasible or not. The second is None if the value is
+            irrational, and both are where the objective is undefined.
         x, exact_x: the point as it was read, in the order of the variables.
         missed_rows: ascending.
         missed_bounds: if the problem has bounds, the variables that are outside theirs.
@@ -159,8 +161,8 @@ class Evaluation(_Shown):
 
     feasible: bool
     residual: float
-    objective: float
-    exact_objective: Fraction
+    objective: float | None
+    exact_objective: Fraction | None
     x: tuple[float, ...]
     exact_x: tuple[Fraction, ...]
     missed_rows: tuple[int, ...]

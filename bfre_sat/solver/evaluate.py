@@ -7,6 +7,7 @@ import numpy as np
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.ratios import ZERO, Ratios
+from bfre_sat.model.nonlinear_objective import objective_at
 from bfre_sat.model.point import point_of
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.model.system import TIE
@@ -34,7 +35,7 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
     point = numbers.ratios()
-    exact_x, value = point.fractions(), problem.objective.value(point)
+    exact_x, value = point.fractions(), objective_at(problem.objective, point)
 
     level, (low, high) = row_levels(system, point), system.levels
     short, over = low - level, level - high
@@ -56,8 +57,8 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
     return Evaluation(
         feasible=residual <= allowed.fraction(0) and not unmet,
         residual=float(max([residual, *shortfalls])),
-        objective=float(value),
-        exact_objective=value,
+        objective=None if value is None else float(value.middle),
+        exact_objective=None if value is None else value.exact,
         x=tuple(point.floats.tolist()),
         exact_x=exact_x,
         missed_rows=tuple(missed.tolist()),

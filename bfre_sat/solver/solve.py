@@ -14,8 +14,9 @@ from bfre_sat.base.deadline import Control, non_negative
 from bfre_sat.base.errors import InputError, choice, quoted
 from bfre_sat.formula import Formula, build_formula
 from bfre_sat.formula.sat import decide
-from bfre_sat.methods import METHODS
+from bfre_sat.methods import AUTOMATIC, METHODS
 from bfre_sat.methods.dispatch import require_accepted
+from bfre_sat.model.nonlinear_objective import NonlinearObjective, require_quadratic
 from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.presolve import Placement, Reduced, reduce
 from bfre_sat.results import Interrupted, Progress, Result
@@ -58,13 +59,16 @@ def solve(
         progress: called up to five times a second, in the calling thread.
 
     Raises:
-        InputError: for an option that is not valid. An inconsistent system is a result.
+        InputError: for an option that is not valid, or an objective that is undefined at some
+            solution. An inconsistent system is a result.
         Interrupted: on Ctrl-C. It is a KeyboardInterrupt that carries the result so far.
     """
     control = Control.starting_now(time_limit)
     require_problem(problem)
     require_valid_options(presolve, workers, executor, progress)
-    require_accepted(choice(method, "method", list(METHODS)), problem, executor is not None)
+    require_method(choice(method, "method", list(METHODS)), problem, executor is not None)
+    if checkpoint is not None:
+        require_quadratic(problem.objective, "a checkpoint")
     options = Options(
         method,
         max(non_negative(gap, "gap"), SMALLEST_GAP),
@@ -73,7 +77,21 @@ def solve(
         executor,
         None if checkpoint is None else Checkpoint(checkpoint, problem),
     )
+    if isinstance(problem.objective, NonlinearObjective):
+        from bfre_sat.solver.nonlinear import NonlinearPipeline
+
+        return NonlinearPipeline(problem, options, control).run(progress)
     return Pipeline(problem, options, control).run(progress)
+
+
+def require_method(name: str, problem: Problem, has_executor: bool = False) -> None:
+    """Any objective takes "auto", and "miqp", which hands the whole model to SCIP."""
+    if not isinstance(problem.objective, NonlinearObjective):
+        require_accepted(name, problem, has_executor)
+    elif name not in (AUTOMATIC, "miqp"):
+        raise InputError(f"the method {name!r} needs a quadratic objective, so use 'auto'")
+    elif has_executor and name != AUTOMATIC:
+        raise InputError(f"the method {name!r} cannot use an executor; use 'auto'")
 
 
 def require_valid_options(

@@ -21,6 +21,7 @@ from bfre_sat.base.exact.linear_algebra import dot
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import TIME_ENDED
+from bfre_sat.model.nonlinear_objective import require_quadratic
 from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.results import Equation, Optimum, Result
 from bfre_sat.solver.certify import checked_residual
@@ -38,6 +39,7 @@ def optima(problem: Problem, *, time_limit: float | None = None) -> Iterator[Opt
     """
     control = Control.starting_now(time_limit)
     refuse_side_constraints(problem, "a list of all optima")
+    require_quadratic(problem.objective, "a list of all optima")
     return optima_after(problem, solve(problem, time_limit=time_limit), control)
 
 

@@ -9,6 +9,7 @@ from bfre_sat.base.errors import choice
 from bfre_sat.formula import Formula
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_accepted
+from bfre_sat.model.nonlinear_objective import require_quadratic
 from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.presolve.propagation import drop_settled
 from bfre_sat.presolve.workspace import Monotone, Narrowing, Step, Workspace
@@ -71,6 +72,7 @@ class Record:
 def record_of(problem: Problem, method: str, time_limit: float | None, presolve: bool) -> Record:
     control = Control.starting_now(time_limit)
     refuse_side_constraints(problem, "the paper's Algorithm 4.1")
+    require_quadratic(problem.objective, "the paper's Algorithm 4.1")
     require_valid_options(presolve)
     require_accepted(choice(method, "method", list(METHODS)), problem)
     pipeline = Pipeline(problem, Options(method, presolve=presolve), control)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -13,9 +14,16 @@ from bfre_sat.base.exact.linear_algebra import loaded_flint
 _PRECISION = threading.Lock()
 
 
+@contextmanager
+def working_precision(bits: int) -> Iterator[Any]:
+    """Gives FLINT's module."""
+    with _PRECISION, (flint := loaded_flint()).ctx.workprec(bits):
+        yield flint
+
+
 def unit_enclosure(compute: Callable[[], Ball], bits: int) -> tuple[Fraction, Fraction]:
     """Two fractions around a number of [0, 1], which is computed at this precision."""
-    with _PRECISION, loaded_flint().ctx.workprec(bits):
+    with working_precision(bits):
         ball, scale = compute().arb, 1 << bits
         if not ball.is_finite():
             return Fraction(0), Fraction(1)

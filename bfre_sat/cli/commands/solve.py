@@ -26,9 +26,11 @@ def run(arguments: Namespace) -> int:
     report = options.start_report(arguments)
     output_option.require_usable_output(arguments, report.problem)
     if arguments.all:
+        from bfre_sat.model.nonlinear_objective import require_quadratic
         from bfre_sat.model.problem import refuse_side_constraints
 
         refuse_side_constraints(report.problem, "--all")
+        require_quadratic(report.problem.objective, "--all")
     result, code = solve_options.search(report, arguments)
     if arguments.all and code == exit_status.ANSWERED:
         from bfre_sat.analysis.all_optima import optima_after

@@ -15,6 +15,7 @@ from bfre_encoders.arrays import Floats
 from bfre_sat.comparison.records import PEERS, Entrant, Rules, Run, installed_peers
 from bfre_sat.formula import build_formula
 from bfre_sat.io.export.full_model import model_of, point_of
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.problem import Problem
 from bfre_sat.solver.certify import checked_solution
 from bfre_sat.solver.side_constraints import meeting_constraints
@@ -41,6 +42,8 @@ class Reply(NamedTuple):
 def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callable[[], None]) -> Run:
     if entrant.solver not in installed_peers():
         return Run("skipped", note=f"{PEERS[entrant.solver]} is not installed")
+    if isinstance(problem.objective, NonlinearObjective):
+        return Run("skipped", note="its models need a quadratic objective")
     formula = build_formula(problem.system)
     model = model_of(problem, formula, entrant.variant)
     size = problem.objective.minimised.size(formula.upper.floats)

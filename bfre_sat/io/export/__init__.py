@@ -19,6 +19,7 @@ from bfre_sat.io.export.interface import Encoding
 from bfre_sat.io.export.mixed_integer import LpEncoding, MpsEncoding
 from bfre_sat.io.export.read_solutions import read_text
 from bfre_sat.model.labels import NUMBERED
+from bfre_sat.model.nonlinear_objective import require_quadratic
 from bfre_sat.model.problem import Problem, refuse_side_constraints, require_problem
 from bfre_sat.solver.certify import checked_solution
 from bfre_sat.solver.side_constraints import meeting_constraints
@@ -43,6 +44,7 @@ def export(problem: Problem, path: str | os.PathLike[str], *, model: str | None 
         InputError: if the format cannot hold the problem, or the file cannot be written.
     """
     require_problem(problem)
+    require_quadratic(problem.objective, "an export")
     formula, target = build_formula(problem.system), _path(path, "path")
     encoding = _encoding(problem, formula, target, model)
     comments = (
@@ -70,6 +72,7 @@ def decode(
         InputError: if the export is of another problem, or the answer does not solve it.
     """
     require_problem(problem)
+    require_quadratic(problem.objective, "decoding an export")
     formula, source = build_formula(problem.system), _path(path, "path")
     stamp = _STAMP.search(read_text(source))
     if stamp is None:

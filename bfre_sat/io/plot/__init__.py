@@ -17,6 +17,7 @@ from bfre_sat.formula import build_formula
 from bfre_sat.io.answers.tables import require_answer
 from bfre_sat.io.plot import bounds, plane, rows
 from bfre_sat.io.plot.scene import STYLE, Scene
+from bfre_sat.model.nonlinear_objective import NonlinearObjective, objective_at
 from bfre_sat.model.problem import Problem
 from bfre_sat.results import Answer, Result
 from bfre_sat.results.display.outline import outline
@@ -118,14 +119,21 @@ def _headline(scene: Scene) -> str:
         return words[answer.consistent]
     if answer.objective is None:
         return "No solution" if answer.status == "infeasible" else "No solution found in time"
-    if problem.objective.minimised.is_zero and not problem.objective.constant:
+    objective = problem.objective
+    is_quadratic = not isinstance(objective, NonlinearObjective)
+    if is_quadratic and objective.minimised.is_zero and not objective.constant:
         return "A solution; the problem has no objective"
-    value = problem.objective.value(Ratios.of(answer.exact_x or ()))
-    if value != answer.exact_objective or answer._outline not in ("", None, outline(problem)):
+    value = objective_at(objective, Ratios.of(answer.exact_x or ()))
+    is_same = value and (float(value.middle), value.exact) == (
+        answer.objective,
+        answer.exact_objective,
+    )
+    if not is_same or answer._outline not in ("", None, outline(problem)):
         return "A solution, found for another objective"
     if answer.status == "optimal":
         return f"The {problem.objective.sense}imum is Z = {answer.objective:.8g}"
-    return f"Best so far: Z = {answer.objective:.8g}, with the bound {answer.bound:.8g}"
+    bound = "" if answer.bound is None else f", with the bound {answer.bound:.8g}"
+    return f"Best so far: Z = {answer.objective:.8g}{bound}"
 
 
 def _save(figure: Figure, path: str | os.PathLike[str]) -> None:

@@ -8,6 +8,8 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_sat.analysis.solution_set.cover import boxes
 from bfre_sat.io.plot.scene import BLUE, GREY, INK, RED, SKY, Scene, short
+from bfre_sat.model.expressions.rough_values import rough_values
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.objective import Objective
 from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.results import Box
@@ -24,7 +26,8 @@ def draw(axes: Any, scene: Scene) -> None:
     z = objective_values(scene.problem.objective, np.array(grid))
     title = "The solution set"
     # Rounding would draw noise where the constant swamps the rest.
-    if np.ptp(z) > max(1e-12 * np.abs(z).max(), 1e-200):
+    known = z[np.isfinite(z)]
+    if len(known) and np.ptp(known) > max(1e-12 * np.abs(known).max(), 1e-200):
         lines = axes.contour(
             *grid, z, 12, colors=GREY, linewidths=0.6, linestyles="solid", zorder=2
         )
@@ -46,6 +49,8 @@ def draw(axes: Any, scene: Scene) -> None:
 
 def objective_values(objective: Objective, x: Floats) -> Floats:
     """Z at many points. The first axis of `x` runs over the variables."""
+    if isinstance(objective, NonlinearObjective):
+        return rough_values(objective.tree, x)
     form = objective.minimised
     value = np.tensordot(form.linear.floats, x, 1)
     value += np.tensordot(form.hessian.floats, x[form.row] * x[form.col], 1) / 2

@@ -1,5 +1,6 @@
 """Objectives as people write them."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 from bfre_sat.base.errors import InputError, quoted
@@ -7,20 +8,38 @@ from bfre_sat.base.exact import conversion
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.scalars import fraction
 from bfre_sat.model.expressions import symbolic, text
-from bfre_sat.model.expressions.polynomials import Algebra
-from bfre_sat.model.labels import Labels
+from bfre_sat.model.expressions.functions import FunctionParser
+from bfre_sat.model.expressions.nodes import NO_VARIABLE, Node
+from bfre_sat.model.expressions.polynomials import Algebra, Polynomial
+from bfre_sat.model.expressions.trees import TreeAlgebra
+from bfre_sat.model.labels import Labels, counted
 
 
-def coefficients(objective: object, labels: Labels, n: int) -> tuple[Numbers, Matrix, Fraction]:
-    """The c, the symmetric Q and the constant of text or of a SymPy expression."""
+def expression_of(objective: object, labels: Labels, n: int) -> Polynomial | Node:
+    """Text or a SymPy expression: a polynomial if it is quadratic, and otherwise a tree."""
+    if isinstance(objective, Node):
+        if objective.variables()[-1] >= n:
+            raise InputError(f"the objective needs more than {counted(n, 'variable')}; replace it")
+        return objective
+    found: Polynomial | Node
     if isinstance(objective, str):
-        terms = text.parse(objective, Algebra(labels, n))
+        # Some text has only one reading as a quadratic, such as 1/2x1, and more among all.
+        with suppress(InputError):
+            return text.parse(objective, Algebra(labels, n))
+        found = text.parse(objective, TreeAlgebra(labels, n), grammar=FunctionParser)
     elif symbolic.is_symbolic(objective):
-        terms = symbolic.convert(objective, Algebra(labels, n))
+        found = symbolic.convert(objective, TreeAlgebra(labels, n))
     else:
         raise InputError(
             f"objective is {quoted(objective)}, but it must be text or a SymPy expression"
         )
+    if isinstance(found, Node) and found.variable == NO_VARIABLE:
+        raise InputError(f"objective is {quoted(objective)}, but it has no variable")
+    return found
+
+
+def coefficients(terms: Polynomial, n: int) -> tuple[Numbers, Matrix, Fraction]:
+    """The c, the symmetric Q and the constant."""
     c: list[Fraction | float] = [0.0] * n
     q: dict[tuple[int, ...], Fraction] = {}
     for key, value in terms.items():

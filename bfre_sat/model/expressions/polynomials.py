@@ -29,6 +29,10 @@ def is_constant(p: Polynomial) -> bool:
     return not any(p)
 
 
+def degree_of(p: Polynomial) -> int:
+    return max(map(len, p), default=0)
+
+
 class Algebra:
     def __init__(self, labels: Labels, n: int, degree: int = 2) -> None:
         """`degree` is the most that a term may have: 2 in an objective, and 1 in a relation."""
@@ -74,7 +78,7 @@ class Algebra:
         return {key: value for key, value in total.items() if value}
 
     def product(self, p: Polynomial, q: Polynomial) -> Polynomial:
-        if (degree := max(map(len, p), default=0) + max(map(len, q), default=0)) > self.degree:
+        if (degree := degree_of(p) + degree_of(q)) > self.degree:
             raise Fault(f"this term has degree {degree}, but {self._rule}")
         self._spend(len(p) * len(q))
         product: Polynomial = {}

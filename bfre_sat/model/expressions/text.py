@@ -43,7 +43,7 @@ _SIGNS = {
     **dict.fromkeys([r"\frac", r"\dfrac", r"\tfrac"], "frac"),
     "÷": "/",
 }
-_CLOSERS = {"(": ")", "{": "}"}
+CLOSERS = {"(": ")", "{": "}"}
 # The first variable of x1x2.
 _FIRST_FACTOR = re.compile(r"[xX𝑥]_?[0-9₀-₉]+(?=[xX𝑥][_(0-9₀-₉])")
 _DIGITS = str.maketrans(_RAISED, "0123456789")
@@ -55,10 +55,12 @@ _HINTS = {
 }
 
 
-def parse(text: str, algebra: Algebra, name: str = "objective") -> Polynomial:
+def parse(
+    text: str, algebra: Algebra, name: str = "objective", grammar: "type[Parser] | None" = None
+) -> Polynomial:
     if len(text) > LONGEST_TEXT:
         raise InputError(f"{name} may have at most {LONGEST_TEXT:,} characters")
-    parser = _Parser(text, algebra)
+    parser = (grammar or Parser)(text, algebra)
     try:
         return parser.whole()
     except InputError as error:
@@ -66,7 +68,7 @@ def parse(text: str, algebra: Algebra, name: str = "objective") -> Polynomial:
         raise InputError(f"{name}, at character {parser.at + 1} of {near}: {error}") from None
 
 
-class _Parser:
+class Parser:
     """`kind` and `word` are the next token. `at` is where a fault would be reported."""
 
     def __init__(self, text: str, algebra: Algebra) -> None:
@@ -108,19 +110,22 @@ class _Parser:
             yield self.product()
 
     def product(self) -> Polynomial:
-        value = self.signed()
+        value, divides = self.signed(), False
         while True:
             if self.kind in ("*", "/"):
                 divides = self.kind == "/"
                 self.take()
                 factor = self.algebra.power(self.signed(), MINUS_ONE) if divides else self.signed()
-            elif self.kind in ("name", "indexed", "quoted", "(", "{") and "\n" not in self.space:
+            elif self.has_implied_factor(follows_division=divides):
                 # People disagree on 6/2(3). With a variable after it, only one reading is valid.
                 if is_constant(factor := self.power()):
                     raise Fault("write * before this factor")
             else:
                 return value
             value = self.algebra.product(value, factor)
+
+    def has_implied_factor(self, follows_division: bool) -> bool:
+        return self.kind in ("name", "indexed", "quoted", "(", "{") and "\n" not in self.space
 
     def signed(self) -> Polynomial:
         is_negative = False
@@ -137,10 +142,13 @@ class _Parser:
         if self.kind == "raised":
             value = self.algebra.power(value, self.number(self.take().translate(_DIGITS)))
         elif self.kind == "^":
-            self.take()
-            value = self.algebra.power(value, self.signed())
+            value = self.algebra.power(value, self.exponent())
         self.depth -= 1
         return value
+
+    def exponent(self) -> Polynomial:
+        self.take()
+        return self.signed()
 
     def atom(self) -> Polynomial:
         if self.kind == "number":
@@ -158,7 +166,7 @@ class _Parser:
         return self.bracketed()
 
     def bracketed(self) -> Polynomial:
-        if not (closer := _CLOSERS.get(self.kind)):
+        if not (closer := CLOSERS.get(self.kind)):
             raise self.unexpected("a number, a variable or (")
         self.take()
         value = self.algebra.total(self.terms())

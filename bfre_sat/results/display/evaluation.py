@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from bfre_sat.model.labels import NUMBERED, constraints_text, counted, number_text
+from bfre_sat.model.labels import NUMBERED, constraints_text, counted
 from bfre_sat.results import Evaluation
 from bfre_sat.results.display.document import Paragraph, Table
 from bfre_sat.results.display.point_tables import missed_rows_table
-from bfre_sat.results.display.summary import Facts
+from bfre_sat.results.display.summary import Facts, objective_text
 
 MOST_VARIABLES_NAMED = 8
 
@@ -28,7 +28,7 @@ def evaluation_facts(found: Evaluation) -> Facts:
         "status": "feasible"
         if found.feasible
         else f"not feasible (the point {' and '.join(faults)})",
-        "objective": number_text(found.exact_objective),
+        "objective": objective_text(found.objective, found.exact_objective),
         "residual": f"{found.residual:.6g}" if found.residual else None,
     }
 

@@ -1,6 +1,7 @@
 """The line that opens every printed answer, so that a misread problem shows at once."""
 
 from bfre_sat.model.labels import counted
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.objective import Objective
 from bfre_sat.model.problem import Problem
 
@@ -16,6 +17,8 @@ def outline(problem: Problem) -> str:
 
 
 def _aim(objective: Objective) -> str:
+    if isinstance(objective, NonlinearObjective):
+        return f"nonlinear objective to {objective.sense}imise"
     form = objective.minimised
     if form.is_zero:
         return "no objective but a constant" if objective.constant else "no objective"

@@ -1,6 +1,7 @@
 """Answers for people."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 
 from bfre_sat.model.labels import number_text
 from bfre_sat.results import Answer, Result, Verdict
@@ -24,14 +25,20 @@ def answer_facts(answer: Answer) -> Facts:
     if isinstance(answer, Verdict):
         return {"status": VERDICTS[answer.consistent], "cause": answer.cause, "residual": residual}
     facts = {"status": HEADLINES[answer.status], "cause": answer.cause}
-    if answer.exact_objective is not None:
-        facts["objective"] = number_text(answer.exact_objective)
+    if answer.objective is not None:
+        facts["objective"] = objective_text(answer.objective, answer.exact_objective)
     facts |= {"bound": bound_text(answer), "residual": residual}
     nodes = f", {answer.statistics['nodes']:,} nodes" if answer.statistics["nodes"] else ""
     facts["method"] = f"{answer.method}{nodes}, {answer.seconds:.3f} s"
     if answer.status != "optimal" and answer.statistics.get("waited_for_compiler"):
         facts["note"] = "the search was still being compiled, so a later run will get further"
     return facts
+
+
+def objective_text(rounded: float | None, exact: Fraction | None) -> str:
+    if exact is not None:
+        return number_text(exact)
+    return "undefined at this point" if rounded is None else f"{rounded:.11g}"
 
 
 def bound_text(result: Result) -> str | None:

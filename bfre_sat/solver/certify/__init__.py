@@ -15,6 +15,7 @@ from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.methods.interface import Outcome
 from bfre_sat.methods.termwise_bound import ROUNDING_MARGIN, UNSEARCHED
 from bfre_sat.model.labels import constraints_text
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.objective import Quadratic
 from bfre_sat.model.problem import Problem
 from bfre_sat.model.side_constraints import missed_constraints
@@ -66,7 +67,7 @@ def result_without_point(
 ) -> Result:
     """`cause` is that of an inconsistency that the rows alone do not have."""
     bound = None
-    if consistent is None:
+    if consistent is None and not isinstance(problem.objective, NonlinearObjective):
         size = problem.objective.minimised.size(formula.upper.floats)
         bound = _outward(problem, -Fraction(size * (1 + ROUNDING_MARGIN)))
     return Result(

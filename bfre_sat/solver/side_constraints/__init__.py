@@ -7,24 +7,21 @@ objective, and nothing else. Branching closes the gap that multipliers leave.
 
 from __future__ import annotations
 
-import copy
 import math
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.deadline import Control
-from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.exact.simplex import rationals
 from bfre_sat.formula import Formula, build_formula, widened_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.methods import AUTOMATIC
 from bfre_sat.model.objective import Objective
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, with_objective
 from bfre_sat.presolve import Placement
 from bfre_sat.results.optimality import SMALLEST_GAP, promised_distance
 from bfre_sat.solver.certify import Findings, Solution
@@ -114,10 +111,7 @@ def solution_of(problem: Problem, control: Control) -> tuple[bool | None, Ratios
     consistent, witness = decide(formula, control)
     if witness is None or not problem.side_constraints:
         return consistent, None if witness is None else formula.points[witness]
-    n, plain = problem.n_variables, copy.copy(problem)
-    vars(plain)["objective"] = Objective.of(
-        Numbers(np.zeros(n)), Matrix.zeros(n, n), Fraction(0), "min"
-    )
+    plain = with_objective(problem, Objective.zero(problem.n_variables))
     consistent, findings = ConstrainedSolve(plain, Options(AUTOMATIC), control).run()
     return consistent, None if findings is None else findings.best.x
 

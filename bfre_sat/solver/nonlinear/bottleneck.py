@@ -1,0 +1,65 @@
+"""The largest of functions of one variable, by bisection on its value with PySAT.
+
+"It is at most z" rules out the choices that cost more, and only the choices' costs need be tried.
+The smallest of such functions is the cheapest choice that any solution makes.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from bfre_sat.formula.sat import Sat
+from bfre_sat.model.expressions.nodes import Node
+from bfre_sat.solver.nonlinear.choices import Choices
+from bfre_sat.solver.nonlinear.separable import has_known_costs
+from bfre_sat.solver.nonlinear.task import Task
+
+
+def minimise_largest(task: Task, functions: Mapping[int, Node]) -> bool:
+    choices = Choices(functions, task.formula, task.control, idle=-np.inf, only_largest=True)
+    if not has_known_costs(task, choices):
+        return False
+    clauses, cost = choices.clauses, np.where(choices.is_unknown, -np.inf, choices.low)
+    levels, rank = np.unique(cost, return_inverse=True)
+    # The optimum's rank is from `low` to `high`, and choices above `high` are ruled out for good.
+    low, high = int(np.minimum.reduceat(rank, clauses.first).max()), len(levels) - 1
+    cnf, best = clauses.order_encoding(), None
+    selector, trial = cnf.n_booleans, high
+
+    def ruling_out(above: int, up_to: int) -> list[list[int]]:
+        return choices.literals_against(np.flatnonzero((rank > above) & (rank <= up_to)))
+
+    try:
+        with Sat(cnf, task.control) as sat:
+            sat.prefer(cost[clauses.boolean_points] < cost[clauses.boolean_points - 1])
+            while best is None or low < high:
+                selector += 1
+                for clause in ruling_out(trial, high):
+                    sat.add([-selector, *clause])
+                task.standing.statistics["sat_calls"] += 1
+                if is_possible := sat.answer([selector]):
+                    best = clauses.decode(sat.model())
+                    high = int(rank[best].max())
+                    for clause in ruling_out(high, trial):
+                        sat.add(clause)
+                else:
+                    low = trial + 1
+                sat.add([selector if is_possible else -selector])
+                task.prove(levels[low])
+                trial = (low + high) // 2
+    finally:
+        if best is not None:
+            task.standing.offer(choices.point(best, matters_from=levels[high]))
+    return True
+
+
+def minimise_smallest(task: Task, functions: Mapping[int, Node]) -> bool:
+    choices = Choices(functions, task.formula, task.control)
+    if not has_known_costs(task, choices):
+        return False
+    known = np.flatnonzero(choices.is_costed & ~choices.is_unknown)
+    found = choices.first_possible(known[np.argsort(choices.low[known])], task.control)
+    assert found is not None
+    task.standing.offer(choices.point(found[1]))
+    task.prove(choices.low[found[0]])
+    return True

@@ -1,0 +1,202 @@
+"""Any tree, by SCIP on the paper's model of the box and the clauses.
+
+SCIP is asked only once a solution is known, so its "infeasible" is never relied on. Its binaries
+name a box of solutions, into which its point is put exactly. Its bound holds to its tolerances.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import math
+import queue
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from bfre_encoders.arrays import Floats
+from bfre_encoders.models import Model, ThresholdQp, paper_model
+from bfre_encoders.program import Triplets
+from bfre_sat.base.child_process import DEATHS, Child
+from bfre_sat.base.deadline import POLL_SECONDS, Control, in_thread
+from bfre_sat.base.exact.numbers import Numbers
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.base.exact.simplex import rationals
+from bfre_sat.base.optional_imports import require
+from bfre_sat.formula import Formula, widened_formula
+from bfre_sat.model.expressions.nodes import Node
+from bfre_sat.model.expressions.values import value_at
+from bfre_sat.model.objective import Objective
+from bfre_sat.model.side_constraints import missed_constraints, side_rows
+from bfre_sat.solver.nonlinear import scip_model
+from bfre_sat.solver.nonlinear.domain import Domain
+from bfre_sat.solver.nonlinear.enclosures import Forest
+from bfre_sat.solver.nonlinear.scip_model import News, Request
+from bfre_sat.solver.nonlinear.separable import exponential
+from bfre_sat.solver.nonlinear.standing import Standing, terms_of
+from bfre_sat.solver.nonlinear.structure import Core, factors_of
+from bfre_sat.solver.nonlinear.task import Task
+from bfre_sat.solver.side_constraints import LEEWAYS
+from bfre_sat.solver.side_constraints.polytope import Polytope, solves
+
+logger = logging.getLogger("bfre_sat")
+
+# SCIP's tolerances are absolute, so it gets an objective whose terms add up to about this.
+SCALED_SIZE = 1e2
+# SCIP's bound is lowered by these shares of itself and of that sum, and it may stop within them.
+OF_THE_VALUE, OF_THE_SCALE = 2e-7, 1e-8
+# What is put down to those tolerances near a value of 0: a share of the sum, up to a limit.
+FLOOR_SHARE, LARGEST_FLOOR = 1e-7, 1e-4
+# Near a value of 0, the scale follows the terms down only to this share.
+LEAST_SCALE = 1e-2
+MOST_PASSES = 3
+# SCIP's point is tried as it is, and with each value moved this far to a simpler one.
+SNAPS, SHORT_DENOMINATOR = (1e-3, 1e-7), 200
+GRACE_SECONDS = 0.2
+
+
+def minimise_with_scip(task: Task, core: Core, domain: Domain) -> None:
+    require("pyscipopt", "an objective of this form")
+    standing = task.standing
+    standing.note("scip")
+    standing.is_finished, standing.floor = False, 0.0
+    if logarithm := _logarithm(core, task.formula):
+        tree, sign = logarithm
+        # A distance between logarithms is a relative one already.
+        gap = max(math.log1p(min(task.gap, 1)) / 4, OF_THE_VALUE)
+        inner = task.within(exponential(sign))
+        standing.is_finished = _Pass(inner, domain, 1, 0, OF_THE_VALUE).run(tree, 0, gap)
+        return
+    whole = replace(task, lift=lambda bound: bound)
+    scale = _terms_at_best(standing) or float(standing.size) or 1.0
+    if standing.may_vanish:
+        scale = max(scale, LEAST_SCALE * min(float(standing.size), 1))
+    least = LEAST_SCALE * min(scale, 1) * standing.may_vanish
+    for _ in range(MOST_PASSES):
+        one = _Pass(whole, domain, scale, OF_THE_VALUE, OF_THE_SCALE)
+        gap = max(min(task.gap, 1) / 4, OF_THE_VALUE)
+        standing.is_finished = one.run(standing.tree, gap, OF_THE_SCALE)
+        if not standing.is_finished or standing.is_closed:
+            return
+        if (smaller := max(_terms_at_best(standing), least)) > scale / 2 or not smaller:
+            smaller = max(float(abs(standing.value.middle)), LEAST_SCALE * scale, least)
+            if smaller > scale / 2 or abs(standing.value.middle) < FLOOR_SHARE * scale:
+                break
+        scale = smaller
+    standing.floor = min(FLOOR_SHARE * scale, LARGEST_FLOOR)
+
+
+def _terms_at_best(standing: Standing) -> float:
+    x = standing.x.fractions()
+    return float(sum(abs(value_at(term, x).middle) for term in terms_of(standing.tree)))
+
+
+def _logarithm(core: Core, formula: Formula) -> tuple[Node, int] | None:
+    """A product's values may span more digits than SCIP's tolerances leave."""
+    if (product := factors_of(core, formula)) is None or len(product[1]) < 2:
+        return None
+    sign, factors = product[0], list(product[1].values())
+    ranges = Forest(factors).over_box(formula.lower.floats, formula.upper.floats)
+    if ranges.low.min() < OF_THE_VALUE or not np.isfinite(ranges.high).all():
+        return None
+    logarithms = [Node.of("log", [factor]) for factor in factors]
+    return Node.of("sum", logarithms, [Fraction(sign)] * len(factors)), sign
+
+
+class _Pass:
+    """One run of SCIP, in a process of its own that tells each point and bound as it comes."""
+
+    def __init__(
+        self, task: Task, domain: Domain, scale: float, of_value: float, of_scale: float
+    ) -> None:
+        self._task, self._domain, self._scale = task, domain, scale
+        self._of_value, self._of_scale = of_value, of_scale
+        problem, self._formula = task.problem, task.formula
+        for leeway in LEEWAYS if problem.side_constraints and problem.system.computed else ():
+            if not solves(self._formula, task.standing.x):
+                self._formula = widened_formula(problem.system, leeway)
+        self._model = _model_of(self._formula, task)
+
+    def run(self, tree: Node, relative_gap: float, gap_of_scale: float) -> bool:
+        """Whether SCIP finished with a bound that may be believed."""
+        task, standing, factor = self._task, self._task.standing, SCALED_SIZE / self._scale
+        limits = {node: (sign, float(a)) for node, (sign, a) in self._domain.limits.items()}
+        gaps = relative_gap, gap_of_scale * SCALED_SIZE
+        request = Request(self._model.program, tree, factor, limits, *gaps)
+        last, bound = News(), None
+        standing.news = lambda: (None, bound, last.nodes)
+        for last in _news(request, task.control):
+            for x in () if last.values is None else self._solutions(last.values):
+                standing.offer(x)
+            if math.isfinite(claim := last.bound / factor) and not self._domain.is_near_pole:
+                allowance = self._of_value * abs(claim) + self._of_scale * self._scale
+                bound = task.lift(Fraction(claim - allowance))
+        standing.news = None
+        standing.statistics["nodes"] += last.nodes
+        if bound is None or bound > standing.value.high:
+            return False
+        standing.prove(bound)
+        return last.is_finished
+
+    def _solutions(self, values: Floats) -> Iterator[Ratios]:
+        """The simplest first, since a tie keeps the earlier one."""
+        problem, formula = self._task.problem, self._formula
+        lower, upper = (formula.points[end] for end in self._model.columns.box(values))
+        floats = values[: problem.n_variables].clip(0, 1)
+        plain = Numbers(floats.round(15)).ratios()
+        short = Ratios.of(
+            [Fraction(v).limit_denominator(SHORT_DENOMINATOR) for v in floats.tolist()]
+        )
+        for reach in (*SNAPS, -1):
+            x = plain
+            for simpler in (short, lower, upper):
+                x = simpler.where(np.abs(simpler.floats - floats) <= reach, x)
+            x = x.maximum(lower).minimum(upper).reduced()
+            if missed_constraints(problem.side_constraints, x):
+                x = self._moved(x, lower, upper) or x
+            if solves(formula, x) and not missed_constraints(problem.side_constraints, x):
+                yield x
+
+    def _moved(self, x: Ratios, lower: Ratios, upper: Ratios) -> Ratios | None:
+        """Within the box, so that it meets the side constraints exactly."""
+        problem, control = self._task.problem, self._task.control
+        polytope = Polytope(problem.side_constraints, Objective.zero(len(x)).minimised)
+        grace = Control.starting_now(max(control.remaining, GRACE_SECONDS))
+        with contextlib.suppress(TimeoutError):
+            return polytope.point_in((rationals(lower), rationals(upper)), rationals(x), grace)
+        return None
+
+
+def _model_of(formula: Formula, task: Task) -> Model:
+    constraints, nowhere = task.problem.side_constraints, np.zeros(0, dtype=np.int64)
+    c, q = np.zeros(task.problem.n_variables), Triplets(nowhere, nowhere, np.zeros(0))
+    side = side_rows(constraints, is_scaled=True) if constraints else None
+    return paper_model(ThresholdQp(formula.clauses, formula.points.floats, c, q, side=side))
+
+
+def _news(request: Request, control: Control) -> Iterator[News]:
+    """Until SCIP or the time ends. Of points that have piled up, only the last is told."""
+    inbox: queue.SimpleQueue[News] = queue.SimpleQueue()
+    with contextlib.closing(Child(f"from {scip_model.__name__} import serve; serve()")) as child:
+
+        def listen() -> None:
+            with contextlib.suppress(*DEATHS, ValueError):
+                inbox.put(news := child.ask(request))
+                while not news.is_last:
+                    inbox.put(news := child.receive())
+
+        _, done = in_thread(listen)
+        while not control.expired:
+            has_ended, pile = done.wait(POLL_SECONDS / 5), []
+            while not inbox.empty():
+                pile.append(inbox.get())
+            if pile:
+                points = [news.values for news in pile if news.values is not None]
+                yield pile[-1]._replace(values=points[-1] if points else None)
+                if pile[-1].is_last:
+                    return
+            if has_ended:
+                logger.warning("SCIP gave up: %s", child.cause_of_death())
+                return

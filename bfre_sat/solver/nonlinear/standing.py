@@ -1,0 +1,97 @@
+"""The best point and the bound of one tree's minimisation, and what they prove."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from bfre_sat.base.errors import CertificationError
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.formula import Formula
+from bfre_sat.model.expressions.nodes import Node
+from bfre_sat.model.expressions.values import Undefined, Value, value_at
+from bfre_sat.results.optimality import SMALLEST_RELATIVE_GAP
+from bfre_sat.solver.nonlinear.enclosures import Forest
+
+# Turns a bound on what a route minimises into one on the tree, if it gives one. It never falls.
+Lift = Callable[[Fraction], Fraction | None]
+
+
+class UndefinedAt(Exception):
+    """A solution at which the tree has no value."""
+
+    def __init__(self, x: Ratios) -> None:
+        self.x = x
+
+
+def terms_of(tree: Node) -> Sequence[Node]:
+    if tree.op != "sum":
+        return [tree]
+    if len(tree.args) == 1:
+        return [term.times(tree.weights[0]) for term in terms_of(tree.args[0])]
+    return list(map(Node.times, tree.args, tree.weights))
+
+
+class Standing:
+    x: Ratios
+    value: Value
+
+    def __init__(self, tree: Node, formula: Formula, start: Ratios, gap: float) -> None:
+        self.tree, self.gap = tree, min(gap, 1e100)
+        self.x, self.value = start, self._value_at(start)
+        self.methods: list[str] = []
+        self.statistics = Counter(nodes=0)
+        # Whether a route ran to its end, and the distance that it cannot close near a value of 0.
+        self.is_finished, self.floor = False, 0.0
+        # A running search's best value, bound and nodes, for a reader in another thread.
+        self.news: Callable[[], tuple[Fraction | None, Fraction | None, int]] | None = None
+
+        terms = Forest([tree, *terms_of(tree)] if tree.op == "sum" else [tree])
+        found = terms.over_box(formula.lower.floats, formula.upper.floats)
+        self.bound = Fraction(found.low[0]) if found.low[0] > -1e300 else None
+        self.may_vanish = bool(found.low[0] <= 0 <= found.high[0])
+        reach = np.maximum(-found.low, found.high)[tree.op == "sum" :]
+        self._size = Fraction(reach[reach < 1e290].sum())
+
+    def _value_at(self, x: Ratios) -> Value:
+        try:
+            return value_at(self.tree, x.fractions())
+        except Undefined:
+            raise UndefinedAt(x) from None
+
+    def offer(self, x: Ratios) -> bool:
+        """A solution. Says whether it is better."""
+        value = self._value_at(x)
+        if is_better := value.high < self.value.low:
+            self.x, self.value = x, value
+        return is_better
+
+    def prove(self, bound: Fraction | None) -> None:
+        if bound is not None and bound > self.value.high:
+            raise CertificationError("a bound is above a solution's value")
+        if bound is not None and (self.bound is None or bound > self.bound):
+            self.bound = bound
+
+    def note(self, method: str) -> None:
+        if method not in self.methods:
+            self.methods.append(method)
+
+    @property
+    def size(self) -> Fraction:
+        """The sum of the terms' largest magnitudes over the box, of those that intervals bound."""
+        return max(self._size, abs(self.value.middle))
+
+    @property
+    def distance(self) -> Fraction | float:
+        return math.inf if self.bound is None else max(self.value.high - self.bound, Fraction(0))
+
+    @property
+    def is_closed(self) -> bool:
+        distance, gap = self.distance, Fraction(self.gap)
+        if distance <= max(gap, Fraction(SMALLEST_RELATIVE_GAP)) * abs(self.value.middle):
+            return self.is_finished or distance <= gap * self.size
+        return self.may_vanish and distance <= self.floor
