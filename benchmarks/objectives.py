@@ -65,7 +65,9 @@ def terms(_: Data, rng: np.random.Generator, n: int) -> str:
         "{a}*sin(3*{b}*x{j})/3",
         "{a}*abs({b}*x{j} - 0.8)",
     )
-    picks = zip(rng.integers(0, 4, n), rng.integers(-25, 51, n), rng.integers(14, 20, n), strict=True)
+    picks = zip(
+        rng.integers(0, 4, n), rng.integers(-25, 51, n), rng.integers(14, 20, n), strict=True
+    )
     return " + ".join(forms[k].format(a=a, b=b / 10, j=j) for j, (k, a, b) in enumerate(picks, 1))
 
 
@@ -112,8 +114,17 @@ def row(name: str, seeds: range, time_limit: float) -> list[str]:
                     raise SystemExit(f"{name}, seed {seed}: a bound is above the other's value")
     ratios = [a / b for a, b in zip(ours, yardsticks, strict=True)]
     medians = (f"{statistics.median(times):.2g}" for times in (yardsticks, ours))
-    proved = f"{len(theirs)} of {len(seeds)}" + (f", {statistics.median(theirs):.2g}" if theirs else "")
-    return [name, f"{n:,}", *medians, f"{sum(ours) / sum(yardsticks):.1f}", f"{max(ratios):.1f}", proved]
+    proved = f"{len(theirs)} of {len(seeds)}" + (
+        f", {statistics.median(theirs):.2g}" if theirs else ""
+    )
+    return [
+        name,
+        f"{n:,}",
+        *medians,
+        f"{sum(ours) / sum(yardsticks):.1f}",
+        f"{max(ratios):.1f}",
+        proved,
+    ]
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 
+from bfre_sat.solver.nonlinear import scip_model
 from tests.support.definition import Definition, random_data
 
 FUNCTIONS = {name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "abs", "pi")}
@@ -31,7 +32,9 @@ def random_text(rng, kind, n):
 
     def filled(forms, x=None):
         a, b = rng.choice([-7, -3, -1, 2, 5]), rng.choice([-3, -1, 1, 2])
-        return rng.choice(forms).format(a=f"({a})", b=f"({b})", p=rng.randint(1, 9), x=x or rng.choice(names))
+        return rng.choice(forms).format(
+            a=f"({a})", b=f"({b})", p=rng.randint(1, 9), x=x or rng.choice(names)
+        )
 
     def quadratic(degree=2):
         products = ("*".join(rng.choices(names, k=rng.randint(1, degree))) for _ in range(3))
@@ -48,7 +51,9 @@ def random_text(rng, kind, n):
         degree = rng.randint(1, 2)
         return f"({quadratic(degree)} + 1)/({rng.choice([11, -11])} + x1/2 + {quadratic(degree)})"
     if kind == "shell":
-        shell = rng.choice(["exp({})", "1 - log({})", "pi*sqrt({})", "1/({})", "({})**3", "0.5**({})"])
+        shell = rng.choice(
+            ["exp({})", "1 - log({})", "pi*sqrt({})", "1/({})", "({})**3", "0.5**({})"]
+        )
         return shell.format(f"10 + x1/2 + {quadratic()}")
     inner = f"(x1*{names[-1]}/2 + {rng.choice(names)}/3)"
     return f"{filled(TERMS, inner)} + ({filled(TERMS)})*({filled(TERMS)}) + exp(x1*{names[-1]})"
@@ -75,7 +80,10 @@ def best_on_grid(data, text, steps=13):
             x = np.array(np.meshgrid(*axes)).reshape(reference.n, -1)
             for row, low, high in reference.constraints:
                 level = np.array(row, dtype=float) @ x
-                low, high = -np.inf if low is None else float(low), np.inf if high is None else float(high)
+                low, high = (
+                    -np.inf if low is None else float(low),
+                    np.inf if high is None else float(high),
+                )
                 x = x[:, (level >= low) & (level <= high)]
             if not x.size:
                 break
@@ -83,3 +91,10 @@ def best_on_grid(data, text, steps=13):
             reach = (upper - lower) / (steps - 1)
             lower, upper = (np.clip(x[:, z.argmin()] + step, *limits) for step in (-reach, reach))
     return sign * min(found) if found else None
+
+
+def news_from_this_process(request, _control):
+    """Spares each of many small runs the start of a process."""
+    told = []
+    scip_model.run(request, told.append)
+    return iter(told[-1:])

@@ -26,13 +26,19 @@ LARGEST_EXPONENT = 10_000
 TEXT_DEPTH = 4
 # Copying this many factors is about the work of one term.
 FACTORS_PER_TERM = 1000
+SURELY_WITHIN_LIMITS = 10**99
 ONE = Fraction(1)
 
 
 def as_node(value: Polynomial | Node) -> Node:
     if isinstance(value, Node):
         return value
-    return Node.leaf({key: fraction(a, "a coefficient") for key, a in value.items()})
+    return Node.leaf({key: _checked(a) for key, a in value.items()})
+
+
+def _checked(value: Fraction) -> Fraction:
+    is_short = max(abs(value.numerator), value.denominator) < SURELY_WITHIN_LIMITS
+    return value if is_short else fraction(value, "a coefficient")
 
 
 def _plain(node: Node) -> Polynomial | Node:
@@ -104,7 +110,7 @@ class TreeAlgebra(Algebra):
     def _scaled(self, value: Node, factor: Fraction) -> Any:
         pairs = self._weighted(value)
         polynomial = {} if isinstance(pairs[0][1], Node) else pairs.pop(0)[1]
-        pairs = [(fraction(factor * weight, "a coefficient"), part) for weight, part in pairs]
+        pairs = [(_checked(factor * weight), part) for weight, part in pairs]
         return self._sum(super().product(polynomial, constant(factor)), pairs)
 
     def _sum(self, polynomial: Polynomial, pairs: list[tuple[Fraction, Node]]) -> Any:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import reduce
+from operator import add, mul
 from typing import Any, NamedTuple
 
 from bfre_sat.base.errors import InputError
@@ -60,7 +62,7 @@ def value_at(node: Node, x: Point, seeks_identities: bool = False) -> Value:
 
 
 def _ends(value: Any) -> Value:
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         return Value(value, value)
     if not abs(value) < 1 << LARGEST_BITS:
         raise Undefined("is beyond 1e300")
@@ -93,10 +95,10 @@ class _Evaluator:
             return self._flint.arb.pi()
         args = list(map(self.value, node.args))
         if op == "sum":
-            pairs = [(w, arg) for w, arg in zip(node.weights, args, strict=True) if w]
-            return self._joined(sum, [self._joined(math.prod, pair) for pair in pairs])
+            pairs = zip(node.weights, args, strict=True)
+            return self._joined(add, [self._times(weight, arg) for weight, arg in pairs])
         if op == "product":
-            return self._joined(math.prod, args)
+            return self._joined(mul, args)
         if op in ("max", "min"):
             return self._extreme(op, args)
         if op == "abs":
@@ -112,7 +114,7 @@ class _Evaluator:
 
     def settled(self, node: Node, value: Any) -> Any:
         """The Fraction that a ball can be proved to be, or else the ball."""
-        if isinstance(value, Fraction):
+        if type(value) is Fraction:
             return value
         ends = _ends(value)
         guess = ends.middle.limit_denominator(LONGEST_GUESS)
@@ -126,21 +128,29 @@ class _Evaluator:
         return value
 
     def _ball(self, value: Any) -> Any:
-        if isinstance(value, Fraction):
+        if type(value) is Fraction:
             return self._flint.arb(value.numerator) / value.denominator
         return value
 
-    def _joined(self, join: Any, values: Sequence[Any]) -> Any:
-        balls = [value for value in values if not isinstance(value, Fraction)]
-        exact = Fraction(join(value for value in values if isinstance(value, Fraction)))
-        if not balls or (join is math.prod and not exact):
-            return exact
-        return join([self._ball(exact), *balls])
+    def _times(self, weight: Fraction, value: Any) -> Any:
+        if type(value) is Fraction:
+            return weight * value
+        return value * weight.numerator / weight.denominator if weight else weight
+
+    def _joined(self, join: Callable[[Any, Any], Any], values: Sequence[Any]) -> Any:
+        exact = [value for value in values if type(value) is Fraction]
+        balls = [value for value in values if type(value) is not Fraction]
+        if exact:
+            whole = reduce(join, exact)
+            if not balls or (join is mul and not whole):
+                return whole
+            balls.append(self._ball(whole))
+        return reduce(join, balls)
 
     def _extreme(self, op: str, values: Sequence[Any]) -> Any:
-        exact, ball = [value for value in values if isinstance(value, Fraction)], None
+        exact, ball = [value for value in values if type(value) is Fraction], None
         for value in values:
-            if not isinstance(value, Fraction):
+            if type(value) is not Fraction:
                 ball = value if ball is None else getattr(ball, op)(value)
         if not exact:
             return ball

@@ -17,7 +17,7 @@ from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.printing import text_of
 from bfre_sat.model.expressions.values import Undefined, value_at
 from bfre_sat.model.labels import exact_text
-from bfre_sat.model.nonlinear_objective import NonlinearObjective
+from bfre_sat.model.nonlinear_objective import NonlinearObjective, objective_at
 from bfre_sat.results import Progress, Result
 from bfre_sat.solver.certify import result_without_point
 from bfre_sat.solver.certify.nonlinear import Claim, certified_nonlinear, progress_of
@@ -80,6 +80,9 @@ class NonlinearPipeline(Pipeline):
             )
             standing.prove(bound)
             router.minimise(standing, by_scip=options.method == "miqp")
+            return standing
+        if objective_at(problem.objective, standing.x) is None:
+            raise UndefinedAt(standing.x)
         return standing
 
     def _progress(self, seconds: float) -> Progress:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from bfre_sat.formula.sat import Sat
+from bfre_sat.formula.sat import Sat, decide
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.solver.nonlinear.choices import Choices
 from bfre_sat.solver.nonlinear.separable import has_known_costs
@@ -16,23 +16,29 @@ from bfre_sat.solver.nonlinear.task import Task
 
 
 def minimise_largest(task: Task, functions: Mapping[int, Node]) -> bool:
-    choices = Choices(functions, task.formula, task.control, idle=-np.inf, only_largest=True)
+    choices = Choices(functions, task, idle=-np.inf, only_largest=True)
     if not has_known_costs(task, choices):
         return False
     clauses, cost = choices.clauses, np.where(choices.is_unknown, -np.inf, choices.low)
     levels, rank = np.unique(cost, return_inverse=True)
     # The optimum's rank is from `low` to `high`, and choices above `high` are ruled out for good.
-    low, high = int(np.minimum.reduceat(rank, clauses.first).max()), len(levels) - 1
-    cnf, best = clauses.order_encoding(), None
-    selector, trial = cnf.n_booleans, high
+    _, witness = decide(task.formula, task.control)
+    assert witness is not None
+    best, cnf = choices.on_breakpoints(witness), clauses.order_encoding()
+    low, high = int(np.minimum.reduceat(rank, clauses.first).max()), int(rank[best].max())
+    selector = cnf.n_booleans
 
     def ruling_out(above: int, up_to: int) -> list[list[int]]:
         return choices.literals_against(np.flatnonzero((rank > above) & (rank <= up_to)))
 
     try:
         with Sat(cnf, task.control) as sat:
-            sat.prefer(cost[clauses.boolean_points] < cost[clauses.boolean_points - 1])
-            while best is None or low < high:
+            sat.prefer(clauses.encode(best))
+            for clause in ruling_out(high, len(levels)):
+                sat.add(clause)
+            task.prove(levels[low])
+            while low < high:
+                trial = (low + high) // 2
                 selector += 1
                 for clause in ruling_out(trial, high):
                     sat.add([-selector, *clause])
@@ -46,15 +52,13 @@ def minimise_largest(task: Task, functions: Mapping[int, Node]) -> bool:
                     low = trial + 1
                 sat.add([selector if is_possible else -selector])
                 task.prove(levels[low])
-                trial = (low + high) // 2
     finally:
-        if best is not None:
-            task.standing.offer(choices.point(best, matters_from=levels[high]))
+        task.standing.offer(choices.point(best, matters_from=levels[high]))
     return True
 
 
 def minimise_smallest(task: Task, functions: Mapping[int, Node]) -> bool:
-    choices = Choices(functions, task.formula, task.control)
+    choices = Choices(functions, task)
     if not has_known_costs(task, choices):
         return False
     known = np.flatnonzero(choices.is_costed & ~choices.is_unknown)

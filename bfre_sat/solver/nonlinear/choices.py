@@ -18,13 +18,15 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.intervals import Intervals
 from bfre_sat.base.exact.numbers import Numbers
 from bfre_sat.base.exact.ratios import Ratios
-from bfre_sat.formula import Formula
 from bfre_sat.formula.sat import Sat
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.values import Undefined, value_at
 from bfre_sat.solver.nonlinear.enclosures import Forest
+from bfre_sat.solver.nonlinear.task import Task
 
-PRECISION, NARROWEST = 1e-13, 1e-16
+# A minimum is found to this share of the gap, and to at least this share of itself.
+GAP_SHARE, LEAST_PRECISION = 1e-2, 1e-11
+NARROWEST = 1e-16
 # A breakpoint's cost is worked out again in balls if floats leave this share of it in doubt.
 DOUBTFUL = 1e-11
 # A round costs much the same for any number of pieces up to this.
@@ -45,12 +47,13 @@ class Choices:
     def __init__(
         self,
         functions: Mapping[int, Node],
-        formula: Formula,
-        control: Control,
+        task: Task,
         idle: float = 0.0,
         only_largest: bool = False,
     ) -> None:
         """`only_largest` leaves a cost rough if another variable's is sure to be larger."""
+        formula, control = task.formula, task.control
+        self._precision = min(GAP_SHARE * task.gap, LEAST_PRECISION)
         self._formula, self._forest = formula, Forest(list(functions.values()))
         clauses, points = formula.clauses, formula.points.floats
         tree = np.full(clauses.n_variables, -1)
@@ -60,6 +63,9 @@ class Choices:
         costed = np.flatnonzero(tree >= 0)
         found = self._forest.over(tree[costed], Intervals.around(points[costed])).value
         low[costed], high[costed] = found.low, found.high
+        if only_largest:
+            floor = self._forest.over_box(formula.lower.floats, formula.upper.floats).low.max()
+            costed = costed[(high[costed] >= floor) | (low[costed] < -LARGEST_COST)]
         self._sharpen(functions, costed, low, high, control)
 
         opens = tree >= 0
@@ -113,12 +119,16 @@ class Choices:
         while len(segment):
             if control.expired:
                 raise TimeoutError
-            value, slope = self._forest.over(self._tree[segment], Intervals(a, b))
-            may_turn = (slope.low <= 0) & (slope.high >= 0)
-            segment, a, b = segment[may_turn], a[may_turn], b[may_turn]
-            slope, middle = Intervals(slope.low[may_turn], slope.high[may_turn]), (a + b) / 2
-            centre = Intervals(middle, middle)
-            sample = self._forest.over(self._tree[segment], centre).value
+            middle, count = (a + b) / 2, len(a)
+            both = Intervals(np.append(a, middle), np.append(b, middle))
+            value, slope = self._forest.over(np.tile(self._tree[segment], 2), both)
+            may_turn = np.flatnonzero((slope.low[:count] <= 0) & (slope.high[:count] >= 0))
+            segment, a, b, middle = (array[may_turn] for array in (segment, a, b, middle))
+            slope, centre = (
+                Intervals(slope.low[may_turn], slope.high[may_turn]),
+                Intervals(middle, middle),
+            )
+            sample = Intervals(value.low[count + may_turn], value.high[count + may_turn])
             with np.errstate(all="ignore"):
                 mean_value_form = sample + slope * (Intervals(a, b) - centre)
                 low = np.fmax(value.low[may_turn], mean_value_form.low)
@@ -127,7 +137,7 @@ class Choices:
                 np.minimum.at(best, segment[is_better], sample.high[is_better])
                 leads = is_better & (sample.high == best[segment])
                 place[segment[leads]] = middle[leads]
-                enough = best[segment] - PRECISION * np.abs(best[segment]) - 4 * noise
+                enough = best[segment] - self._precision * np.abs(best[segment]) - 4 * noise
             is_done = (low >= enough) | ~np.isfinite(noise) | (b - a <= NARROWEST + 4e-16 * b)
             is_done |= np.bincount(segment)[segment] > MOST_PIECES
             if only_largest:
@@ -137,6 +147,9 @@ class Choices:
             np.minimum.at(least, segment[is_done], low[is_done])
             segment, a, b = _split(segment[~is_done], a[~is_done], b[~is_done])
         return least, best, place
+
+    def on_breakpoints(self, points: Ints) -> Ints:
+        return np.searchsorted(self._state, 2 * points)
 
     def literals_against(self, chosen: Ints) -> list[list[int]]:
         """For each choice, the clause of the order encoding that rules it out."""

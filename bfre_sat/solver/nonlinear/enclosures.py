@@ -33,11 +33,12 @@ class Forest:
         waiting, weights = list(trees), [1.0] * len(trees)
         ops, counts, numbers, variables = [], [], [], []
         for node in waiting:
-            node = _simple(node)
+            if node.variable == SEVERAL or node.op == "product":
+                node = _simple(node)
             op, args, abc = node.op, node.args, [0.0, 0.0, 0.0]
             if op == "leaf":
                 for key, weight in zip(node.monomials, node.weights, strict=True):
-                    abc[len(key)] = float(weight)
+                    abc[len(key)] = weight.numerator / weight.denominator
             elif op == "pi":
                 op, abc[0] = "leaf", math.pi
             elif op == "power" and (k := args[1].rational) is not None and k.denominator == 1:
@@ -48,18 +49,23 @@ class Forest:
             weights += map(float, node.weights) if op == "sum" else [1.0] * len(args)
             ops.append(_CODES[op])
             counts.append(len(args))
-            numbers.append(abc)
+            numbers += abc
             variables.append(max(node.variable, 0))
         self._op, self._weight = np.array(ops, dtype=np.int64), np.array(weights)
         self._start = len(trees) + starts_from_lengths(np.array(counts, dtype=np.int64))
         self._numbers, self._variable = np.reshape(numbers, (-1, 3)), np.array(variables, np.int64)
         self._n_trees = len(trees)
 
-    def over_box(self, lower: Floats, upper: Floats) -> Intervals:
-        """Each tree's values. The box is that of the numbers that round to these floats."""
+    def arguments(self, node: int) -> Ints:
+        return np.arange(self._start[node], self._start[node + 1])
+
+    def over_box(self, lower: Floats, upper: Floats, nodes: Ints | None = None) -> Intervals:
+        """Each tree's values, or each node's. The ends of the box may have been rounded."""
         box = Intervals(Intervals.around(lower).low, Intervals.around(upper).high)
         with np.errstate(all="ignore"):
-            return self._jets(np.arange(self._n_trees), box, is_box=True).value
+            return self._jets(
+                np.arange(self._n_trees) if nodes is None else nodes, box, is_box=True
+            ).value
 
     def over(self, trees: Ints, x: Intervals) -> Jet:
         """For trees of one variable, each over an interval of its own."""

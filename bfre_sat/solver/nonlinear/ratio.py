@@ -49,16 +49,16 @@ def minimise_ratio(task: Task, top: Polynomial, bottom: Polynomial, least: Fract
         objective = objective_of({key: a for key, a in terms.items() if a}, n)
         # The minimum tends to 0, and its digits would cost passes that only the last round needs.
         size = Fraction(objective.minimised.size(task.formula.upper.floats))
-        padding = 0 if is_last else 2 * size + abs(objective.constant)
+        padding = Fraction(0) if is_last else 2 * size + abs(objective.constant)
         padded = replace(objective, constant=objective.constant + padding)
-        gap = task.gap * float(min(abs(level) * least / (size or 1), 1)) / 4
+        gap = task.gap * float(min(abs(level) * least, size) / (size or 1)) / 4
         turn = replace(task, control=control.within(share * control.remaining))
         result = turn.solve(with_objective(task.problem, padded), gap, shows_values=False)
         found = best if result.exact_x is None else ratio_at(result.exact_x)
         if result.exact_x is not None:
             standing.offer(Ratios.of(result.exact_x))
         if (bound := bound_of(result)) is not None:
-            task.prove(level + min(bound - padding, 0) / least)
+            task.prove(level + min(bound - padding, Fraction(0)) / least)
         has_gained, best = best - found > LEAST_GAIN * abs(best), min(best, found)
         if has_gained:
             continue

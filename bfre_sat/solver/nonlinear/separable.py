@@ -39,14 +39,14 @@ def has_known_costs(task: Task, choices: Choices) -> bool:
 
 
 def minimise_sum(task: Task, functions: Mapping[int, Node]) -> bool:
-    choices = Choices(functions, task.formula, task.control)
+    choices = Choices(functions, task)
     return has_known_costs(task, choices) and _cheapest(task, choices, choices.low, task.gap)
 
 
 def minimise_product(task: Task, sign: int, factors: Mapping[int, Node]) -> bool:
     """Of sign times the product, by the sum of the logarithms. No factor is ever negative."""
     functions = {j: signed(factor, sign) for j, factor in factors.items()}
-    choices = Choices(functions, task.formula, task.control, idle=sign)
+    choices = Choices(functions, task, idle=sign)
     if not has_known_costs(task, choices):
         return False
     vanishing = np.flatnonzero(~choices.is_unknown & (choices.low <= TINY) & (sign > 0))

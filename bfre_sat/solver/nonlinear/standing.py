@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from bfre_sat.base.errors import CertificationError
+from bfre_sat.base.exact.intervals import Intervals
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.model.expressions.nodes import Node
@@ -19,6 +20,7 @@ from bfre_sat.solver.nonlinear.enclosures import Forest
 
 # Turns a bound on what a route minimises into one on the tree, if it gives one. It never falls.
 Lift = Callable[[Fraction], Fraction | None]
+MANY_ARGUMENTS = 100
 
 
 class UndefinedAt(Exception):
@@ -42,6 +44,7 @@ class Standing:
 
     def __init__(self, tree: Node, formula: Formula, start: Ratios, gap: float) -> None:
         self.tree, self.gap = tree, min(gap, 1e100)
+        self._forest = forest = Forest([tree])
         self.x, self.value = start, self._value_at(start)
         self.methods: list[str] = []
         self.statistics = Counter(nodes=0)
@@ -50,16 +53,37 @@ class Standing:
         # A running search's best value, bound and nodes, for a reader in another thread.
         self.news: Callable[[], tuple[Fraction | None, Fraction | None, int]] | None = None
 
-        terms = Forest([tree, *terms_of(tree)] if tree.op == "sum" else [tree])
-        found = terms.over_box(formula.lower.floats, formula.upper.floats)
+        box = formula.lower.floats, formula.upper.floats
+        found = forest.over_box(*box)
         self.bound = Fraction(found.low[0]) if found.low[0] > -1e300 else None
         self.may_vanish = bool(found.low[0] <= 0 <= found.high[0])
-        reach = np.maximum(-found.low, found.high)[tree.op == "sum" :]
+        node, place, factor = self._beneath_factors()
+        if node.op == "sum":
+            found = forest.over_box(*box, forest.arguments(place))
+            with np.errstate(all="ignore"):
+                scale = np.abs(np.array(node.weights, dtype=np.float64) * float(factor))
+                found = Intervals(found.low * scale, found.high * scale)
+        reach = np.maximum(-found.low, found.high)
         self._size = Fraction(reach[reach < 1e290].sum())
 
+    def _beneath_factors(self) -> tuple[Node, int, Fraction]:
+        """The tree as a multiple of a node: that node, its place in the forest, and the factor."""
+        node, place, factor = self.tree, 0, Fraction(1)
+        while node.op == "sum" and len(node.args) == 1:
+            place, factor = int(self._forest.arguments(place)[0]), factor * node.weights[0]
+            node = node.args[0]
+        return node, place, factor
+
     def _value_at(self, x: Ratios) -> Value:
+        tree, (node, place, factor) = self.tree, self._beneath_factors()
+        if node.op in ("max", "min") and len(node.args) > MANY_ARGUMENTS:
+            # Floats rule out most of them.
+            found = self._forest.over_box(x.floats, x.floats, self._forest.arguments(place))
+            found = found if node.op == "max" else -found
+            leaders = np.flatnonzero(found.high >= found.low.max())
+            tree = Node.of(node.op, [node.args[k] for k in leaders]).times(factor)
         try:
-            return value_at(self.tree, x.fractions())
+            return value_at(tree, x.fractions())
         except Undefined:
             raise UndefinedAt(x) from None
 

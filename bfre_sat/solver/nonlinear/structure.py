@@ -13,7 +13,7 @@ from bfre_sat.model.expressions.polynomials import Algebra, Fault, Polynomial, c
 from bfre_sat.model.expressions.values import Undefined, value_at
 from bfre_sat.model.labels import NUMBERED
 
-ONE = Fraction(1)
+ZERO, ONE = Fraction(0), Fraction(1)
 
 
 def least_on_box(leaf: Node, formula: Formula) -> Fraction:
@@ -21,7 +21,7 @@ def least_on_box(leaf: Node, formula: Formula) -> Fraction:
     terms, least = leaf.polynomial, Fraction(0)
     ends = {j: (formula.lower.fraction(j), formula.upper.fraction(j)) for j in leaf.variables()}
     for j, (lower, upper) in ends.items():
-        b, c = terms.pop((j,), 0), terms.pop((j, j), 0)
+        b, c = terms.pop((j,), ZERO), terms.pop((j, j), ZERO)
         places = [lower, upper, *([min(max(-b / (2 * c), lower), upper)] if c > 0 else [])]
         least += min(x * (b + c * x) for x in places)
     for key, a in terms.items():
@@ -177,6 +177,8 @@ def factors_of(core: Core, formula: Formula) -> tuple[int, dict[int, Node]] | No
             if len(parts) == 1 or not all(is_non_negative(part, formula) for part in parts):
                 return None
             waiting += [Node.of("power", [part, exponent]) for part in parts]
+        elif factor.variable == SEVERAL:
+            return None
         elif is_non_negative(factor, formula):
             factors.append(factor)
         elif is_non_negative(negated := signed(factor, -1), formula):

@@ -92,5 +92,7 @@ def objective_of(polynomial: Polynomial, n: int) -> Objective:
 
 def _numbers(values: dict[int, Fraction], n: int) -> Numbers:
     floats = np.zeros(n)
-    floats[list(values)] = list(map(float, values.values()))
-    return Numbers(floats, {k: a for k, a in values.items() if a.denominator > 1 or abs(a) > 1e15})
+    floats[list(values)] = [a.numerator / a.denominator for a in values.values()]
+    return Numbers(
+        floats, {k: a for k, a in values.items() if a.denominator > 1 or abs(a.numerator) > 1e15}
+    )

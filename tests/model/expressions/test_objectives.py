@@ -5,6 +5,7 @@ import pytest
 import sympy
 
 from bfre_sat import InputError, Problem, mean_variance, solve
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 
 x1, x2, x3 = sympy.symbols("x1:4")
 
@@ -47,10 +48,8 @@ def test_random_text_has_the_value_that_python_gives_it():
 
     compared = 0
     for _ in range(300):
-        try:
-            problem = stated(objective := text(4))
-        except InputError as error:
-            assert "degree" in str(error)
+        problem = stated(objective := text(4))
+        if isinstance(problem.objective, NonlinearObjective):
             continue
         expected = sympy.expand(sympy.sympify(objective))
         c = [expected.diff(x).subs({x1: 0, x2: 0, x3: 0}) for x in (x1, x2, x3)]
@@ -64,8 +63,7 @@ def test_random_text_has_the_value_that_python_gives_it():
 def test_a_joined_product_is_split_only_where_no_variable_has_its_name():
     names = ["x1", "x2", "x1x2"]
     assert stated("x1x2", names) == Problem([], None, [], [0, 0, 1], variable_names=names)
-    with pytest.raises(InputError, match="degree 3"):
-        stated("x1x2^2")
+    assert stated("x1x2^2") == stated("x1*x2^2")
     with pytest.raises(InputError, match="from 0 or from 1"):
         stated("x(1)", ["x0", "x1"])
 
@@ -91,16 +89,12 @@ def test_a_long_sum():
 @pytest.mark.parametrize(
     ("objective", "cause"),
     [
-        ("x1 + x1*x2*x3", "character 12.*degree 3"),
-        ("x1^3", "degree above 2"),
-        ("(x1 + 1)^999999999", "degree above 2"),
-        ("1/x1", "divides by a variable"),
+        ("x1 + x1*x2*x9", "character 12.*'x9'"),
+        ("(x1 + 1)^999999999", "at most 10,000"),
         ("x1/(1 - 1)", "by zero"),
-        ("x1^0.5", "whole number"),
-        ("2^x1", "whole number"),
         ("x4", "'x4'; they are x1, x2, x3"),
         ("x0", "'x0'"),
-        ("sin(x1)", "'sin'"),
+        ("tan(x1)", "'tan'"),
         ("__import__('os').getcwd()", "'__import__'"),
         ("x1.real", "found '.'"),
         ("9**9**9**9", "digits"),
@@ -117,10 +111,9 @@ def test_a_long_sum():
         ("x1)", r"found '\)'"),
         pytest.param("(" * 10_000, "nested", id="brackets"),
         pytest.param("1^" * 10_000, "nested", id="tower"),
-        (x1**3, "degree above 2"),
-        (sympy.sin(x1), "sin"),
-        (sympy.pi * x1, "Pi"),
-        (sympy.sqrt(2) * x1, "whole number"),
+        (sympy.tan(x1), "tan"),
+        (sympy.I * x1, "ImaginaryUnit"),
+        (sympy.Function("exp")(x1), "exp"),
         (sympy.Symbol("y"), "'y'"),
         (sympy.Float("1e-400", 15) * x1, "magnitude"),
         (sympy.Matrix([x1, x2]), "Matrix"),

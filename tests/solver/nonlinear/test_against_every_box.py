@@ -1,20 +1,19 @@
 import pytest
 
 from bfre_sat import solve
-from bfre_sat.solver.nonlinear import scip, scip_model
-from tests.support.box_search import KINDS, best_on_grid, random_case, values
+from bfre_sat.solver.nonlinear import scip
+from tests.support.box_search import (
+    KINDS,
+    best_on_grid,
+    news_from_this_process,
+    random_case,
+    values,
+)
 from tests.support.definition import EXACT_COMPOSITIONS, Definition, problem_of
 
 COMPOSITIONS = (*EXACT_COMPOSITIONS, "frank(2)", "yager(2)")
 ROUTES = {"sum": "separable", "extreme": "bottleneck", "ratio": "dinkelbach", "general": "scip"}
 ROUTES |= {"product": "monomial", "shell": "quadratic"}
-
-
-def news_from_this_process(request, _control):
-    """Spares each of many small runs the start of a process."""
-    told = []
-    scip_model.run(request, told.append)
-    return iter(told[-1:])
 
 
 def judged(seed, kind, n_constraints=0, **options):
