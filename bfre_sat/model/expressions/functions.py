@@ -37,7 +37,7 @@ class FunctionParser(Parser):
         is_implied = opens_bar or super().has_implied_factor(follows_division)
         if is_implied and (follows_division or self._ends_in_exponent):
             self.at, place = self.start, "divisor" if follows_division else "exponent"
-            raise Fault(f"this factor may or may not belong to the {place}; use * or brackets")
+            raise Fault(f"this factor may or may not belong to the {place}; write * or brackets")
         return is_implied
 
     def exponent(self) -> Any:

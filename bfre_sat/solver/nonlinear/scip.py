@@ -10,7 +10,7 @@ import contextlib
 import logging
 import math
 import queue
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -31,7 +31,7 @@ from bfre_sat.model.expressions.values import value_at
 from bfre_sat.model.objective import Objective
 from bfre_sat.model.side_constraints import missed_constraints, side_rows
 from bfre_sat.solver.nonlinear import scip_model
-from bfre_sat.solver.nonlinear.domain import Domain
+from bfre_sat.solver.nonlinear.domain import POLE_MARGIN, Domain
 from bfre_sat.solver.nonlinear.enclosures import Forest
 from bfre_sat.solver.nonlinear.scip_model import News, Request
 from bfre_sat.solver.nonlinear.separable import exponential
@@ -47,8 +47,12 @@ logger = logging.getLogger("bfre_sat")
 SCALED_SIZE = 1e2
 # SCIP's bound is lowered by these shares of itself and of that sum, and it may stop within them.
 OF_THE_VALUE, OF_THE_SCALE = 2e-7, 1e-8
+# Its variables are off by about this, which steep terms magnify.
+OF_THE_SIZE = 1e-9
+# Its tolerance for a side constraint is absolute too.
+SIDE_SCALE = 1e2
 # What is put down to those tolerances near a value of 0: a share of the sum, up to a limit.
-FLOOR_SHARE, LARGEST_FLOOR = 1e-7, 1e-4
+FLOOR_SHARE, LARGEST_FLOOR = 3e-7, 1e-4
 # Near a value of 0, the scale follows the terms down only to this share.
 LEAST_SCALE = 1e-2
 MOST_PASSES = 3
@@ -62,30 +66,26 @@ def minimise_with_scip(task: Task, core: Core, domain: Domain) -> None:
     standing = task.standing
     standing.note("scip")
     standing.is_finished, standing.floor = False, 0.0
-    if logarithm := _logarithm(core, task.formula):
-        tree, sign = logarithm
-        # A distance between logarithms is a relative one already.
-        gap = max(math.log1p(min(task.gap, 1)) / 4, OF_THE_VALUE)
-        inner = task.within(exponential(sign))
-        standing.is_finished = _Pass(inner, domain, 1, 0, OF_THE_VALUE).run(tree, 0, gap)
+    product = factors_of(core, task.formula)
+    if product and len(product[1]) > 1 and _by_logarithms(task, domain, *product):
         return
-    whole = replace(task, lift=lambda bound: bound)
-    scale = _terms_at_best(standing) or float(standing.size) or 1.0
-    if standing.may_vanish:
-        scale = max(scale, LEAST_SCALE * min(float(standing.size), 1))
-    least = LEAST_SCALE * min(scale, 1) * standing.may_vanish
+    whole, size = replace(task, lift=lambda bound: bound), float(standing.size)
+    least = LEAST_SCALE * min(size, 1) * standing.may_vanish
+    scale = max(_terms_at_best(standing), least) or size or 1.0
     for _ in range(MOST_PASSES):
-        one = _Pass(whole, domain, scale, OF_THE_VALUE, OF_THE_SCALE)
+        slack = OF_THE_SCALE * scale + OF_THE_SIZE * min(size, scale / LEAST_SCALE)
         gap = max(min(task.gap, 1) / 4, OF_THE_VALUE)
+        one = _Pass(whole, domain, scale, OF_THE_VALUE, slack)
         standing.is_finished = one.run(standing.tree, gap, OF_THE_SCALE)
+        value, floor = float(abs(standing.value.middle)), FLOOR_SHARE * scale
+        smaller = max(value, _terms_at_best(standing) * LEAST_SCALE, least)
         if not standing.is_finished or standing.is_closed:
             return
-        if (smaller := max(_terms_at_best(standing), least)) > scale / 2 or not smaller:
-            smaller = max(float(abs(standing.value.middle)), LEAST_SCALE * scale, least)
-            if smaller > scale / 2 or abs(standing.value.middle) < FLOOR_SHARE * scale:
-                break
+        if not 0 < smaller < scale / 2 or (standing.may_vanish and value < floor < LARGEST_FLOOR):
+            break
         scale = smaller
-    standing.floor = min(FLOOR_SHARE * scale, LARGEST_FLOOR)
+    # Nothing cancels in a product, so a small value is no rounding error.
+    standing.floor = 0.0 if product and value else min(floor, LARGEST_FLOOR)
 
 
 def _terms_at_best(standing: Standing) -> float:
@@ -93,26 +93,40 @@ def _terms_at_best(standing: Standing) -> float:
     return float(sum(abs(value_at(term, x).middle) for term in terms_of(standing.tree)))
 
 
-def _logarithm(core: Core, formula: Formula) -> tuple[Node, int] | None:
-    """A product's values may span more digits than SCIP's tolerances leave."""
-    if (product := factors_of(core, formula)) is None or len(product[1]) < 2:
-        return None
-    sign, factors = product[0], list(product[1].values())
-    ranges = Forest(factors).over_box(formula.lower.floats, formula.upper.floats)
-    if ranges.low.min() < OF_THE_VALUE or not np.isfinite(ranges.high).all():
-        return None
-    logarithms = [Node.of("log", [factor]) for factor in factors]
-    return Node.of("sum", logarithms, [Fraction(sign)] * len(factors)), sign
+def _by_logarithms(task: Task, domain: Domain, sign: int, factors: Mapping[int, Node]) -> bool:
+    """A product may span more digits than SCIP's tolerances leave. Says whether this will do."""
+    formula, standing, nodes = task.formula, task.standing, list(factors.values())
+    ranges = Forest(nodes).over_box(formula.lower.floats, formula.upper.floats)
+    is_small = ranges.low < POLE_MARGIN
+    if (sign > 0 and is_small.any()) or not np.isfinite(ranges.high).all():
+        return False
+
+    def lift(bound: Fraction) -> Fraction | None:
+        if (product := exponential(sign)(bound)) is None or not is_small.any():
+            return product
+        # SCIP leaves out the points where a factor is next to 0, and the product is at most this.
+        most = math.prod(map(Fraction, ranges.high)) / Fraction(ranges.high[is_small].min())
+        return min(product, -most * Fraction(POLE_MARGIN))
+
+    tree = Node.of("sum", [Node.of("log", [node]) for node in nodes], [Fraction(sign)] * len(nodes))
+    # A distance between logarithms is a relative one already.
+    gap = max(math.log1p(min(task.gap, 1)) / 4, OF_THE_VALUE)
+    standing.is_finished = _Pass(task.within(lift), domain, 1, 0, OF_THE_VALUE).run(tree, 0, gap)
+    return (
+        task.control.expired
+        or standing.is_closed
+        or (standing.is_finished and standing.value.exact != 0 and not is_small.any())
+    )
 
 
 class _Pass:
     """One run of SCIP, in a process of its own that tells each point and bound as it comes."""
 
     def __init__(
-        self, task: Task, domain: Domain, scale: float, of_value: float, of_scale: float
+        self, task: Task, domain: Domain, scale: float, of_value: float, slack: float
     ) -> None:
         self._task, self._domain, self._scale = task, domain, scale
-        self._of_value, self._of_scale = of_value, of_scale
+        self._of_value, self._slack = of_value, slack
         problem, self._formula = task.problem, task.formula
         for leeway in LEEWAYS if problem.side_constraints and problem.system.computed else ():
             if not solves(self._formula, task.standing.x):
@@ -131,7 +145,7 @@ class _Pass:
             for x in () if last.values is None else self._solutions(last.values):
                 standing.offer(x)
             if math.isfinite(claim := last.bound / factor) and not self._domain.is_near_pole:
-                allowance = self._of_value * abs(claim) + self._of_scale * self._scale
+                allowance = self._of_value * abs(claim) + self._slack
                 bound = task.lift(Fraction(claim - allowance))
         standing.news = None
         standing.statistics["nodes"] += last.nodes
@@ -173,6 +187,9 @@ def _model_of(formula: Formula, task: Task) -> Model:
     constraints, nowhere = task.problem.side_constraints, np.zeros(0, dtype=np.int64)
     c, q = np.zeros(task.problem.n_variables), Triplets(nowhere, nowhere, np.zeros(0))
     side = side_rows(constraints, is_scaled=True) if constraints else None
+    if side is not None:
+        a = side.a._replace(value=SIDE_SCALE * side.a.value)
+        side = side._replace(a=a, lower=SIDE_SCALE * side.lower, upper=SIDE_SCALE * side.upper)
     return paper_model(ThresholdQp(formula.clauses, formula.points.floats, c, q, side=side))
 
 

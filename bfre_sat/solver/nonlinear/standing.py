@@ -21,6 +21,8 @@ from bfre_sat.solver.nonlinear.enclosures import Forest
 # Turns a bound on what a route minimises into one on the tree, if it gives one. It never falls.
 Lift = Callable[[Fraction], Fraction | None]
 MANY_ARGUMENTS = 100
+# An interval around a least value of 0 reaches a little below it.
+ROUNDING = Fraction(1, 10**13)
 
 
 class UndefinedAt(Exception):
@@ -118,4 +120,6 @@ class Standing:
         distance, gap = self.distance, Fraction(self.gap)
         if distance <= max(gap, Fraction(SMALLEST_RELATIVE_GAP)) * abs(self.value.middle):
             return self.is_finished or distance <= gap * self.size
+        if self.value.exact == 0 and distance <= min(ROUNDING * self.size, ROUNDING):
+            return True
         return self.may_vanish and distance <= self.floor

@@ -12,6 +12,7 @@ from bfre_sat.model.expressions.nodes import NO_VARIABLE, SEVERAL, Node
 from bfre_sat.model.expressions.polynomials import Algebra, Fault, Polynomial, constant
 from bfre_sat.model.expressions.values import Undefined, value_at
 from bfre_sat.model.labels import NUMBERED
+from bfre_sat.solver.nonlinear.enclosures import Forest
 
 ZERO, ONE = Fraction(0), Fraction(1)
 
@@ -30,16 +31,18 @@ def least_on_box(leaf: Node, formula: Formula) -> Fraction:
 
 
 def is_non_negative(node: Node, formula: Formula) -> bool:
-    """Whether its form shows that it is, wherever in the box it is defined."""
+    """Whether its form or an interval shows that it is, wherever in the box it is defined."""
     signs = (is_non_negative(arg, formula) for arg in node.args)
     if node.op == "leaf":
         return least_on_box(node, formula) >= 0
     if node.op == "power":
         k = node.args[1].rational
         return k is None or k % 2 != 1 or next(signs)
-    if node.op in ("sum", "product", "min"):
-        return min(node.weights, default=0) >= 0 and all(signs)
-    return any(signs) if node.op == "max" else node.op in ("exp", "abs", "pi")
+    if node.op in ("exp", "abs", "pi") or (node.op == "max" and any(signs)):
+        return True
+    if node.op in ("sum", "product", "min") and min(node.weights, default=0) >= 0 and all(signs):
+        return True
+    return bool(Forest([node]).over_box(formula.lower.floats, formula.upper.floats).low[0] > 0)
 
 
 def signed(node: Node, sign: int) -> Node:

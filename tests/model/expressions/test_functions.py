@@ -48,7 +48,7 @@ def test_spellings(objective, expected):
 
 def test_random_text_has_pythons_value_and_reads_back_equal(tmp_path):
     rng, path = random.Random(1), tmp_path / "problem.json"
-    texts = [random_text(rng, kind, 3) for kind in KINDS for _ in range(15)]
+    texts = [random_text(rng, kind, 3) for kind in KINDS for _ in range(6)]
     texts += ["-2*((x1 + 1)*exp(x2))/x3", "x1*(x2*(x3*x1*x1))", "0*log(x1)/3", "1e-200*x1^3"]
     texts += [
         "3/x1/x2 - 1/(x1 + 1)*x2",

@@ -63,6 +63,10 @@ def test_a_tiny_product_under_a_side_constraint_is_proved_relatively(quick_scip)
     result = solve(problem.replace(sense="max", bounds=(0.001, 1), constraints=budget))
     assert result.status == "optimal"
     assert result.bound >= 1e-32 and result.objective == pytest.approx(1e-32, rel=1e-6, abs=0)
+    # SCIP's tolerances cannot tell such values from 0, which must not pass for the maximum.
+    result = solve(problem.replace(sense="max", constraints=budget))
+    assert result.bound >= 1e-32
+    assert result.status == "feasible" or result.objective > 0.999e-32
 
 
 @pytest.mark.parametrize(
