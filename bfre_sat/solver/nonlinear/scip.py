@@ -49,8 +49,6 @@ SCALED_SIZE = 1e2
 OF_THE_VALUE, OF_THE_SCALE = 2e-7, 1e-8
 # Its variables are off by about this, which steep terms magnify.
 OF_THE_SIZE = 1e-9
-# Its tolerance for a side constraint is absolute too.
-SIDE_SCALE = 1e2
 # What is put down to those tolerances near a value of 0: a share of the sum, up to a limit.
 FLOOR_SHARE, LARGEST_FLOOR = 3e-7, 1e-4
 # Near a value of 0, the scale follows the terms down only to this share.
@@ -77,7 +75,7 @@ def minimise_with_scip(task: Task, core: Core, domain: Domain) -> None:
         gap = max(min(task.gap, 1) / 4, OF_THE_VALUE)
         one = _Pass(whole, domain, scale, OF_THE_VALUE, slack)
         standing.is_finished = one.run(standing.tree, gap, OF_THE_SCALE)
-        value, floor = float(abs(standing.value.middle)), FLOOR_SHARE * scale
+        value, floor = float(abs(standing.value.middle)), FLOOR_SHARE * max(scale, 10 * least)
         smaller = max(value, _terms_at_best(standing) * LEAST_SCALE, least)
         if not standing.is_finished or standing.is_closed:
             return
@@ -187,9 +185,6 @@ def _model_of(formula: Formula, task: Task) -> Model:
     constraints, nowhere = task.problem.side_constraints, np.zeros(0, dtype=np.int64)
     c, q = np.zeros(task.problem.n_variables), Triplets(nowhere, nowhere, np.zeros(0))
     side = side_rows(constraints, is_scaled=True) if constraints else None
-    if side is not None:
-        a = side.a._replace(value=SIDE_SCALE * side.a.value)
-        side = side._replace(a=a, lower=SIDE_SCALE * side.lower, upper=SIDE_SCALE * side.upper)
     return paper_model(ThresholdQp(formula.clauses, formula.points.floats, c, q, side=side))
 
 

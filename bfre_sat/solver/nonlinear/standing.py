@@ -15,6 +15,7 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.values import Undefined, Value, value_at
+from bfre_sat.model.objective import LEAST_SIZE
 from bfre_sat.results.optimality import SMALLEST_RELATIVE_GAP
 from bfre_sat.solver.nonlinear.enclosures import Forest
 
@@ -120,6 +121,6 @@ class Standing:
         distance, gap = self.distance, Fraction(self.gap)
         if distance <= max(gap, Fraction(SMALLEST_RELATIVE_GAP)) * abs(self.value.middle):
             return self.is_finished or distance <= gap * self.size
-        if self.value.exact == 0 and distance <= min(ROUNDING * self.size, ROUNDING):
+        if self.value.exact == 0 and distance <= max(ROUNDING * min(self.size, 1), LEAST_SIZE):
             return True
         return self.may_vanish and distance <= self.floor

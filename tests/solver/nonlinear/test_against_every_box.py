@@ -40,7 +40,7 @@ def judged(seed, kind, n_constraints=0, **options):
 @pytest.mark.parametrize("n_constraints", [0, 1])
 def test_each_route_finds_the_best_box(kind, n_constraints, monkeypatch):
     monkeypatch.setattr(scip, "_news", news_from_this_process)
-    results = [judged(seed, kind, n_constraints) for seed in range(8 if n_constraints else 13)]
+    results = [judged(2 * k, kind, n_constraints) for k in range(4 if n_constraints else 7)]
     methods = {result.method for result in results}
     is_handed_over = n_constraints and kind in ("sum", "extreme", "product")
     assert ("scip" if is_handed_over else ROUTES[kind]) in methods

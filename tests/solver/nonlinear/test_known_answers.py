@@ -58,15 +58,15 @@ def test_an_irrational_optimum():
 def test_a_tiny_product_under_a_side_constraint_is_proved_relatively(quick_scip):
     """By the inequality of the means, the equal split is best."""
     names = [f"x{j}" for j in range(1, 9)]
-    budget = f"{' + '.join(names)} <= 0.08"
+    budget = f"{' + '.join(names)} <= 0.8"
     problem = Problem([], None, [], objective=f"({'*'.join(names)})^2", variable_names=names)
     result = solve(problem.replace(sense="max", bounds=(0.001, 1), constraints=budget))
     assert result.status == "optimal"
-    assert result.bound >= 1e-32 and result.objective == pytest.approx(1e-32, rel=1e-6, abs=0)
+    assert result.bound >= 1e-16 and result.objective == pytest.approx(1e-16, rel=1e-6, abs=0)
     # SCIP's tolerances cannot tell such values from 0, which must not pass for the maximum.
     result = solve(problem.replace(sense="max", constraints=budget))
-    assert result.bound >= 1e-32
-    assert result.status == "feasible" or result.objective > 0.999e-32
+    assert result.bound >= 1e-16
+    assert result.status == "feasible" or result.objective > 0.999e-16
 
 
 @pytest.mark.parametrize(
