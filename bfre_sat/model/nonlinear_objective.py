@@ -45,10 +45,12 @@ class NonlinearObjective(Objective):
 
     def __getstate__(self) -> dict[str, Any]:
         """In plain tuples, which name no module."""
-        return {"tree": _plain(self.tree), "sense": self.sense}
+        return {key: _plain(kept) if key == "tree" else kept for key, kept in vars(self).items()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(tree=_tree(*state["tree"]), sense=state["sense"])
+        vars(self).update(
+            {key: _tree(*kept) if key == "tree" else kept for key, kept in state.items()}
+        )
 
 
 def _plain(node: Node) -> tuple[Any, ...]:

@@ -66,7 +66,7 @@ def is_formula(text: str, names: Sequence[str] = ()) -> bool:
     arithmetic = (
         rf'(?<![^\W\d]){variable}"?(?:²|{_NUMBERED}|{operator}[-("]?(?:\.?\d|{variable}))'
         rf'|\d(?:\s*[*·×]\s*"?)?{variable}|^[-+]\s*(?:[\d.]+\s*)?(?:{variable})$|^[-+] [\d.]+$'
-        rf'|\b(?:exp|log|ln|sqrt|sin|cos|abs|max|min)\([-\d.,*+/ (]*"?{variable}'
+        rf'|^-?(?:exp|log|ln|sqrt|sin|cos|abs|max|min)\([-\d.,*+/ (]*"?{variable}'
     )
     plain = text[:LONGEST_SAMPLE].translate(_PLAIN)
     return bool(re.search(arithmetic, re.sub(harmless, "", plain), re.IGNORECASE))
