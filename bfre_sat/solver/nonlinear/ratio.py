@@ -20,6 +20,8 @@ from bfre_sat.solver.nonlinear.task import Task, bound_of, objective_of
 LEVEL_DIGITS = 14
 # Of what is left of a time limit, while λ still moves.
 TIME_SHARE = 1 / 3
+# The first λ is that of any solution, so its minimum is not worth a proof.
+FIRST_GAP = 1e-2
 # A round that gains a smaller share of the value is the last at its precision.
 LEAST_GAIN = Fraction(1, 10**12)
 
@@ -42,6 +44,7 @@ def minimise_ratio(task: Task, top: Polynomial, bottom: Polynomial, least: Fract
         return value_at(leaves[0], x).low / value_at(leaves[1], x).low
 
     best, share, is_last = ratio_at(standing.x.fractions()), TIME_SHARE, False
+    is_first = True
     while not standing.is_closed and not control.expired:
         # Just below the optimum, the minimum is positive and D_min plays no part.
         level = _shortened(best - abs(best) * Fraction(SMALLEST_RELATIVE_GAP) / 4 * is_last)
@@ -52,6 +55,7 @@ def minimise_ratio(task: Task, top: Polynomial, bottom: Polynomial, least: Fract
         padding = Fraction(0) if is_last else 2 * size + abs(objective.constant)
         padded = replace(objective, constant=objective.constant + padding)
         gap = task.gap * float(min(abs(level) * least, size) / (size or 1)) / 4
+        gap = max(gap, FIRST_GAP * is_first)
         turn = replace(task, control=control.within(share * control.remaining))
         result = turn.solve(with_objective(task.problem, padded), gap, shows_values=False)
         found = best if result.exact_x is None else ratio_at(result.exact_x)
@@ -60,7 +64,8 @@ def minimise_ratio(task: Task, top: Polynomial, bottom: Polynomial, least: Fract
         if (bound := bound_of(result)) is not None:
             task.prove(level + min(bound - padding, Fraction(0)) / least)
         has_gained, best = best - found > LEAST_GAIN * abs(best), min(best, found)
-        if has_gained:
+        if has_gained or is_first:
+            is_first = False
             continue
         if result.status != "optimal" and share < 1:
             share = 1

@@ -76,7 +76,7 @@ def minimise_with_scip(task: Task, core: Core, domain: Domain) -> None:
         one = _Pass(whole, domain, scale, OF_THE_VALUE, slack)
         standing.is_finished = one.run(standing.tree, gap, OF_THE_SCALE)
         value, floor = float(abs(standing.value.middle)), FLOOR_SHARE * max(scale, 10 * least)
-        smaller = max(value, _terms_at_best(standing) * LEAST_SCALE, least)
+        smaller = max(_terms_at_best(standing), least)
         if not standing.is_finished or standing.is_closed:
             return
         if not 0 < smaller < scale / 2 or (standing.may_vanish and value < floor < LARGEST_FLOOR):
