@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from concurrent.futures import ThreadPoolExecutor
 from functools import reduce
 
 import numpy as np
@@ -18,6 +19,8 @@ TERMS = (
     *("max({a}*{x}, {b}*(1 - {x}))", "{x}*exp({a}*{x})", "min({x}, 0.{p})*{a}"),
 )
 FACTORS = ("{x}**0.{p}", "({x} + 0.{p})**({b}/2)", "(2 - {x})", "(1.5 + sin({a}*{x}))", "{x}**3")
+# SCIP crashes once a process has run it in some dozens of threads, and each solve has its own.
+SCIP_THREAD = ThreadPoolExecutor(1)
 KINDS = ("sum", "extreme", "product", "ratio", "shell", "general")
 
 
@@ -96,5 +99,5 @@ def best_on_grid(data, text, steps=13):
 def news_from_this_process(request, _control):
     """Spares each of many small runs the start of a process."""
     told = []
-    scip_model.run(request, told.append)
+    SCIP_THREAD.submit(scip_model.run, request, told.append).result()
     return iter(told[-1:])
