@@ -27,7 +27,10 @@ KINDS = ("sum", "extreme", "product", "ratio", "shell", "general")
 def values(text, x):
     """Python's own reading of the text. The first axis of x runs over the variables."""
     with np.errstate(all="ignore"):
-        return eval(text.replace("^", "**"), FUNCTIONS | {f"x{j + 1}": np.float64(v) for j, v in enumerate(x)})
+        return eval(
+            text.replace("^", "**"),
+            FUNCTIONS | {f"x{j + 1}": np.float64(v) for j, v in enumerate(x)},
+        )
 
 
 def random_text(rng, kind, n):

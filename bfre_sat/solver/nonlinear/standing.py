@@ -121,6 +121,8 @@ class Standing:
         distance, gap = self.distance, Fraction(self.gap)
         if distance <= max(gap, Fraction(SMALLEST_RELATIVE_GAP)) * abs(self.value.middle):
             return self.is_finished or distance <= gap * self.size
-        if self.value.exact == 0 and distance <= max(ROUNDING * min(self.size, 1), LEAST_SIZE):
+        if self.value.exact == 0 and distance <= max(
+            ROUNDING * min(self.size, Fraction(1)), Fraction(LEAST_SIZE)
+        ):
             return True
         return self.may_vanish and distance <= self.floor
