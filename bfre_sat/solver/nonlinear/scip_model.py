@@ -116,7 +116,7 @@ class _Translator:
                 return base**exponent
             return scip.exp(exponent * scip.log(base)) if node.args[0].rational != 0 else 0.0
         if op == "abs":
-            return abs(self._whole(self.of(node.args[0])))
+            return self._magnitude(self.of(node.args[0]), direction)
         arg = (
             self._limited(node.args[0])
             if op == "log"
@@ -144,6 +144,14 @@ class _Translator:
         self._model.addCons(variable - expression == 0)
         return variable
 
+    def _magnitude(self, expression: Any, direction: int) -> Any:
+        """Its positive plus its negative part. With its own abs, SCIP gave a false bound."""
+        parts = self._model.addVar(), self._model.addVar()
+        self._model.addCons(parts[0] - parts[1] - expression == 0)
+        if direction <= 0:
+            self._model.addConsSOS1(list(parts))
+        return parts[0] + parts[1]
+
     def _extreme(self, node: Node, direction: int) -> Any:
         sign = 1 if node.op == "max" else -1
         args = [self.of(arg, direction) for arg in node.args]
@@ -155,5 +163,5 @@ class _Translator:
             return variable
         while len(args) > 1:
             a, b = self._named(args.pop(0)), self._named(args.pop(0))
-            args.append((a + b + sign * abs(a - b)) / 2)
+            args.append((a + b + sign * self._magnitude(a - b, 0)) / 2)
         return args[0]

@@ -144,3 +144,11 @@ def test_no_time_proves_nothing(objective):
     result = solve(problem, time_limit=0)
     assert result.bound <= best.objective and best.bound <= result.objective
     assert result.status == "feasible" or result.relative_gap <= 1e-6
+
+
+def test_a_magnitude_around_a_root_reaches_zero(quick_scip):
+    """At x1 = 0 the inner function runs from 1 at x2 = 0 to below 0 at x2 = 1/2."""
+    inner = "exp(x1*x3) - 7*min(x1*x3/2 + x2/3, 0.1) - 14*sqrt(1 - x2)*x2"
+    result = solve(Problem([[0, 0, 0]], None, [0], objective=f"1 + abs({inner})"))
+    assert result.status == "optimal"
+    assert result.bound <= 1 == pytest.approx(result.objective)
