@@ -59,6 +59,8 @@ class Standing:
         box = formula.lower.floats, formula.upper.floats
         found = forest.over_box(*box)
         self.bound = Fraction(found.low[0]) if found.low[0] > -1e300 else None
+        if not formula.lower.compare(formula.upper).any() and not formula.system.computed:
+            self.bound = self.value.low
         self.may_vanish = bool(found.low[0] <= 0 <= found.high[0])
         node, place, factor = self._beneath_factors()
         if node.op == "sum":
