@@ -10,6 +10,7 @@ from flint import fmpq, fmpz
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.numbers import Matrix
+from bfre_sat.model.nonlinear_objective import require_quadratic
 from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import RELATIONS
 
@@ -93,6 +94,7 @@ class Reading:
 
     def __init__(self, problem: Problem) -> None:
         refuse_side_constraints(problem, "a certificate")
+        require_quadratic(problem.objective, "a certificate")
         system, objective, n = problem.system, problem.objective, problem.n_variables
         family, _, rest = MEMBERS.get(system.composition, system.composition).partition("(")
         if family not in FAMILIES:
