@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -25,6 +26,7 @@ from bfre_sat.model.expressions.relations import Relation, is_statement, relatio
 from bfre_sat.model.labels import Labels, counted, exact_text, fraction_text
 
 EXPECTED = "a list of relations such as 'x1 + 2*x2 <= 1', or a LinearConstraint"
+LONGEST_WHOLE = 10**90
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _QUOTES = [tuple(pair) for pair in ('""', "''", "``", "“”", "‘’")]
 
@@ -51,15 +53,15 @@ class SideConstraint(PickledByName):
         """It reads back as this constraint."""
         total = ""
         for j, a in zip(self.variables, self.coefficients, strict=True):
-            factor = "" if abs(a) == 1 else f"{_number(abs(a))}*"
+            factor = "" if abs(a) == 1 else f"{number_in_text(abs(a))}*"
             total += f" {'-' if a < 0 else '+'} {factor}{name_in_text(labels.variable(j))}"
         total = re.sub(r"^ \+ |^ (-) ", r"\1", total) or "0"
         if self.upper is None:
-            return f"{total} >= {_number(self.lower or Fraction(0))}"
+            return f"{total} >= {number_in_text(self.lower or Fraction(0))}"
         if self.lower == self.upper:
-            return f"{total} = {_number(self.upper)}"
-        opening = "" if self.lower is None else f"{_number(self.lower)} <= "
-        return f"{opening}{total} <= {_number(self.upper)}"
+            return f"{total} = {number_in_text(self.upper)}"
+        opening = "" if self.lower is None else f"{number_in_text(self.lower)} <= "
+        return f"{opening}{total} <= {number_in_text(self.upper)}"
 
 
 def missed_constraints(constraints: Sequence[SideConstraint], x: Ratios) -> list[int]:
@@ -88,10 +90,14 @@ def side_rows(constraints: Sequence[SideConstraint], is_scaled: bool = False) ->
     )
 
 
-def _number(value: Fraction) -> str:
-    """An exponent's e could be taken for a variable."""
-    text = exact_text(value)
-    return fraction_text(value) if "e" in text else text
+def number_in_text(value: Fraction) -> str:
+    """With no exponent, whose e could be taken for a variable, and no part too large to read."""
+    num, den = value.as_integer_ratio()
+    if den == 1 or max(abs(num), den) < LONGEST_WHOLE:
+        return text if "e" not in (text := exact_text(value)) else fraction_text(value)
+    # The divisor is near 1, on the side that keeps the dividend within the limits too.
+    shift = len(str(den)) - (abs(value) < 1)
+    return "/".join(f"{Decimal(f'{part}e-{shift}'):f}" for part in (num, den))
 
 
 def name_in_text(name: str) -> str:

@@ -69,3 +69,13 @@ def test_they_are_part_of_the_problem(tmp_path):
         assert renamed.side_constraints == problem.side_constraints
     with pytest.raises(InputError, match="replace them too"):
         problem.replace(a_plus=[[1]])
+
+
+@pytest.mark.parametrize(
+    "number", ["1e-101", "1.5e-300", "1.234567890123e-95", "1e-150/7", "1e100", "(9e99 + 1/7)"]
+)
+def test_numbers_of_any_size_load_back(number, tmp_path):
+    constraints = [f"{number}*tea + oil <= 1", f"-{number} <= tea - oil <= {number}"]
+    problem = FREE.replace(constraints=constraints, objective=f"{number}*exp(tea)")
+    problem.save(tmp_path / "p.json")
+    assert load(tmp_path / "p.json") == problem

@@ -1,14 +1,11 @@
 """A tree as text that reads back as the same tree."""
 
 from collections.abc import Iterable
-from decimal import Decimal
 from fractions import Fraction
 
 from bfre_sat.model.expressions.nodes import Node
-from bfre_sat.model.labels import Labels, exact_text
-from bfre_sat.model.side_constraints import name_in_text
-
-LONGEST_WHOLE = 10**90
+from bfre_sat.model.labels import Labels
+from bfre_sat.model.side_constraints import name_in_text, number_in_text
 
 
 def text_of(node: Node, labels: Labels) -> str:
@@ -71,14 +68,8 @@ def _divides(node: Node) -> bool:
 def _total(terms: Iterable[tuple[Fraction, str]]) -> str:
     pieces = []
     for weight, text in terms:
-        factors = [_number(abs(weight))] * (abs(weight) != 1 or not text) + [text] * bool(text)
+        factors = [number_in_text(abs(weight))] * (abs(weight) != 1 or not text) + [text] * bool(
+            text
+        )
         pieces += [" - " if weight < 0 else " + ", "*".join(factors)]
     return "-" * (pieces[0] == " - ") + "".join(pieces[1:]) if pieces else "0"
-
-
-def _number(value: Fraction) -> str:
-    """With no exponent, whose e could be taken for a variable, and no part too large to read."""
-    num, den = value.as_integer_ratio()
-    if max(num, den) < LONGEST_WHOLE:
-        return text if "e" not in (text := exact_text(value)) else str(value)
-    return "/".join(f"{Decimal(f'{part}e-{len(str(den)) - 1}'):f}" for part in (num, den))
