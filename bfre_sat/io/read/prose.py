@@ -6,6 +6,7 @@ from typing import Any
 
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 from bfre_sat.io.read.vocabulary import SETTINGS, folded, nearest
+from bfre_sat.model.expressions.functions import NAMES
 from bfre_sat.model.objective import SENSES
 from bfre_sat.model.t_norms import family_named
 
@@ -55,10 +56,20 @@ _PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"𝑥": "x"})
 _NUMBERED = r"[xX](?:_?\d+|_\{\d+\}|\(\d+\)|\[\d+\]|[₀-₉]+)"
 
 
+def _any_variable(names: Sequence[str]) -> str:
+    words = (re.escape(name) for name in names[:MOST_NAMES] if name[0].isalpha())
+    return "|".join([_NUMBERED, *(rf"{word}(?!\w)" for word in words)]).join(["(?:", ")"])
+
+
+def opens_with_function(text: str, names: Sequence[str]) -> bool:
+    """Of a variable, as "max(x1, x2)" does. Stored files have notes that begin so."""
+    call = rf'-?(?:{"|".join(NAMES)})\([-\d.,*+/ (]*"?{_any_variable(names)}'
+    return bool(re.match(call, text[:LONGEST_SAMPLE].translate(_PLAIN), re.IGNORECASE))
+
+
 def is_formula(text: str, names: Sequence[str] = ()) -> bool:
     """Whether it does arithmetic on a variable, or bounds one. A term such as "+ 2x3" does."""
-    words = (re.escape(name) for name in names[:MOST_NAMES] if name[0].isalpha())
-    variable = "|".join([_NUMBERED, *(rf"{word}(?!\w)" for word in words)]).join(["(?:", ")"])
+    variable = _any_variable(names)
     operator = r"\s*(?:[-+*^·×≤≥]|[<>]=?)\s*"
     # Ranges, sizes, and the bounds that every variable has.
     harmless = (
@@ -68,7 +79,6 @@ def is_formula(text: str, names: Sequence[str] = ()) -> bool:
     arithmetic = (
         rf'(?<![^\W\d]){variable}"?(?:²|{_NUMBERED}|{operator}[-("]?(?:\.?\d|{variable}))'
         rf'|\d(?:\s*[*·×]\s*"?)?{variable}|^[-+]\s*(?:[\d.]+\s*)?(?:{variable})$|^[-+] [\d.]+$'
-        rf'|^-?(?:exp|log|ln|sqrt|sin|cos|abs|max|min)\([-\d.,*+/ (]*"?{variable}'
     )
     plain = text[:LONGEST_SAMPLE].translate(_PLAIN)
     return bool(re.search(arithmetic, re.sub(harmless, "", plain), re.IGNORECASE))

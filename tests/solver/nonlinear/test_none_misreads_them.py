@@ -5,6 +5,7 @@ import math
 import pickle
 
 import pytest
+from scipy.io import savemat
 
 import bfre_sat
 from bfre_sat import InputError, Problem, load, solve
@@ -12,6 +13,7 @@ from bfre_sat.cli.main import main
 from bfre_sat.comparison.compare import entrants_of
 from bfre_sat.comparison.records import Rules
 from bfre_sat.comparison.run_one import run_here
+from bfre_sat.solver.solve import Pipeline
 
 # x1 = 0.8 and 0 ≤ x2 ≤ 1.
 PLAIN = Problem([[0.5, 0.2]], [[0.1, 0.3]], [0.4])
@@ -86,23 +88,72 @@ def test_commands(tmp_path, capsys):
         assert "quadratic objective" in capsys.readouterr().err
 
 
+def test_certificates_are_refused_before_solving(tmp_path, monkeypatch, capsys):
+    bfre_sat.prove(PLAIN, proof := tmp_path / "plain.jsonl")
+    PROBLEM.save(path := str(tmp_path / "problem.json"))
+    monkeypatch.setattr(Pipeline, "run", lambda *_: pytest.fail("it began to solve"))
+    for call, file in ((bfre_sat.prove, new := tmp_path / "new.jsonl"), (bfre_sat.verify, proof)):
+        with pytest.raises(InputError, match=r"a certificate needs a .*quadratic objective"):
+            call(PROBLEM, file)
+    for words in (["solve", path, "--certificate", str(new)], ["verify", path, str(proof)]):
+        assert main(words) == 2
+        assert "quadratic objective" in capsys.readouterr().err
+    assert not new.exists()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_sensitivity_has_rows_and_no_intervals(sign):
+    # x1 ≥ 1/2, x2 ≥ 1/4 and x1 ≥ 1/5. Without the second, x2 may be 0.
+    problem = Problem([[1, 0], [0, 1], [1, 0]], None, [0.5, 0.25, 0.2], relation=">=")
+    text, sense = f"{sign}*(exp(x1) + log(x2))", "min" if sign > 0 else "max"
+    found = bfre_sat.sensitivity(problem.replace(objective=text, sense=sense))
+    first, second, third = found["rows"]
+    assert first["without"] == pytest.approx(sign * (math.exp(0.2) + math.log(0.25)))
+    assert first["gain"] == pytest.approx(math.exp(0.5) - math.exp(0.2))
+    assert (second["status"], second["without"]) == ("refused", None)
+    assert "logarithm of 0" in second["cause"] and "refused" in str(found)
+    assert third["without"] == pytest.approx(sign * (math.exp(0.5) + math.log(0.25)))
+    assert (third["gain"], found["variables"]) == (0, [])
+
+
+def table_with(line, folder):
+    (path := folder / "problem.csv").write_text(f"{line}\n\nA+\n0.5,0.2\n\nA-\n0.1,0.3\n\nb\n0.4\n")
+    return path
+
+
 @pytest.mark.parametrize(
-    ("line", "sense"),
+    ("line", "objective", "sense"),
     [
-        ('objective,"max(x1, x2)"', "min"),
-        ('"min max(x1, x2)"', "min"),
-        ('"max Z = max(x1, x2)"', "max"),
-        ('max,"max(x1, x2)"', "max"),
-        ('"max(x1, x2)"', None),
-        ("objective,max(x1, x2)", None),
+        ('objective,"max(x1, x2)"', "max(x1, x2)", "min"),
+        ('objective,"min(x1, x2)"\nsense,max', "min(x1, x2)", "max"),
+        ('"min max(2*x1, x2)"', "max(2*x1, x2)", "min"),
+        ('"max Z = max(2*x1, x2)"', "max(2*x1, x2)", "max"),
+        ('max,"max(2*x1, x2)"', "max(2*x1, x2)", "max"),
     ],
 )
-def test_a_table_tells_the_function_max_from_the_sense(line, sense, tmp_path):
-    (path := tmp_path / "problem.csv").write_text(
-        f"{line}\n\nA+\n0.5,0.2\n\nA-\n0.1,0.3\n\nb\n0.4\n"
-    )
-    if sense is None:
-        with pytest.raises(InputError):
-            load(path)
-    else:
-        assert load(path) == PLAIN.replace(objective="max(x1, x2)", sense=sense)
+def test_a_table_tells_the_function_max_from_the_sense(line, objective, sense, tmp_path):
+    assert load(table_with(line, tmp_path)) == PLAIN.replace(objective=objective, sense=sense)
+
+
+def test_a_function_that_is_split_into_cells_is_refused(tmp_path):
+    with pytest.raises(InputError):
+        load(table_with("objective,max(x1, x2)", tmp_path))
+
+
+@pytest.mark.parametrize("c", [None, [1, 2]])
+@pytest.mark.parametrize(
+    "note",
+    ['"max(x1, x2)"', "log(x1) is the utility", "min sqrt(x1)", "minimise x1/x2", "f = sqrt(4)"],
+)
+def test_a_stored_note_with_a_function_stays_a_note(note, c, tmp_path):
+    with pytest.warns(UserWarning, match="is read as a note; a function needs"):
+        problem = load(table_with(note + "\n\nc\n1,2" * bool(c), tmp_path))
+    assert problem == PLAIN.replace(c=c)
+
+
+@pytest.mark.parametrize("name", ["f", "remark"])
+def test_a_stored_workspace_keeps_a_function_as_a_note(name, tmp_path):
+    rows = {"a_plus": [[0.5, 0.2]], "a_minus": [[0.1, 0.3]], "b": [0.4]}
+    savemat(path := tmp_path / "problem.mat", rows | {name: "exp(x1)"})
+    with pytest.warns(UserWarning, match="not read"):
+        assert load(path) == PLAIN

@@ -1,5 +1,6 @@
 """Joins the parts that were found in a file, a workbook or a folder, and accounts for the rest."""
 
+from contextlib import suppress
 from typing import Any
 
 from bfre_sat.base.errors import InputError
@@ -51,6 +52,26 @@ def _in_doubt(given: dict[str, Any]) -> set[str]:
 
 
 def _arguments(grids: list[Grid], warn: Warn, with_titles: bool) -> dict[str, Any]:
+    """Likewise, a line such as "min sqrt(x1)" is the objective only if it cannot be a note."""
+    warnings: list[str] = []
+    try:
+        given = _reading(grids, warnings.append, with_titles, with_functions=False)
+    except InputError:
+        return _reading(grids, warn, with_titles, with_functions=True)
+    if doubts := _in_doubt(given):
+        other_warnings: list[str] = []
+        with suppress(InputError):
+            other = _reading(grids, other_warnings.append, with_titles, with_functions=True)
+            if doubts - _in_doubt(other):
+                given, warnings = other, other_warnings
+    for warning in dict.fromkeys(warnings):
+        warn(warning)
+    return given
+
+
+def _reading(
+    grids: list[Grid], warn: Warn, with_titles: bool, with_functions: bool
+) -> dict[str, Any]:
     layouts = _layouts(grids, with_titles)
     tables = _tables(layouts)
     if "equations" not in tables and (missing := [key for key in REQUIRED if key not in tables]):
@@ -69,7 +90,7 @@ def _arguments(grids: list[Grid], warn: Warn, with_titles: bool) -> dict[str, An
         with within(part.place):
             settings.add(given, _read(part, numerals, warning_within(part.place, warn)))
     given |= aligned({key: v for key, v in given.items() if isinstance(v, Block)}, warn)
-    remarks = Remarks(given, numerals, warn)
+    remarks = Remarks(given, numerals, warn, with_functions)
     for layout in layouts:
         remarks.read(layout, taken)
     remarks.judge()

@@ -12,8 +12,17 @@ from bfre_sat.io.read.tables.captions import sense_and_expression
 from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.layout import LISTS, Layout, Part
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
-from bfre_sat.io.read.tables.suspicions import NUMBERS, Suspicion, Weight, suspicions
+from bfre_sat.io.read.tables.suspicions import (
+    AS_OBJECTIVE,
+    FUNCTION,
+    NUMBERS,
+    Suspicion,
+    Weight,
+    suspicions,
+)
 from bfre_sat.io.read.vocabulary import SHOWN, SIDE, folded
+from bfre_sat.model.expressions.polynomials import Algebra
+from bfre_sat.model.expressions.text import parse
 from bfre_sat.model.problem import Problem
 
 OBJECTIVE = ("objective", "c", "Q")
@@ -29,10 +38,18 @@ class _Contradiction(InputError):
     """The text is an objective, and so no title."""
 
 
+class _NotQuadratic(InputError):
+    """The text is an objective only where functions are read."""
+
+
 class Remarks:
     """Adds to `given`, which has the tables. `doubts` has a refusal for each argument in doubt."""
 
-    def __init__(self, given: dict[str, Any], numerals: Numerals, warn: Warn) -> None:
+    def __init__(
+        self, given: dict[str, Any], numerals: Numerals, warn: Warn, with_functions: bool
+    ) -> None:
+        """`with_functions` says whether a line such as "min sqrt(x1)" may be the objective."""
+        self._with_functions = with_functions
         self._given, self._numerals, self._warn = given, numerals, warn
         self._names = given.get("variable_names", ())
         self._n = len(given["a_plus"][0])
@@ -135,6 +152,8 @@ class Remarks:
             is_meant = isinstance(error, _Contradiction) or self._is_mathematics(row.first_text)
             if key == "objective" and is_meant:
                 weight, advice = Weight.FAULT, f"it is no objective for these rows ({error})"
+            elif isinstance(error, _NotQuadratic):
+                key, advice = FUNCTION, AS_OBJECTIVE
             self._found.append((Suspicion(key, weight, row, column, advice), layout))
             return False
         with within(layout.place):
@@ -156,6 +175,11 @@ class Remarks:
             return read
         names = self._names or [f"x{j + 1}" for j in range(self._n)]
         stated = Problem([], None, [], objective=expression, variable_names=names)
+        if not self._with_functions:
+            try:
+                parse(expression, Algebra(stated.system.labels, len(names)))
+            except InputError:
+                raise _NotQuadratic("it is not quadratic") from None
         if is_number(expression.rpartition("=")[2].strip()):
             raise InputError("it has no variable")
         if self._lacks("objective"):

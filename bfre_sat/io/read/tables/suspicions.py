@@ -5,16 +5,24 @@ from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from bfre_sat.io.read.prose import HINTS, LONGEST_SAMPLE, RELATION_SIGNS, is_formula, setting_meant
+from bfre_sat.io.read.prose import (
+    HINTS,
+    LONGEST_SAMPLE,
+    RELATION_SIGNS,
+    is_formula,
+    opens_with_function,
+    setting_meant,
+)
 from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.notes import is_comment, is_datum
 from bfre_sat.io.read.tables.numerals import is_number
 from bfre_sat.io.read.vocabulary import NUMERIC, SETTINGS, key_called
 
-NUMBERS, RELATION = "numbers", "a side relation"
+NUMBERS, RELATION, FUNCTION = "numbers", "a side relation", "a function"
 SIGNS = {*"+-−*=≤≥<>", "<=", ">="}
 EXAMPLES = {"sense": "sense, max", "composition": "composition, min", "relation": "relation, <="}
 UNCAPTIONED = "a relation needs the caption side_constraints or variable_bounds"
+AS_OBJECTIVE = "a function needs a row such as objective, sqrt(x1), and its sense another row"
 PLAINLY = "a matrix must be given plainly, with a cell for each number"
 
 _PAIR = re.compile(r"([^\W\d][\w -]{0,30}?)\s*[:=]\s*'?([^\s']+)'?;?|([a-z]{5,}) (\S+)")
@@ -40,7 +48,7 @@ class Weight(Enum):
 
 
 class Suspicion(NamedTuple):
-    key: str  # what the cell may state: an argument of `Problem`, NUMBERS or RELATION
+    key: str  # what the cell may state: an argument of `Problem`, NUMBERS, RELATION or FUNCTION
     weight: Weight
     row: Row
     column: int
@@ -109,6 +117,8 @@ def _in(text: str, names: Sequence[str]) -> Iterator[tuple[str, Weight, str]]:
         yield "objective", Weight.FAULT, advice + f", and {UNCAPTIONED}" * is_relation
         if is_relation:
             yield RELATION, Weight.HINT, UNCAPTIONED
+    elif opens_with_function(text, names):
+        yield FUNCTION, Weight.HINT, AS_OBJECTIVE
     for key, hint in HINTS.items():
         if hint.search(text):
             weight = Weight.MENTION if key == "sense" else Weight.HINT
