@@ -22,8 +22,10 @@ _OPENS = re.compile(r"(?:\s|\\left)*\\?[({]")
 
 class FunctionParser(Parser):
     algebra: TreeAlgebra
-    # Whether the last power had a variable in its exponent, and how many bars are open.
+    # Whether the last power had an exponent that may go on, and how many bars are open.
     _ends_in_exponent, _open_bars = False, 0
+    # Whether the last atom was Euler's number, for e^-2x1 is usually meant as exp(-2*x1).
+    _follows_e = False
 
     def take(self) -> str:
         taken = super().take()
@@ -41,21 +43,23 @@ class FunctionParser(Parser):
         return is_implied
 
     def exponent(self) -> Any:
-        value = super().exponent()
+        is_of_e, value = self._follows_e, super().exponent()
         is_bracketed = self.text[self.at] in ")}"
-        self._ends_in_exponent = as_node(value).variable != NO_VARIABLE and not is_bracketed
+        may_go_on = is_of_e or as_node(value).variable != NO_VARIABLE
+        self._ends_in_exponent = may_go_on and not is_bracketed
         return value
 
     def atom(self) -> Any:
         name = NAMES.get(self.word.removeprefix("\\").lower()) if self.kind == "name" else None
         is_free = self.kind == "name" and self.algebra.find(self.word) is None
+        is_e = is_free and self.word == "e"
         if name and _OPENS.match(self.text, self.end):
             value = self._call(name, is_free)
         elif name and is_free and name not in ("max", "min"):
             self.at = self.start
             raise Fault(f"write the argument in brackets, as in {name}(x1)")
         elif is_free and self.word in ("pi", "π", r"\pi", "e"):
-            is_e = self.take() == "e"
+            self.take()
             value = self.algebra.call(*(("exp", [constant(Fraction(1))]) if is_e else ("pi", [])))
         elif self.kind == "|":
             self._open_bars += 1
@@ -63,7 +67,7 @@ class FunctionParser(Parser):
             self._open_bars -= 1
         else:
             value = super().atom()
-        self._ends_in_exponent = False
+        self._ends_in_exponent, self._follows_e = False, is_e
         return value
 
     def _call(self, name: str, is_free: bool) -> Any:

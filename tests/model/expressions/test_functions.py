@@ -118,6 +118,14 @@ def test_a_value_is_exact_if_it_is_rational(objective, exact):
     assert evaluate(stated(objective), [0.5, 0.5, 0]).exact_objective == exact
 
 
+@pytest.mark.parametrize("objective", ["e^2x1", "3e^-2x1", "e^-0.5x1^2", "e^2(x1 + 1)"])
+def test_a_factor_after_a_power_of_e_may_be_meant_as_its_exponent(objective):
+    with pytest.raises(InputError, match="may or may not belong to the exponent"):
+        stated(objective)
+    assert stated("e^(2)x1") == stated("e^2*x1") == stated("exp(1)^2*x1")
+    assert stated("e*x2^3x1") == stated("e*x2^3*x1")
+
+
 def test_replace():
     problem = stated("log(x3)")
     assert problem.replace(sense="max") == stated("log(x3)").replace(sense="max") != problem
