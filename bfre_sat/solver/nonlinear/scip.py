@@ -57,6 +57,8 @@ MOST_PASSES = 3
 # SCIP's point is tried as it is, and with each value moved this far to a simpler one.
 SNAPS, SHORT_DENOMINATOR = (1e-3, 1e-7), 200
 GRACE_SECONDS = 0.2
+# Beyond this, whole periods of a sine fit between points that SCIP takes for the same.
+LARGEST_ANGLE = 1e9
 
 
 def minimise_with_scip(task: Task, core: Core, domain: Domain) -> None:
@@ -138,19 +140,32 @@ class _Pass:
         gaps = relative_gap, gap_of_scale * SCALED_SIZE
         request = Request(self._model.program, tree, factor, limits, *gaps)
         last, bound = News(), None
+        is_believed = not self._domain.is_near_pole and not self._has_short_waves(tree)
         standing.news = lambda: (None, bound, last.nodes)
         for last in _news(request, task.control):
             for x in () if last.values is None else self._solutions(last.values):
                 standing.offer(x)
-            if math.isfinite(claim := last.bound / factor) and not self._domain.is_near_pole:
+            if math.isfinite(claim := last.bound / factor) and is_believed:
                 allowance = self._of_value * abs(claim) + self._slack
                 bound = task.lift(Fraction(claim - allowance))
+            # The point may meet a bound that SCIP does not know, and would never reach.
+            if standing.is_closed:
+                break
         standing.news = None
         standing.statistics["nodes"] += last.nodes
         if bound is None or bound > standing.value.high:
             return False
         standing.prove(bound)
         return last.is_finished
+
+    def _has_short_waves(self, tree: Node) -> bool:
+        angles = [node.args[0] for node in tree.walk() if node.op in ("sin", "cos")]
+        if not angles:
+            return False
+        found = Forest(angles).over_box(self._formula.lower.floats, self._formula.upper.floats)
+        reach = np.maximum(-found.low, found.high)
+        # An infinite end may come from a pole in the box that the solutions keep away from.
+        return bool((reach[np.isfinite(reach) | (not self._domain.limits)] > LARGEST_ANGLE).any())
 
     def _solutions(self, values: Floats) -> Iterator[Ratios]:
         """The simplest first, since a tie keeps the earlier one."""

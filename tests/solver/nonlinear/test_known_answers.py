@@ -108,6 +108,22 @@ def test_scips_bound_is_not_believed_next_to_a_pole(quick_scip):
     assert result.status == "feasible" or result.objective <= math.log(1e-30)
 
 
+def test_scips_bound_is_not_believed_on_waves_that_it_cannot_resolve(quick_scip):
+    """The first trough is at x2 = 1.5π · 1e-15."""
+    assert solve(split("sin(1e15*x2) + x2")).bound <= -1 + 1.5e-15 * math.pi
+
+
+def test_scip_stops_once_its_point_meets_the_interval_bound(monkeypatch):
+    def first_points(request, control, news=scip._news):
+        for one in news(request, control):
+            yield one
+            assert not (one.values is not None and min(one.values[:2]) > 1 - 1e-9), "it went on"
+
+    monkeypatch.setattr(scip, "_news", first_points)
+    result = solve(split("1/((x1*x2 - 0.125)^2 + 1e-12)"), time_limit=20)
+    assert (result.status, result.method, result.exact_x) == ("optimal", "scip", (1, 1))
+
+
 def test_only_what_has_no_structure_needs_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
     assert solve(split("(x1 + 1)/(x2 + 1)")).exact_objective == Fraction(1, 2)
