@@ -18,8 +18,14 @@ from bfre_sat.base.exact.frames import is_pandas
 from bfre_sat.base.exact.numbers import Numbers
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.axis_labels import Names, matrix_labels, vector_labels
+from bfre_sat.model.computed import decimal_of
 from bfre_sat.model.expressions.polynomials import Algebra
-from bfre_sat.model.expressions.relations import is_statement, relations_of, statements
+from bfre_sat.model.expressions.relations import (
+    LinearAlgebra,
+    is_statement,
+    relations_of,
+    statements,
+)
 from bfre_sat.model.labels import Labels, counted, exact_text, tidy
 
 EXPECTED = "a (lower, upper) pair, one for each variable, or text such as '0.2 <= x1 <= 0.8'"
@@ -34,6 +40,11 @@ class Bounds(PickledByName):
 
     lower: Numbers
     upper: Numbers
+    # Whether their text had a long decimal, which arithmetic may have hidden from the numbers.
+    has_long_text: bool = False
+
+    def looks_computed(self) -> bool:
+        return self.has_long_text or self.lower.looks_computed() or self.upper.looks_computed()
 
     @property
     def is_binding(self) -> Bools:
@@ -73,9 +84,9 @@ def bounds_of(value: Any, labels: Labels, n: int, order: Any = None) -> Bounds |
             raise InputError(f"the bounds are for {has}, but there are {n:,}; replace them too")
         return value
     index = np.arange(n) if order is None else order
-    lower, upper = (
-        _side(side, k, n)[index] for k, side in enumerate(_lower_and_upper(value, labels, n))
-    )
+    algebra = LinearAlgebra(labels, n)
+    sides = _lower_and_upper(value, algebra, labels, n)
+    lower, upper = (_side(side, k, n)[index] for k, side in enumerate(sides))
     if len(crossed := np.flatnonzero(lower.ratios().compare(upper.ratios()) > 0)):
         j = int(crossed[0])
         low, high = exact_text(lower.fraction(j)), exact_text(upper.fraction(j))
@@ -83,11 +94,11 @@ def bounds_of(value: Any, labels: Labels, n: int, order: Any = None) -> Bounds |
             f"the bounds of {labels.variable(j)} are {low} and {high}, but the lower one cannot "
             "be above the upper one"
         )
-    bounds = Bounds(lower, upper)
+    bounds = Bounds(lower, upper, algebra.long_decimals > 0)
     return bounds if bounds.is_binding.any() else None
 
 
-def _lower_and_upper(value: Any, labels: Labels, n: int) -> tuple[Any, Any]:
+def _lower_and_upper(value: Any, algebra: LinearAlgebra, labels: Labels, n: int) -> tuple[Any, Any]:
     """Each has one entry, or n."""
     if hasattr(value, "lb") and hasattr(value, "ub") and not hasattr(value, "A"):
         if vector_labels(value.lb) not in (None, vector_labels(value.ub) or bounds_labels(value)):
@@ -96,7 +107,7 @@ def _lower_and_upper(value: Any, labels: Labels, n: int) -> tuple[Any, Any]:
     if isinstance(value, Mapping):
         return _by_name(value, labels, n)
     if is_statement(value):
-        return _stated([value], labels, n)
+        return _stated([value], algebra, n)
     if isinstance(value, str) and (pair := _PAIR.fullmatch(value)):
         value = pair.groups()
     if is_pandas(value) and _UPPER_FIRST.fullmatch(" ".join(map(str, value.axes[-1]))):
@@ -105,7 +116,7 @@ def _lower_and_upper(value: Any, labels: Labels, n: int) -> tuple[Any, Any]:
     if isinstance(items, np.ndarray) and items.shape == (n, 2):
         return items[:, 0], items[:, 1]
     if not len(items) or any(map(is_statement, items)):
-        return _stated(items, labels, n)
+        return _stated(items, algebra, n)
     if _is_pair(items):
         items = [items]
     if len(items) not in (1, n):
@@ -139,13 +150,13 @@ def _by_name(pairs: Mapping[Any, Any], labels: Labels, n: int) -> tuple[list[Any
     return lower, upper
 
 
-def _stated(items: Any, labels: Labels, n: int) -> tuple[list[Any], list[Any]]:
+def _stated(items: Any, algebra: LinearAlgebra, n: int) -> tuple[list[Any], list[Any]]:
     """Every statement holds, so the tightest counts."""
-    algebra, sides = Algebra(labels, n, degree=1), ({}, {})  # type: ignore[var-annotated]
+    sides = ({}, {})  # type: ignore[var-annotated]
     for k, item in enumerate(items):
         name = f"bounds[{k}]" if len(items) > 1 else "bounds"
         for statement in statements(item) if isinstance(item, str) else [item]:
-            for terms, *limits in relations_of(statement, algebra, name):
+            for terms, *limits, is_long in relations_of(statement, algebra, name):
                 if len(terms) != 1:
                     raise InputError(
                         f"{name} has {quoted(statement)}, but a bound is on one variable; "
@@ -154,7 +165,8 @@ def _stated(items: Any, labels: Labels, n: int) -> tuple[list[Any], list[Any]]:
                 ((j, factor),) = terms.items()
                 for side, limit in zip(sides, limits[:: 1 if factor > 0 else -1], strict=True):
                     if limit is not None:
-                        side.setdefault(j, []).append(limit / factor)
+                        bound = limit / factor
+                        side.setdefault(j, []).append((is_long and decimal_of(bound)) or bound)
     lower = [max(sides[0].get(j, [None])) for j in range(n)]
     return lower, [min(sides[1].get(j, [None])) for j in range(n)]
 

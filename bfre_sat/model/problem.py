@@ -20,12 +20,13 @@ from bfre_sat.base.exact.scalars import fraction
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.arguments import Arrays, Axis, KeptRelations, arrays_of
 from bfre_sat.model.bounds import bounds_of
+from bfre_sat.model.constraint_input import constraints_of
 from bfre_sat.model.expressions import coefficients, expression_of
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.labels import Labels, counted, labels_of
 from bfre_sat.model.nonlinear_objective import NonlinearObjective, require_quadratic
 from bfre_sat.model.objective import SENSES, Objective
-from bfre_sat.model.side_constraints import SideConstraint, constraints_of
+from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.model.system import System
 from bfre_sat.model.t_norms import t_norm_named
 from bfre_sat.model.to_json import json_pieces
@@ -65,7 +66,8 @@ class Problem(PickledByName):
         relation: "=", "<=" or ">=", once or for each row.
         tolerance: how far each row may miss its b.
         exact: take long decimals literally. Otherwise a number of more than 12 significant digits
-            marks the rows as computed in floating point, and levels within 1e-12 tie.
+            in the rows, the bounds or the constraints marks the data as computed in floating
+            point. Then levels within 1e-12 tie, and a constraint ties within 1e-12 of its size.
         variable_names, row_names: distinct names, for all text that people read.
         bounds: a (lower, upper) pair for each variable or one for all, pairs by name, or texts
             such as "0.2 <= x1 <= 0.8". None in a pair is no limit.
@@ -81,6 +83,7 @@ class Problem(PickledByName):
 
     system: System
     objective: Objective
+    # What a solution must meet exactly. In computed data these are widened already.
     side_constraints: tuple[SideConstraint, ...] = ()
     # The labels of a_plus's rows and columns, which `replace` matches as well as the names.
     _given_labels: tuple[tuple[str, ...] | None, tuple[str, ...] | None] = (None, None)
@@ -114,18 +117,32 @@ class Problem(PickledByName):
         is_kept = not changed & OF_THE_OBJECTIVE and system.n_variables == self.n_variables
         objective = self.objective if is_kept else _objective(given, arrays, system.labels)
         labels = arrays.rows.labels, arrays.variables.labels
-        side = constraints_of(given["constraints"], system.labels, system.n_variables)
-        vars(self).update(
-            system=system, objective=objective, side_constraints=side, _given_labels=labels
-        )
+        vars(self).update(objective=objective, _given_labels=labels)
+        if changed - OF_THE_OBJECTIVE:
+            stated = constraints_of(given["constraints"], system.labels, system.n_variables)
+            self._settle(system, stated)
         doubts = list(arrays.doubts)
         has_text = (given["objective"] is not None and "objective" in changed) or (
-            side and "constraints" in changed
+            self.side_constraints and "constraints" in changed
         )
         if has_text and "x0" in (arrays.variables.labels or ()):
             doubts += [FROM_ZERO] * (given.get("variable_names") is None)
         for doubt in doubts:
             warnings.warn(doubt, stacklevel=3)
+
+    def _settle(self, system: System, stated: tuple[SideConstraint, ...]) -> None:
+        """Decides whether the data is computed, and if it is widens the side constraints."""
+        is_long = any(one.looks_computed for one in stated) or (
+            system.bounds is not None and system.bounds.looks_computed()
+        )
+        system = _marked(system, is_long)
+        side = tuple(one.widened() for one in stated) if system.computed else stated
+        vars(self).update(system=system, side_constraints=side, _is_settled=True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "_is_settled" not in state:  # Earlier releases took bounds and constraints literally.
+            self._settle(self.system, self.side_constraints)
 
     def replace(self, **arguments: Any) -> Self:
         """Another problem, with some of `Problem`'s arguments in place of this one's.
@@ -239,7 +256,12 @@ class Problem(PickledByName):
     @property
     def constraints(self) -> tuple[str, ...]:
         """The side constraints, each as text."""
-        return tuple(one.text(self.system.labels) for one in self.side_constraints)
+        return tuple(one.statement(self.system.labels) for one in self.side_constraints)
+
+    @property
+    def stated_constraints(self) -> tuple[SideConstraint, ...]:
+        """For the package's own use: the side constraints with no widening."""
+        return tuple(one.stated for one in self.side_constraints)
 
     @property
     def n_rows(self) -> int:
@@ -320,6 +342,24 @@ def with_objective(problem: Problem, objective: Objective) -> Problem:
     return other
 
 
+def taken_literally(problem: Problem) -> Problem:
+    """The problem as earlier releases read it, to match their checkpoints and certificates.
+
+    The rows alone say whether it is computed, and its side constraints are never widened.
+    """
+    other = copy.copy(problem)
+    system = _marked(problem.system, is_long_elsewhere=False)
+    vars(other).update(system=system, side_constraints=problem.stated_constraints)
+    return other
+
+
+def _marked(system: System, is_long_elsewhere: bool) -> System:
+    """The system, marked as computed or not. If it is so already, the work done on it is kept."""
+    is_long = not system.exact and (is_long_elsewhere or system.looks_computed())
+    is_computed = is_long or not system.t_norm.is_rational
+    return system if system.computed == is_computed else replace(system, computed=is_computed)
+
+
 def _system(given: Mapping[str, Any], arrays: Arrays) -> System:
     if not isinstance(exact := given["exact"], bool | np.bool_):
         raise InputError(f"exact is {quoted(exact)}, but it must be true or false")
@@ -329,7 +369,7 @@ def _system(given: Mapping[str, Any], arrays: Arrays) -> System:
             f"exact is true, but {t_norm} has irrational thresholds, so close levels must tie"
         )
     labels = labels_of(arrays.rows.names, arrays.variables.names)
-    system = System(
+    return System(
         arrays.plus,
         arrays.minus,
         arrays.b,
@@ -343,8 +383,6 @@ def _system(given: Mapping[str, Any], arrays: Arrays) -> System:
             given["bounds"], labels, arrays.variables.size, arrays.moves.get("bounds")
         ),
     )
-    is_computed = not t_norm.is_rational or (not exact and system.looks_computed())
-    return replace(system, computed=is_computed)
 
 
 def _objective(given: Mapping[str, Any], arrays: Arrays, labels: Labels) -> Objective:

@@ -2,17 +2,19 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from decimal import Context, Decimal, Inexact
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from bfre_sat.base.exact.numbers import Matrix, Numbers
-from bfre_sat.base.exact.scalars import MOST_DIGITS
+from bfre_sat.model.bounds import Bounds
+from bfre_sat.model.computed import decimal_of
 from bfre_sat.model.expressions.printing import text_of
+from bfre_sat.model.labels import Labels
 from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.objective import Objective
+from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.model.system import RELATIONS, System
 
 # A matrix is written in full if it is this small, or if a third of its entries are not zero.
@@ -48,8 +50,7 @@ def _arguments(system: System, objective: Objective) -> Iterator[tuple[str, Any]
     if system.exact:
         yield "exact", True
     if system.bounds is not None:
-        pairs = list(zip(_values(system.bounds.lower), _values(system.bounds.upper), strict=True))
-        yield "bounds", pairs if len(set(pairs)) > 1 else pairs[0]
+        yield "bounds", _bounds(system.bounds, system.labels)
     yield "sense", objective.sense
     if isinstance(objective, NonlinearObjective):
         yield "objective", text_of(objective.tree, system.labels)
@@ -60,6 +61,20 @@ def _arguments(system: System, objective: Objective) -> Iterator[tuple[str, Any]
         yield "Q", objective.q
     if objective.constant:
         yield "constant", _scalar(objective.constant)
+
+
+def _bounds(bounds: Bounds, labels: Labels) -> Sequence[Any]:
+    lower, upper = bounds.lower, bounds.upper
+    if bounds.has_long_text and not (lower.looks_computed() or upper.looks_computed()):
+        # Pairs of these numbers would not load back as computed, but statements do.
+        return [
+            SideConstraint(
+                (j,), (Fraction(1),), lower.fraction(j), upper.fraction(j), True
+            ).statement(labels)
+            for j in np.flatnonzero(bounds.is_binding).tolist()
+        ]
+    pairs = list(zip(_values(lower), _values(upper), strict=True))
+    return pairs if len(set(pairs)) > 1 else pairs[0]
 
 
 def _matrix(matrix: Matrix) -> Iterator[str]:
@@ -87,11 +102,7 @@ def _values(numbers: Numbers) -> list[float | str]:
 def _scalar(value: Fraction) -> float | str:
     if Fraction(repr(float(value))) == value:
         return float(value)
-    context = Context(prec=MOST_DIGITS, traps=[Inexact])
-    try:
-        return str(context.divide(Decimal(value.numerator), Decimal(value.denominator)))
-    except Inexact:
-        return str(value)
+    return str(decimal_of(value) or value)
 
 
 def _text(value: object) -> str:

@@ -60,7 +60,7 @@ def constraint_records(problem: Problem, x: Sequence[Fraction] | None) -> list[d
             "lower": None if one.lower is None else float(one.lower),
             "upper": None if one.upper is None else float(one.upper),
         }
-        for one, text in zip(problem.side_constraints, problem.constraints, strict=True)
+        for one, text in zip(problem.stated_constraints, problem.constraints, strict=True)
         if x is not None
     ]
 

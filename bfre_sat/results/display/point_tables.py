@@ -74,9 +74,9 @@ def _row(item: RowRecord, labels: Labels) -> tuple[str, ...]:
 def _constraint(
     k: int, one: SideConstraint, x: Sequence[Fraction], labels: Labels
 ) -> tuple[str, ...]:
-    text, level, half = one.text(labels), one.level(x), LONGEST_CONSTRAINT // 2
+    text, level, half = one.stated.text(labels), one.level(x), LONGEST_CONSTRAINT // 2
     text = text if len(text) <= LONGEST_CONSTRAINT else f"{text[:half]}…{text[1 - half :]}"
-    return str(k + 1), text, _brief(level), "yes" if level in (one.lower, one.upper) else "no"
+    return str(k + 1), text, _brief(level), "yes" if one.binds(x) else "no"
 
 
 def _needs(item: RowRecord) -> str:
