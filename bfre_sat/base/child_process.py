@@ -63,7 +63,12 @@ class Child:
             self._process.wait(1)
         self._log.seek(0)
         last_words = self._log.read().decode(errors="replace").strip().splitlines()[-1:]
-        return ": ".join([f"its process ended with status {self._process.returncode}", *last_words])
+        status = self._process.returncode
+        names = {-number: number.name for number in signal.Signals}
+        ending = (
+            f"was ended by {names[status]}" if status in names else f"ended with status {status}"
+        )
+        return ": ".join([f"its process {ending}", *last_words])
 
     def close(self) -> None:
         self._process.kill()
@@ -91,6 +96,8 @@ class Parent:
 
     def listen(self, last_act: Callable[[], None] = lambda: None) -> queue.SimpleQueue[Any]:
         """The requests. When the parent hangs up, `last_act` runs and this process ends."""
+        # A batch scheduler signals every process of a job, and the parent still wants our answer.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
         requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
         def read() -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 import time
@@ -23,6 +24,7 @@ class Control:
     deadline: float
     stop: threading.Event = field(default_factory=threading.Event)
     until: threading.Event | None = None  # ends this share of the time, but not the call
+    _failures: list[str] = field(default_factory=list)  # shared with every share of the time
 
     @staticmethod
     def starting_now(time_limit: float | None) -> Control:
@@ -44,6 +46,17 @@ class Control:
     @property
     def expired(self) -> bool:
         return self.remaining == 0
+
+    @property
+    def failures(self) -> str | None:
+        """All that `report_failure` was told during this call, as one line."""
+        return "; ".join(self._failures) or None
+
+    def report_failure(self, text: str) -> None:
+        """Log that a child process died, once, and keep that for the answer's `cause`."""
+        if text not in self._failures:
+            logging.getLogger("bfre_sat").warning("%s", text)
+            self._failures.append(text)
 
     def within(self, seconds: float) -> Control:
         """The same stop signal, with a deadline at most so far away."""

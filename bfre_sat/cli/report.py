@@ -41,11 +41,18 @@ def names_of(problem: Problem) -> dict[str, list[str]]:
 
 
 class Report:
-    def __init__(self, problem: Problem, time_limit: float | None, is_json: bool) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        time_limit: float | None,
+        is_json: bool,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        """`warnings` are those from reading the problem. The JSON keeps them."""
         self.problem, self.is_json = problem, is_json
         self.control = Control.starting_now(time_limit)
         self.facts: Facts = {}
-        self.data: dict[str, Any] = {}
+        self.data: dict[str, Any] = {"warnings": list(warnings)} if warnings else {}
 
     @property
     def labels(self) -> Labels:

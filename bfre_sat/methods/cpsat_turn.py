@@ -22,12 +22,18 @@ def take_turn(task: Task, work: float) -> Outcome:
         return _solve(task, work) if or_tools.loads() else nothing
     request = task.part, task.start, task.absolute_gap, task.workers, work
     source = f"from {__name__} import serve; serve()"
-    with contextlib.suppress(*DEATHS), contextlib.closing(Child(source)) as child:
+    try:
+        child = Child(source)
+    except OSError as error:
+        task.control.report_failure(f"CP-SAT could not be started: {error}")
+        return nothing
+    with contextlib.closing(child):
         reply, done = in_thread(lambda: child.ask(request))
-        if task.control.waits_for(done):
-            outcome: Outcome = reply.result()
-            return outcome
-    return nothing
+        try:
+            return reply.result() if task.control.waits_for(done) else nothing
+        except DEATHS:
+            task.control.report_failure(f"CP-SAT gave no answer: {child.cause_of_death()}")
+            return nothing
 
 
 def serve() -> None:

@@ -17,7 +17,11 @@ HEADLINES = {
     "infeasible": "infeasible (the system is inconsistent)",
     "unknown": "unknown (stopped before any point was found)",
 }
-VERDICTS = {True: "consistent", False: "inconsistent", None: "unknown (stopped at the limit)"}
+VERDICTS = {
+    True: "consistent",
+    False: "inconsistent",
+    None: "unknown (stopped before it was decided)",
+}
 
 
 def answer_facts(answer: Answer) -> Facts:
