@@ -6,14 +6,25 @@ torn down by an exception, and each of its steps can run off the main thread.
 
 import threading
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from bfre_sat.base.deadline import Control
+from bfre_sat.formula import Formula, build_formula
 from bfre_sat.formula.sat import TIME_ENDED, Sat
+from bfre_sat.model.system import System
 
 T = TypeVar("T")
 Search = Generator[T | None, None, None]
 Pausable = Generator[None, None, T]
+
+
+def patient_formula(system: System, control: Control) -> Pausable[Formula]:
+    """`build_formula` for use with `yield from`."""
+    while True:
+        with suppress(TimeoutError):
+            return build_formula(system, control)
+        yield None
 
 
 def patiently(sat: Sat, assumptions: Sequence[int] = ()) -> Pausable[bool]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import Any
 
 from bfre_sat.base.pickles import PickledByName
 
@@ -10,6 +11,9 @@ LONGEST_QUOTE = 60
 
 class InputError(PickledByName, ValueError):
     """The problem or an option is not valid. The message names the field and the value."""
+
+    # If a file could not be written after a search, the answer that the search had found.
+    result: Any = None
 
 
 class InvalidCertificate(InputError):

@@ -20,6 +20,7 @@ from bfre_sat.comparison.records import (
 from bfre_sat.comparison.run_all import run_all
 from bfre_sat.methods import METHODS
 from bfre_sat.model.problem import Problem, require_problem
+from bfre_sat.results import Interrupted
 from bfre_sat.solver.solve import require_valid_options
 
 Key = TypeVar("Key", bound=Hashable)
@@ -46,15 +47,20 @@ def compare(
         time_limit: seconds for each run.
         executor: shares the runs out. The other arguments are those of `solve`.
 
+    Raises:
+        Interrupted: on Ctrl-C. Its `result` holds the records of the runs that had ended.
+
     Warns:
         RuntimeWarning: of two runs whose claims cannot both be true.
     """
     require_valid_options(presolve, executor=executor)
     race = Race(_by_key(problems), entrants_of(methods, presolve))
-    records = [
-        {"problem": key, "method": method} | run.shown()
-        for key, method, run in race.run(rules_of(time_limit, gap, workers), executor)
-    ]
+    records: list[dict[str, Any]] = []
+    try:
+        for key, method, run in race.run(rules_of(time_limit, gap, workers), executor):
+            records.append({"problem": key, "method": method} | run.shown())
+    except KeyboardInterrupt:
+        raise Interrupted(records) from None
     for conflict in race.disagreements():
         warnings.warn(f"the runs disagree on problem {conflict}", RuntimeWarning, stacklevel=2)
     return records

@@ -10,6 +10,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Bools, Ints, any_by, starts_from_lengths
 from bfre_encoders.thresholds import Cnf, ThresholdClauses
+from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import thresholds_of
 from bfre_sat.formula.assembly import NO_ROW, assemble
@@ -25,8 +26,9 @@ class RowwiseFormula:
     clause_row: Ints
 
     @staticmethod
-    def of(system: System) -> "RowwiseFormula":
-        found = thresholds_of(system, all_entries(system))
+    def of(system: System, control: Control | None = None) -> "RowwiseFormula":
+        """Raises TimeoutError as `build_formula` does."""
+        found = thresholds_of(system, all_entries(system), control)
         bounds = np.flatnonzero(found.is_bound & (found.row != NO_ROW))
         # Each bound is assembled as the only literal of an extra row.
         extra = system.n_rows + np.arange(len(bounds))

@@ -247,17 +247,20 @@ class Optimum(PickledByName):
 
 
 class Interrupted(PickledByName, KeyboardInterrupt):
-    """Ctrl-C ended `solve`. `result` holds the best point so far and a valid bound."""
+    """Ctrl-C ended a search. `result` holds what the function had found by then.
+
+    From `solve`, that is a Result with the best point so far and a valid bound.
+    """
 
     # If it ended `sensitivity`, what that had proved.
     sensitivity: Sensitivity | None = None
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 
     def __str__(self) -> str:
-        return "the best point so far is in this exception's `result`"
+        return "what was found so far is in this exception's `result`"
 
 
 class Statistics(PickledByName, Mapping[str, int]):

@@ -8,7 +8,7 @@ from bfre_sat.formula import build_formula
 from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.formula.sat import decide
 from bfre_sat.model.problem import Problem, require_problem
-from bfre_sat.results import Verdict
+from bfre_sat.results import Interrupted, Verdict
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify import certified_verdict
@@ -23,9 +23,15 @@ def check(problem: Problem, *, time_limit: float | None = None) -> Verdict:
 
 
 def supervised(
-    work: Callable[[Problem, Control], T], problem: Problem, time_limit: float | None
+    work: Callable[[Problem, Control], T],
+    problem: Problem,
+    time_limit: float | None,
+    keeps: type | tuple[()] = (),
 ) -> T:
-    """Check the arguments and run `work`. Ctrl-C outranks what it returns, or its TimeoutError."""
+    """Check the arguments and run `work`. Ctrl-C outranks what it returns, or its TimeoutError.
+
+    If either is of the type `keeps`, Ctrl-C raises an `Interrupted` that carries it.
+    """
     require_problem(problem)
     control = Control.starting_now(time_limit)
 
@@ -38,7 +44,7 @@ def supervised(
 
     answer = control.supervise(attempt)
     if control.stop.is_set():
-        raise KeyboardInterrupt
+        raise Interrupted(answer) if isinstance(answer, keeps) else KeyboardInterrupt
     if isinstance(answer, TimeoutError):
         raise answer
     return answer

@@ -6,6 +6,7 @@ when they do not, the row is needed, and model rotation finds further needed row
 
 import copy
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -36,8 +37,9 @@ def conflict(problem: Problem, *, time_limit: float | None = None) -> Conflict |
 
     Raises:
         TimeoutError: if the time ends before consistency is decided.
+        Interrupted: on Ctrl-C after that. Its `result` is the Conflict so far.
     """
-    return supervised(_conflict, problem, time_limit)
+    return supervised(_conflict, problem, time_limit, keeps=Conflict)
 
 
 def _conflict(problem: Problem, control: Control) -> Conflict | None:
@@ -49,7 +51,7 @@ def _conflict(problem: Problem, control: Control) -> Conflict | None:
 
 def conflict_of(problem: Problem, control: Control) -> Conflict:
     """For a system that is known to be inconsistent."""
-    formula = build_formula(problem.system)
+    formula = build_formula(problem.system, control)
     if problem.side_constraints and decide(formula, control)[0] is not False:
         return _with_constraints(problem, control)
     return _shrunk(formula, control)
@@ -86,8 +88,9 @@ def _shrunk(formula: Formula, control: Control) -> Conflict:
     rows = _suspects(formula, control)
     minimal = False
     if not control.expired:
-        kept, minimal = _irreducible_rows(formula.system.with_rows(rows), control)
-        rows = rows[kept]
+        with suppress(TimeoutError):
+            kept, minimal = _irreducible_rows(formula.system.with_rows(rows), control)
+            rows = rows[kept]
     bounds, has_no_spare = _needed_bounds(formula.system.with_rows(rows), control)
     return Conflict(rows=tuple(rows.tolist()), minimal=minimal and has_no_spare, bounds=bounds)
 
@@ -99,7 +102,7 @@ def _needed_bounds(system: System, control: Control) -> tuple[tuple[int, ...], b
     used = np.union1d(system.plus.col, system.minus.col)
 
     def is_consistent(variables: list[int]) -> bool | None:
-        return decide(build_formula(_with_bounds_of(system, variables)), control)[0]
+        return decide(build_formula(_with_bounds_of(system, variables), control), control)[0]
 
     return irreducible(used[bounds.is_binding[used]].tolist(), is_consistent, control)
 
@@ -123,7 +126,7 @@ def _suspects(formula: Formula, control: Control) -> Ints:
 
 
 def _irreducible_rows(system: System, control: Control) -> tuple[list[int], bool]:
-    formula = RowwiseFormula.of(system)
+    formula = RowwiseFormula.of(system, control)
     cnf, selectors = formula.guarded()
     first = int(selectors[0])
     rotation = Rotation(formula, control)

@@ -19,7 +19,10 @@ def irreducible(
     runs, is_certain = [items] if items else [], True
     while runs and not control.expired:
         run = runs.pop()
-        answer = is_consistent(needed + [item for rest in reversed(runs) for item in rest])
+        try:
+            answer = is_consistent(needed + [item for rest in reversed(runs) for item in rest])
+        except TimeoutError:
+            answer = None
         if answer is False:
             continue
         if len(run) > 1:

@@ -50,7 +50,7 @@ def proof_folder(folder: object) -> Path:
 
 
 def _proof(folder: Path, problem: Problem, control: Control) -> tuple[Path, Path] | None:
-    formula = RowwiseFormula.of(problem.system)
+    formula = RowwiseFormula.of(problem.system, control)
     cnf = formula.clauses.order_encoding()
     if (steps := _refutation(cnf, control)) is None:
         return None

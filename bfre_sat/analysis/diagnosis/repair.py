@@ -30,14 +30,15 @@ def repair(problem: Problem, *, time_limit: float | None = None) -> Repair:
 
     Raises:
         TimeoutError: if the time ends before consistency is decided.
+        Interrupted: on Ctrl-C after that. Its `result` is the best Repair so far.
     """
     refuse_side_constraints(problem, "a repair")
-    return supervised(_repair, problem, time_limit)
+    return supervised(_repair, problem, time_limit, keeps=Repair)
 
 
 def _repair(problem: Problem, control: Control) -> Repair:
     system = problem.system
-    formula = build_formula(system)
+    formula = build_formula(system, control)
     consistent, witness = decide(formula, control)
     if consistent is None:
         raise TimeoutError(TIME_ENDED)
@@ -49,18 +50,20 @@ def _repair(problem: Problem, control: Control) -> Repair:
 def repair_of(problem: Problem, control: Control) -> Repair:
     """For a system that is known to be inconsistent."""
     system = problem.system
-    formula = RowwiseFormula.of(system)
+    try:
+        formula = RowwiseFormula.of(system, control)
+    except TimeoutError:
+        return _certified(system, system.box[0], np.ones(system.n_rows, np.bool_), False)
     cnf, selectors = formula.guarded()
     clauses, n_booleans = formula.clauses, int(selectors[0]) - 1
     candidates, fewest = [(clauses.first + clauses.last) // 2], False
     with suppress(TimeoutError):
-        # RC2 has no answer until it has the best one, so a deadline calls for another first.
-        if math.isfinite(control.deadline):
-            candidates.append(clauses.decode(_greedy(cnf, selectors, control)[:n_booleans]))
+        # RC2 has no answer until it has the best one, and the search may be stopped before that.
+        candidates.append(clauses.decode(_greedy(cnf, selectors, control)[:n_booleans]))
         if formula.rows_missed(candidates[-1]).sum() > 1:
             candidates.append(clauses.decode(_optimal(cnf, selectors, control)[:n_booleans]))
         fewest = True
-    best = min(candidates, key=lambda points: formula.rows_missed(points).sum())
+    best = min(reversed(candidates), key=lambda points: formula.rows_missed(points).sum())
     return _certified(system, formula.points[best], formula.rows_missed(best), fewest)
 
 

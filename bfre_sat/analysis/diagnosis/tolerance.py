@@ -49,9 +49,10 @@ def min_tolerance(problem: Problem, *, time_limit: float | None = None) -> Fract
 
     Raises:
         TimeoutError: its `lower` and `upper` bracket the answer, and `upper` is enough.
+        Interrupted: on Ctrl-C. Its `result` has that `lower` and `upper`.
     """
     refuse_side_constraints(problem, "the search for the least tolerance")
-    return supervised(_least_tolerance, problem, time_limit)
+    return supervised(_least_tolerance, problem, time_limit, keeps=ToleranceTimeout)
 
 
 def _least_tolerance(problem: Problem, control: Control) -> Fraction:
@@ -107,7 +108,10 @@ class _Bracket:
             return tolerance >= self.upper
         if self._control.expired:
             raise self._timeout()
-        formula = build_formula(replace(self.system, tolerance=tolerance))
+        try:
+            formula = build_formula(replace(self.system, tolerance=tolerance), self._control)
+        except TimeoutError:
+            raise self._timeout() from None
         # Nearby tolerances often move the points and leave the clauses as they were.
         is_known = self._refuted is not None and _are_equal(self._refuted, formula.clauses)
         consistent, witness = (False, None) if is_known else decide(formula, self._control)
@@ -140,7 +144,8 @@ class _Bracket:
 
     def _timeout(self) -> ToleranceTimeout:
         span = f"from {number_text(self.lower)} to {number_text(self.upper)}"
-        error = ToleranceTimeout(f"the time limit ended; the least tolerance is {span}")
+        cause = "interrupted" if self._control.stop.is_set() else "the time limit ended"
+        error = ToleranceTimeout(f"{cause}; the least tolerance is {span}")
         error.lower, error.upper = self.lower, self.upper
         return error
 

@@ -4,7 +4,7 @@ from bfre_sat.analysis.explain.narrative import narrative
 from bfre_sat.analysis.explain.trace import Record, record_of
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.problem import Problem
-from bfre_sat.results import Result
+from bfre_sat.results import Interrupted, Result
 from bfre_sat.results.display.document import Block, Paragraph
 from bfre_sat.results.display.html import as_html
 from bfre_sat.results.display.latex import as_latex
@@ -48,7 +48,10 @@ def explain(
 
     The arguments and the exceptions are those of `solve`.
     """
-    record = record_of(problem, method, time_limit, presolve)
+    try:
+        record = record_of(problem, method, time_limit, presolve)
+    except Interrupted as interruption:
+        raise Interrupted(interruption.result.result) from None
     return Explanation(record.result, page_of(record, problem))
 
 

@@ -27,6 +27,9 @@ REASONS = {
 
 def narrative(record: Record, labels: Labels, has_given_bounds: bool = False) -> Iterator[Block]:
     say = n.Notation(labels)
+    if record.consistent is None and not record.lower:
+        yield from _answer(record, say)
+        return
     yield from formula_steps.bounds(record, say, has_given_bounds)
     if all(lower <= upper for lower, upper in zip(record.lower, record.upper, strict=True)):
         for step in (formula_steps.settled, formula_steps.matrices, formula_steps.formula):
@@ -94,7 +97,7 @@ def _answer(record: Record, say: n.Notation) -> Iterator[Block]:
     if result.exact_x is None or result.exact_objective is None:
         cause = f": {result.cause}" if result.cause else ""
         inconsistent = f"The system is inconsistent{cause}."
-        undecided = "The time ended before consistency was decided."
+        undecided = "The search stopped before consistency was decided."
         yield Paragraph([undecided if record.consistent is None else inconsistent])
         return
     value = [n.Z, n.RELATIONS["="], n.number(result.exact_objective)]
@@ -102,7 +105,7 @@ def _answer(record: Record, say: n.Notation) -> Iterator[Block]:
         yield Paragraph([f"The {record.sense}imum is ", *value, ", at:"])
     else:
         bound = n.number(Fraction(result.bound or 0))
-        yield Paragraph(["The time ended with the bound ", bound, " and ", *value, ", at:"])
+        yield Paragraph(["The search stopped with the bound ", bound, " and ", *value, ", at:"])
     x = result.exact_x
     yield Items(n.first_lines(range(len(x)), lambda j: say.statement(j, "=", x[j])))
     if result.status == "optimal" and (reach := bound_text(result)):

@@ -11,9 +11,10 @@ from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.nonlinear_objective import require_quadratic
 from bfre_sat.model.problem import Problem, refuse_side_constraints
+from bfre_sat.presolve import Reduced
 from bfre_sat.presolve.propagation import drop_settled
 from bfre_sat.presolve.workspace import Monotone, Narrowing, Step, Workspace
-from bfre_sat.results import Result
+from bfre_sat.results import Interrupted, Result
 from bfre_sat.solver.schedule import Options
 from bfre_sat.solver.solve import Pipeline, require_valid_options
 
@@ -53,7 +54,10 @@ class Remainder:
 
 @dataclass(frozen=True)
 class Record:
-    """Monotonicity is that of Z, whatever the sense."""
+    """Monotonicity is that of Z, whatever the sense.
+
+    If the solve stopped before it had the formula, the bounds and all the lists are empty.
+    """
 
     sense: str
     lower: tuple[Fraction, ...]
@@ -70,15 +74,25 @@ class Record:
 
 
 def record_of(problem: Problem, method: str, time_limit: float | None, presolve: bool) -> Record:
+    """Raises `Interrupted` on Ctrl-C, with the Record so far as its `result`."""
     control = Control.starting_now(time_limit)
     refuse_side_constraints(problem, "the paper's Algorithm 4.1")
     require_quadratic(problem.objective, "the paper's Algorithm 4.1")
     require_valid_options(presolve)
     require_accepted(choice(method, "method", list(METHODS)), problem)
-    # An account needs the formula, even if the time ends before the pipeline has it.
-    formula = build_formula(problem.system)
     pipeline = Pipeline(problem, Options(method, presolve=presolve), control)
-    result, reduced = pipeline.run(), pipeline.reduced
+    try:
+        result = pipeline.run()
+    except Interrupted as stopped:
+        raise Interrupted(_record(problem, stopped.result, pipeline.reduced, control)) from None
+    return _record(problem, result, pipeline.reduced, control)
+
+
+def _record(problem: Problem, result: Result, reduced: Reduced | None, control: Control) -> Record:
+    try:
+        formula = build_formula(problem.system, control)
+    except TimeoutError:
+        return Record(problem.objective.sense, (), (), [], [], [], [], [], None, [], [], result)
     steps, parts = (reduced.steps, reduced.parts) if reduced else (_settled(formula, control), [])
     clauses = _clauses(formula)
     i_plus, j_plus = _index_sets(problem, clauses, ">=")

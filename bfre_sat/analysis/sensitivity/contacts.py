@@ -50,10 +50,10 @@ def contacts_of(problem: Problem, x: Ratios) -> Contacts:
 
     point = x.fractions() if problem.side_constraints else ()
     for constraint in problem.side_constraints:
-        level = constraint.level(point)
+        level, ties = constraint.level(point), 2 * constraint.widening
         for limit, outward in ((constraint.lower, DOWN), (constraint.upper, UP)):
             for j, a in zip(constraint.variables, constraint.coefficients, strict=True):
-                if limit is not None and abs(limit - level) <= margin * abs(a):
+                if limit is not None and abs(limit - level) <= margin * abs(a) + ties:
                     is_free[outward if a > 0 else -outward][j] = False
 
     rows = [

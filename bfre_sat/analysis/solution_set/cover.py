@@ -11,9 +11,8 @@ import numpy as np
 
 from bfre_encoders.arrays import Ints, run_openings
 from bfre_encoders.thresholds import ThresholdClauses
-from bfre_sat.analysis.resumable import ResumableIterator, Search, patiently
+from bfre_sat.analysis.resumable import ResumableIterator, Search, patient_formula, patiently
 from bfre_sat.base.deadline import Control
-from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import Sat
 from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import System
@@ -31,7 +30,7 @@ def boxes(problem: Problem, *, time_limit: float | None = None) -> Iterator[Box]
 
 
 def _boxes(system: System, control: Control) -> Search[Box]:
-    formula = build_formula(system)
+    formula = yield from patient_formula(system, control)
     if formula.is_plainly_inconsistent:
         return
     values = np.array(formula.points.fractions(), dtype=object)

@@ -9,9 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_sat.analysis.resumable import ResumableIterator, Search, patiently
+from bfre_sat.analysis.resumable import ResumableIterator, Search, patient_formula, patiently
 from bfre_sat.base.deadline import Control
-from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import Sat
 from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import System
@@ -37,7 +36,7 @@ def _listing(problem: Problem, time_limit: float | None, upwards: bool) -> Itera
 
 
 def _extremes(system: System, upwards: bool, control: Control) -> Search[Solution]:
-    formula = build_formula(system)
+    formula = yield from patient_formula(system, control)
     if formula.is_plainly_inconsistent:
         return
     cnf = formula.clauses.order_encoding()

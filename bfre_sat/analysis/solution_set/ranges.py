@@ -32,7 +32,7 @@ def variable_ranges(problem: Problem, *, time_limit: float | None = None) -> Box
 
 
 def _ranges(problem: Problem, control: Control) -> Box | None:
-    formula = build_formula(problem.system)
+    formula = build_formula(problem.system, control)
     if formula.is_plainly_inconsistent:
         return None
     if (seen := _values_seen(formula.clauses.order_encoding(), control)) is None:

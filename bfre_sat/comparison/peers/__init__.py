@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bfre_encoders.arrays import Floats
+from bfre_sat.base.deadline import Control
 from bfre_sat.comparison.records import PEERS, Entrant, Rules, Run, installed_peers
 from bfre_sat.formula import build_formula
 from bfre_sat.io.export.full_model import model_of, point_of
@@ -44,7 +45,10 @@ def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
         return Run("skipped", note=f"{PEERS[entrant.solver]} is not installed")
     if isinstance(problem.objective, NonlinearObjective):
         return Run("skipped", note="its models need a quadratic objective")
-    formula = build_formula(problem.system)
+    try:
+        formula = build_formula(problem.system, Control.starting_now(rules.time_limit))
+    except TimeoutError:
+        return Run("unknown", note="the time limit ended before its model was built")
     model = model_of(problem, formula, entrant.variant)
     size = problem.objective.minimised.size(formula.upper.floats)
     weight = float(np.abs(model.program.c).sum() + np.abs(model.program.q.value).sum() / 2)

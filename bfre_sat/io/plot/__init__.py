@@ -141,10 +141,10 @@ def kinds_for(problem: Problem, kind: str | None, path: str | os.PathLike[str] |
 def _headline(scene: Scene) -> str:
     answer, problem = scene.answer, scene.problem
     if not isinstance(answer, Result):
-        words = {True: "A solution", False: "No solution", None: "No solution found in time"}
+        words = {True: "A solution", False: "No solution", None: "No solution found yet"}
         return words[answer.consistent]
     if answer.objective is None:
-        return "No solution" if answer.status == "infeasible" else "No solution found in time"
+        return "No solution" if answer.status == "infeasible" else "No solution found yet"
     objective = problem.objective
     is_quadratic = not isinstance(objective, NonlinearObjective)
     if is_quadratic and objective.minimised.is_zero and not objective.constant:
