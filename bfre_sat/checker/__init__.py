@@ -6,7 +6,7 @@ formula, presolve or a method.
 
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import IO, Any
 
@@ -17,7 +17,7 @@ from bfre_sat.base.pickles import PickledByName
 from bfre_sat.checker.fields import Refusal, items, numbers, require
 from bfre_sat.checker.proof import RULES, Proof
 from bfre_sat.checker.statement import Reading, fraction, value_at
-from bfre_sat.model.problem import Problem, require_problem
+from bfre_sat.model.problem import Problem, require_problem, taken_literally
 
 FORMAT, VERSION = "bfre-sat certificate", 1
 
@@ -30,12 +30,15 @@ class Verification(PickledByName):
         exact_x, exact_objective: a solution and its value, or None if the certificate has none.
         exact_bound: no solution has a better value. It is None if there is no solution at all.
         lines: how many were checked.
+        literal: whether the proof is only for the numbers taken literally, although long decimals
+            in the bounds make the problem computed. Earlier releases wrote such certificates.
     """
 
     exact_x: tuple[Fraction, ...] | None
     exact_objective: Fraction | None
     exact_bound: Fraction | None
     lines: int
+    literal: bool = field(default=False, metadata={"is_seldom_used": True})
 
 
 def verify(problem: Problem, path: str | os.PathLike[str]) -> Verification:
@@ -51,13 +54,13 @@ def verify(problem: Problem, path: str | os.PathLike[str]) -> Verification:
     reading = Reading(problem)
     try:
         with open(path, "rb") as file:
-            return _checked(file, reading)
+            return _checked(file, problem, reading)
     except OSError as error:
         raise InputError(f"{path}: cannot read the file: {error.strerror or error}") from None
 
 
-def _checked(file: IO[bytes], reading: Reading) -> Verification:
-    statement, sign = reading.statement(), reading.sign
+def _checked(file: IO[bytes], problem: Problem, reading: Reading) -> Verification:
+    statement, sign, is_literal = reading.statement(), reading.sign, False
     n, most_bits = len(statement.points), statement.most_bits
     limit = min(2**20 + 64 * len(statement.clauses) + 2 * n * most_bits, 2**28)
     count, rule, proof = 0, "header", None
@@ -68,6 +71,9 @@ def _checked(file: IO[bytes], reading: Reading) -> Verification:
             line = _parsed(text)
             if proof is None:
                 x, bound = _header(line, n, most_bits)
+                if is_literal := _is_of_literal_numbers(line, problem):
+                    reading = Reading(taken_literally(problem))
+                    statement = reading.statement()
                 require(x is None or reading.is_solved_by(x), "the point is not a solution")
                 proof = Proof(statement, None if bound is None else sign * bound)
             else:
@@ -86,7 +92,14 @@ def _checked(file: IO[bytes], reading: Reading) -> Verification:
         exact_objective=None if value is None else fraction(value),
         exact_bound=None if bound is None else fraction(bound),
         lines=count,
+        literal=is_literal,
     )
+
+
+def _is_of_literal_numbers(header: dict[str, Any], problem: Problem) -> bool:
+    """Earlier releases let only the rows mark a problem as computed, and wrote no such key."""
+    is_unmarked = problem.system.computed and "computed" not in header
+    return is_unmarked and not taken_literally(problem).system.computed
 
 
 def _parsed(text: bytes) -> Any:

@@ -6,13 +6,15 @@ takes its lenient end. Either way two thresholds can hold together exactly when 
 tolerance of 1e-12, so the merging never changes a verdict. A given bound is a window of no width.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Ints
+from bfre_encoders.arrays import Bools, Floats, Ints
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula.screening import Entries
@@ -22,9 +24,27 @@ from bfre_sat.model.system import System
 from bfre_sat.model.t_norms.interface import GRID
 
 
-def tied_thresholds(
-    system: System, entries: Entries, leeway: float = 0.0, control: Control | None = None
-) -> Thresholds:
+@dataclass(frozen=True)
+class Ties:
+    """The merged thresholds, and how far each can give way. Positions are marks of the scale."""
+
+    statements: Thresholds  # their values are not set
+    scale: _Scale
+    merged: Ints
+    lenient: Ints
+
+    @property
+    def leeway(self) -> Floats:
+        """Roughly the distance from each threshold to the lenient end of its window."""
+        return np.asarray(np.abs(self.lenient - self.merged) / GRID)
+
+    def thresholds(self, is_open: Bools | bool = False) -> Thresholds:
+        """An open threshold lies at the lenient end of its window."""
+        values, which = self.scale.values(np.where(is_open, self.lenient, self.merged))
+        return replace(self.statements, values=values, which=which)
+
+
+def ties_of(system: System, entries: Entries, control: Control | None = None) -> Ties:
     (low, high), width = system.levels, tie_width(system.t_norm)
     a, row = entries.a.floats, entries.row
     caps = np.flatnonzero(entries.may_cap & (a > high.floats[row] + width))
@@ -51,10 +71,7 @@ def tied_thresholds(
     lenient, centre, strict = marks
     left, right = np.minimum(lenient, strict), np.maximum(lenient, strict)
     points = _merged(found.col, left, centre, right, found.at_most, scale.of(Fraction(1)))
-    if steps := round(leeway * GRID):
-        points += np.clip(lenient - points, -steps, steps)
-    values, which = scale.values(points)
-    return replace(found, values=values, which=which)
+    return Ties(found, scale, points, lenient.copy())
 
 
 class _Scale:

@@ -42,6 +42,7 @@ class _Shown(_Upgraded):
     _outline: str | None = None
     _snapshot: ProblemSnapshot | None = None
     _labels: Labels | None = None
+    _constraint_names: tuple[str | None, ...] = ()
     _missed: Sequence[Sequence[str]] = ()  # the cells of the first rows that a point misses
 
     def _shown_with(self, **details: object) -> Self:
@@ -69,7 +70,8 @@ class Result(_Shown):
     Attributes:
         status: "optimal"; "feasible", a point not proved best; "infeasible"; or "unknown", when
             the time ended before any point was found.
-        x, objective: `exact_x` and `exact_objective`, rounded.
+        x, objective: `exact_x` and `exact_objective`, rounded. Where the nearest float would miss
+            a row, x has the next one.
         exact_x, exact_objective: the point, checked against the rows, and its value. That is None
             if it is irrational, as it may be if the objective is not quadratic.
         bound: no solution has a better value.
@@ -77,12 +79,14 @@ class Result(_Shown):
             its terms' largest magnitudes over the box.
         relative_gap: the same distance, divided by |objective|. It is infinite if only the value
             is 0.
-        residual: the most by which the point misses a row's allowed range. It is 0 unless the
-            data was computed in floating point, and then at most 1e-12.
+        residual: the most by which the point misses a row's allowed range, or a side constraint
+            as a share of its size. It is 0 unless the data was computed in floating point, and
+            then at most 1e-12.
         method: the methods that did the work, joined by "+", or "presolve" or "sat" if none was
             needed.
         statistics: counts of the work done, such as "nodes". The keys depend on the method.
-        cause: why the system is inconsistent, when that is plain.
+        cause: why the system is inconsistent, when that is plain. With any other status, it names
+            an outside solver whose process died during the search.
     """
 
     status: Status

@@ -19,6 +19,11 @@ def promised_distance(gap: float, size: float, value: float, tolerance: float = 
     return min(gap * size + tolerance, max(gap, SMALLEST_RELATIVE_GAP) * abs(value))
 
 
+def tie_distance(gap: float, size: float, value: float) -> float:
+    """What may be put down to the ties of computed data, as rounding, even if the value is 0."""
+    return min(gap * size, SMALLEST_RELATIVE_GAP * max(abs(value), 1))
+
+
 def relative_gap(value: Fraction | float, distance: Fraction | float) -> float:
     if not distance:
         return 0.0

@@ -49,7 +49,9 @@ class RowRecord:
 def variable_records(
     snapshot: ProblemSnapshot, x: Sequence[Fraction], most: int | None = None
 ) -> list[VariableRecord]:
-    lower, upper = (ends[:most].fractions() for ends in (snapshot.lower, snapshot.upper))
+    # In computed data a solution may lie beyond the box, among the ties of its ends.
+    lower = map(min, snapshot.lower[:most].fractions(), x)
+    upper = map(max, snapshot.upper[:most].fractions(), x)
     return [
         VariableRecord(snapshot.labels.variable(j), value, low, high, _place(value, low, high))
         for j, (value, low, high) in enumerate(zip(x[:most], lower, upper, strict=True))
@@ -69,8 +71,7 @@ def row_records(system: System, x: Sequence[Fraction], most: int | None = None) 
     if not system.n_rows:
         return []
     low, high = system.levels
-    terms, row = _terms(system, Ratios.of(x))
-    col = np.concatenate([system.plus.col, system.minus.col], dtype=np.int64)
+    terms, row, col = terms_at(system, Ratios.of(x))
 
     needed = low - Ratios.of([TIE]) if system.computed else low
     meets = np.flatnonzero((terms.compare(needed[row]) >= 0) & (needed.num[row] > 0))
@@ -90,15 +91,16 @@ def row_records(system: System, x: Sequence[Fraction], most: int | None = None) 
 def row_levels(system: System, x: Ratios) -> Ratios:
     if not system.n_rows:
         return x[:0]
-    return _largest_by_row(*_terms(system, x), system.n_rows)
+    return _largest_by_row(*terms_at(system, x)[:2], system.n_rows)
 
 
-def _terms(system: System, x: Ratios) -> tuple[Ratios, Ints]:
-    """Those of a⁺ and then those of a⁻, and the row of each."""
+def terms_at(system: System, x: Ratios) -> tuple[Ratios, Ints, Ints]:
+    """The terms of a⁺ and then those of a⁻, and the row and the column of each."""
     plus = system.t_norm.value(system.plus.values.ratios(), x[system.plus.col])
     minus = system.t_norm.value(system.minus.values.ratios(), (ONE - x)[system.minus.col])
     row = np.concatenate([system.plus.row, system.minus.row], dtype=np.int64)
-    return Ratios.join([plus, minus]), row
+    col = np.concatenate([system.plus.col, system.minus.col], dtype=np.int64)
+    return Ratios.join([plus, minus]), row, col
 
 
 def _largest_by_row(terms: Ratios, row: Ints, n_rows: int) -> Ratios:

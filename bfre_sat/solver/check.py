@@ -12,6 +12,7 @@ from bfre_sat.results import Interrupted, Verdict
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify import certified_verdict
+from bfre_sat.solver.plainest import plainest_solution
 from bfre_sat.solver.side_constraints import CAUSE, solution_of
 
 T = TypeVar("T")
@@ -58,6 +59,7 @@ def _check(problem: Problem, control: Control) -> Verdict:
         return verdict._shown_with(_outline=outline(problem))
     consistent, x = solution_of(problem, control)
     if x is not None:
+        x = plainest_solution(problem, x, control) if problem.side_constraints else x
         snapshot = ProblemSnapshot.of(formula, problem.side_constraints)
         verdict = certified_verdict(problem, x, control)
         return verdict._shown_with(_outline=outline(problem), _snapshot=snapshot)

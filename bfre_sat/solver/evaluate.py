@@ -1,20 +1,22 @@
 """Someone else's point against the rows and the objective, from the definition."""
 
 import warnings
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from bfre_encoders.arrays import Ints
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.ratios import ZERO, Ratios
 from bfre_sat.model.nonlinear_objective import objective_at
 from bfre_sat.model.point import point_of
 from bfre_sat.model.problem import Problem, require_problem
-from bfre_sat.model.system import TIE
 from bfre_sat.results import Evaluation, Result, Verdict
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.display.point_tables import MOST_ROWS_SHOWN, missed_row_cells
 from bfre_sat.results.records import row_levels, row_records
+from bfre_sat.solver.certify.rounding import allowances, falls_between_floats, size_of
 
 
 def evaluate(problem: Problem, x: Any) -> Evaluation:
@@ -39,23 +41,24 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
 
     level, (low, high) = row_levels(system, point), system.levels
     short, over = low - level, level - high
-    is_computed = system.computed or (not system.exact and numbers.looks_computed())
-    allowed = Ratios.of([TIE]) if is_computed else ZERO
-    missed = np.flatnonzero((short.compare(allowed) > 0) | (over.compare(allowed) > 0))
+    of_rows, rounding = allowances(system, numbers)
+    missed = _beyond(of_rows, short, over)
+    if len(missed) and falls_between_floats(system, numbers, missed):
+        missed = missed[:0]
     below, above = system.box[0] - point, point - system.box[1]
-    shortfalls = [one.shortfall(exact_x) for one in problem.side_constraints]
+    outside = _beyond(rounding, below, above)
+    constraints = problem.side_constraints
+    unmet = tuple(
+        k for k, one in enumerate(constraints) if one.shortfall(exact_x) > rounding * size_of(one)
+    )
     residual = Ratios.join([ZERO, below, above, short, over]).largest()
-    outside = np.flatnonzero((below.compare(allowed) > 0) | (above.compare(allowed) > 0))
-    # A constraint allows for the rounding of the point alone, in proportion to its coefficients.
-    rounding = TIE if not system.exact and numbers.looks_computed() else 0
-    weights = (sum(abs(a) for a in one.coefficients) for one in problem.side_constraints)
-    unmet = tuple(k for k, weight in enumerate(weights) if shortfalls[k] > rounding * weight)
+    shortfalls = [one.stated.shortfall(exact_x) for one in constraints]
 
     shown = missed[:MOST_ROWS_SHOWN]
     records = row_records(system.with_rows(shown), exact_x)
     names = map(system.labels.row_name, shown.tolist())
     return Evaluation(
-        feasible=residual <= allowed.fraction(0) and not unmet,
+        feasible=not (len(missed) or len(outside) or unmet),
         residual=float(max([residual, *shortfalls])),
         objective=None if value is None else float(value.middle),
         exact_objective=None if value is None else value.exact,
@@ -67,5 +70,12 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
     )._shown_with(
         _outline=outline(problem),
         _labels=system.labels,
+        _constraint_names=tuple(getattr(one, "name", None) for one in constraints),
         _missed=list(map(missed_row_cells, names, records)),
     )
+
+
+def _beyond(allowed: Fraction, *misses: Ratios) -> Ints:
+    """The places at which one of the misses is more than is allowed."""
+    limit = Ratios.number(allowed)
+    return np.flatnonzero(np.any([miss.compare(limit) > 0 for miss in misses], axis=0))

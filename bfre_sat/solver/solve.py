@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 import os
+import threading
 from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 
+from bfre_encoders.arrays import Ints
 from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.deadline import Control, non_negative
 from bfre_sat.base.errors import InputError, choice, quoted
-from bfre_sat.formula import Formula, build_formula
+from bfre_sat.formula import Formula, build_formula, problem_formula, uses_ties, without_ties
 from bfre_sat.formula.sat import decide
 from bfre_sat.methods import AUTOMATIC, METHODS
 from bfre_sat.methods.dispatch import require_accepted
@@ -21,8 +24,9 @@ from bfre_sat.model.problem import Problem, require_problem
 from bfre_sat.presolve import Placement, Reduced, reduce
 from bfre_sat.results import Interrupted, Progress, Result
 from bfre_sat.results.optimality import SMALLEST_GAP, relative_gap
-from bfre_sat.solver.certify import certified_result, result_without_point
+from bfre_sat.solver.certify import Findings, certified_result, result_without_point
 from bfre_sat.solver.checkpoint import Checkpoint
+from bfre_sat.solver.plainest import with_plainest_point
 from bfre_sat.solver.refinement import Refinement
 from bfre_sat.solver.schedule import Options
 from bfre_sat.solver.side_constraints import CAUSE, ConstrainedSolve
@@ -78,10 +82,30 @@ def solve(
         None if checkpoint is None else Checkpoint(checkpoint, problem),
     )
     if isinstance(problem.objective, NonlinearObjective):
-        from bfre_sat.solver.nonlinear import NonlinearPipeline
-
-        return NonlinearPipeline(problem, options, control).run(progress)
+        return _solve_nonlinear(problem, options, control, progress)
     return Pipeline(problem, options, control).run(progress)
+
+
+def _solve_nonlinear(
+    problem: Problem,
+    options: Options,
+    control: Control,
+    progress: Callable[[Progress], object] | None,
+) -> Result:
+    """Ties alone must not make sqrt(x1 + x2 - 1) undefined under the constraint x1 + x2 >= 1."""
+    from bfre_sat.solver.nonlinear import NonlinearPipeline
+
+    try:
+        return NonlinearPipeline(problem, options, control).run(progress)
+    except InputError:
+        if not uses_ties(problem):
+            raise
+        # The refusal has set the stop signal, which the second search must not inherit.
+        control = replace(control, stop=threading.Event())
+        result = NonlinearPipeline(without_ties(problem), options, control).run(progress)
+        if result.status == "infeasible":
+            raise
+        return result
 
 
 def require_method(name: str, problem: Problem, has_executor: bool = False) -> None:
@@ -134,15 +158,27 @@ class Pipeline:
     def _solve(self) -> Result:
         problem, options, control = self._problem, self._options, self._control
         try:
-            formula = self.formula = build_formula(problem.system, control)
+            formula = self.formula = problem_formula(problem, control)
         except TimeoutError:
             return result_without_point(problem, None, None, control)
-        consistent, witness = decide(formula, control)
+        # An answer shows the true thresholds, whichever of them gave way in the search.
+        shown, (consistent, witness) = build_formula(problem.system), decide(formula, control)
         if witness is None:
-            return result_without_point(problem, formula, consistent, control)
+            return result_without_point(problem, shown, consistent, control)
         if problem.side_constraints:
-            return self._solve_constrained()
-        objective = problem.objective
+            self._work = work = ConstrainedSolve(problem, formula, options, control)
+            consistent, findings = work.run()
+        else:
+            findings = self._minimum(witness)
+        if findings is None:
+            return result_without_point(problem, shown, consistent, control, CAUSE)
+        findings = with_plainest_point(problem, findings, options.gap, control)
+        return certified_result(problem, shown, findings, options.gap, control)
+
+    def _minimum(self, witness: Ints) -> Findings:
+        """Of a problem with no side constraints."""
+        problem, options, control = self._problem, self._options, self._control
+        objective, formula = problem.objective, self.formula
         if objective.minimised.is_zero:
             reduced = Reduced(formula, objective.minimised, witness, witness, [], [])
         else:
@@ -152,16 +188,7 @@ class Pipeline:
             objective.minimised, constant, formula, options, control
         )
         with one_blas_thread():
-            findings = refinement.run(reduced, Placement.on_points(formula, witness))
-        return certified_result(problem, formula, findings, options.gap, control)
-
-    def _solve_constrained(self) -> Result:
-        problem, options, control = self._problem, self._options, self._control
-        self._work = work = ConstrainedSolve(problem, options, control)
-        consistent, findings = work.run()
-        if findings is None:
-            return result_without_point(problem, self.formula, consistent, control, CAUSE)
-        return certified_result(problem, self.formula, findings, options.gap, control)
+            return refinement.run(reduced, Placement.on_points(formula, witness))
 
     @cached_property
     def _size(self) -> float:

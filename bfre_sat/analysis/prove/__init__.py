@@ -49,7 +49,8 @@ def prove(
     weaker bound reached so far.
 
     Raises:
-        InputError: before solving, if no certificate can cover the problem or go to the path.
+        InputError: before solving, if no certificate can cover the problem or go to the path. If
+            the file cannot be written after all, the error's `result` is the answer of `solve`.
         Interrupted: on Ctrl-C, once the certificate of the bound so far is written.
     """
     prover = Prover(problem, path, Control.starting_now(time_limit))
@@ -85,7 +86,11 @@ class Prover:
     def run(self, found: Result, is_interrupted: bool = False) -> Result:
         if is_interrupted:
             self._control.stop.set()
-        result = self._control.supervise(lambda: self._proved(found))
+        try:
+            result = self._control.supervise(lambda: self._proved(found))
+        except InputError as error:
+            error.result = found
+            raise
         if self._control.stop.is_set():
             raise Interrupted(result)
         return result
@@ -100,6 +105,7 @@ class Prover:
                 problem, control.within(SHARE_FOR_A_CONFLICT * control.remaining)
             )
             parts.searches[0].preferred_rows = set(conflict.rows)
+        # Certificates cover only rational t-norms, whose formula is quick to build.
         size = problem.objective.minimised.size(build_formula(problem.system).upper.floats)
         distance = self._distance_to_reach(found, size)
         slack = exactly(distance / 2)
@@ -115,6 +121,7 @@ class Prover:
             header = {
                 "format": FORMAT,
                 "version": VERSION,
+                **({"computed": True} if problem.system.computed else {}),
                 "point": None if x is None else list(map(str, x)),
                 "bound": None if bound is None else str(reading.sign * bound),
             }

@@ -29,6 +29,7 @@ from bfre_sat.results.optimality import promised_distance, relative_gap
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify.exact_point import exact_point
 from bfre_sat.solver.certify.residual import outside_bounds, residual
+from bfre_sat.solver.certify.rounding import rounded_solution, size_of
 
 # Stands in for the method where there was nothing to optimise.
 BY_SAT_ALONE = "sat"
@@ -42,19 +43,22 @@ def checked_residual(system: System, x: Ratios) -> float:
 
 
 def checked_solution(problem: Problem, x: Ratios) -> float:
-    """The residual of the rows. The side constraints must hold exactly, even in computed data."""
+    """The most by which x misses a row, or a stated side constraint as a share of its size."""
     if missed := missed_constraints(problem.side_constraints, x):
         raise CertificationError(
             f"a point that should be a solution misses {constraints_text(missed)}"
         )
-    return checked_residual(problem.system, x)
+    widened = [one for one in problem.side_constraints if one.widening]
+    point = x.fractions() if widened else ()
+    shares = (float(one.stated.shortfall(point) / size_of(one)) for one in widened)
+    return max(checked_residual(problem.system, x), *shares, 0.0)
 
 
 def certified_verdict(problem: Problem, x: Ratios, control: Control) -> Verdict:
     return Verdict(
         consistent=True,
-        residual=checked_solution(problem, x),
-        x=tuple(x.floats.tolist()),
+        residual=(missed := checked_solution(problem, x)),
+        x=rounded_solution(problem, x, missed),
         exact_x=x.fractions(),
         seconds=control.elapsed,
     )
@@ -80,7 +84,7 @@ def result_without_point(
         bound=bound,
         method=BY_SAT_ALONE,
         statistics=Statistics({"nodes": 0}),
-        cause=cause,
+        cause=cause or control.failures,
         seconds=control.elapsed,
     )._shown_with(_outline=outline(problem))
 
@@ -139,8 +143,8 @@ def certified_result(
     methods = "+".join(sorted(findings.methods - {UNSEARCHED}))
     return Result(
         status="optimal" if distance <= max(promised, findings.rounding_floor) else "feasible",
-        residual=checked_solution(problem, x),
-        x=tuple(x.floats.tolist()),
+        residual=(missed := checked_solution(problem, x)),
+        x=rounded_solution(problem, x, missed),
         objective=rounded,
         exact_x=x.fractions(),
         exact_objective=exact_objective,
@@ -149,6 +153,7 @@ def certified_result(
         relative_gap=relative_gap(exact_objective, distance),
         method=methods or (BY_SAT_ALONE if objective.minimised.is_zero else UNSEARCHED),
         statistics=Statistics(findings.statistics),
+        cause=control.failures,
         seconds=control.elapsed,
     )._shown_with(
         _outline=outline(problem), _snapshot=ProblemSnapshot.of(formula, problem.side_constraints)

@@ -15,6 +15,7 @@ from bfre_sat.results import Progress, Result, Statistics
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify import BY_SAT_ALONE, checked_solution
+from bfre_sat.solver.certify.rounding import rounded_solution
 
 LARGEST = Fraction(10**300)
 
@@ -67,8 +68,8 @@ def certified_nonlinear(
     snapshot = ProblemSnapshot.of(build_formula(problem.system), problem.side_constraints)
     return Result(
         status="optimal" if is_closed else "feasible",
-        residual=checked_solution(problem, x),
-        x=tuple(x.floats.tolist()),
+        residual=(missed := checked_solution(problem, x)),
+        x=rounded_solution(problem, x, missed),
         objective=shown.objective,
         exact_x=x.fractions(),
         exact_objective=value.exact,
@@ -77,5 +78,6 @@ def certified_nonlinear(
         relative_gap=shown.relative_gap,
         method="+".join(methods) or BY_SAT_ALONE,
         statistics=Statistics(statistics),
+        cause=control.failures,
         seconds=control.elapsed,
     )._shown_with(_outline=outline(problem), _snapshot=snapshot)

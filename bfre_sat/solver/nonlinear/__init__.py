@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from bfre_sat.base.errors import CertificationError, InputError, quoted
 from bfre_sat.base.exact.ratios import Ratios
-from bfre_sat.formula import build_formula
+from bfre_sat.formula import problem_formula
 from bfre_sat.formula.sat import decide
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.printing import text_of
@@ -22,6 +22,7 @@ from bfre_sat.results import Progress, Result
 from bfre_sat.solver.certify import result_without_point
 from bfre_sat.solver.certify.nonlinear import Claim, certified_nonlinear, progress_of
 from bfre_sat.solver.nonlinear.domain import Doubtful, require_defined
+from bfre_sat.solver.nonlinear.plainest import with_plainest_standing
 from bfre_sat.solver.nonlinear.routes import Router
 from bfre_sat.solver.nonlinear.standing import Standing, UndefinedAt
 from bfre_sat.solver.side_constraints import CAUSE, solution_of
@@ -40,13 +41,13 @@ class NonlinearPipeline(Pipeline):
 
     def _solve(self) -> Result:
         problem, control = self._problem, self._control
-        formula = self.formula = build_formula(problem.system)
+        formula = self.formula = problem_formula(problem)
         consistent, start = solution_of(problem, control)
         if start is None:
             cause = CAUSE if consistent is False and decide(formula, control)[0] else None
             return result_without_point(problem, formula, consistent, control, cause)
         try:
-            standing = self._search(start)
+            standing = with_plainest_standing(problem, self._search(start), control)
         except UndefinedAt as fault:
             raise self._undefined(fault.x) from None
         except Doubtful as doubt:

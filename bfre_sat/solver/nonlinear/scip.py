@@ -25,7 +25,7 @@ from bfre_sat.base.exact.numbers import Numbers
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.exact.simplex import rationals
 from bfre_sat.base.optional_imports import require
-from bfre_sat.formula import Formula, widened_formula
+from bfre_sat.formula import Formula
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.values import value_at
 from bfre_sat.model.objective import Objective
@@ -38,7 +38,6 @@ from bfre_sat.solver.nonlinear.separable import exponential
 from bfre_sat.solver.nonlinear.standing import Standing, terms_of
 from bfre_sat.solver.nonlinear.structure import Core, factors_of
 from bfre_sat.solver.nonlinear.task import Task
-from bfre_sat.solver.side_constraints import LEEWAYS
 from bfre_sat.solver.side_constraints.polytope import Polytope, solves
 
 logger = logging.getLogger("bfre_sat")
@@ -127,10 +126,7 @@ class _Pass:
     ) -> None:
         self._task, self._domain, self._scale = task, domain, scale
         self._of_value, self._slack = of_value, slack
-        problem, self._formula = task.problem, task.formula
-        for leeway in LEEWAYS if problem.side_constraints and problem.system.computed else ():
-            if not solves(self._formula, task.standing.x):
-                self._formula = widened_formula(problem.system, leeway)
+        self._formula = task.formula
         self._model = _model_of(self._formula, task)
 
     def run(self, tree: Node, relative_gap: float, gap_of_scale: float) -> bool:

@@ -52,6 +52,11 @@ class Polytope:
     def admits(self, sums: Array) -> bool:
         return bool(((self.lower <= sums) & (sums <= self.upper)).all())
 
+    def excess_gradient(self, x: Array) -> Floats:
+        """The gradient of the total by which x misses the constraints."""
+        sums = self.sums(x)
+        return np.asarray(((sums > self.upper).astype(float) - (sums < self.lower)) @ self.floats)
+
     def tightened(self, box: Box) -> Box | None:
         """By what each constraint alone implies. None if one cannot hold in the box."""
         lower, upper = box[0].copy(), box[1].copy()
