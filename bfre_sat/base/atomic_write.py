@@ -1,14 +1,25 @@
-"""Files that appear complete or not at all."""
+"""Files that appear complete or not at all.
+
+A file is written as a draft, which then takes its place. On Linux a draft has no name until it is
+complete, so a killed process leaves nothing. Elsewhere a later process removes what was left.
+"""
 
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any
 
 from bfre_sat.base.errors import InputError, quoted
+
+DRAFT_NAME = ".bfre-sat-{}.partial"
+# A draft that has not changed for this long has no writer any more.
+ABANDONED_SECONDS = 3600
+OPEN_FILES = "/proc/self/fd"
 
 
 @contextmanager
@@ -22,21 +33,53 @@ def replacing(path: str | os.PathLike[str], encoding: str | None = None) -> Iter
         InputError: if the file cannot be written. An earlier file is then untouched.
     """
     target = writable(path)
-    draft = target.with_name(f".bfre-sat-{secrets.token_hex(6)}.partial")
+    _remove_abandoned_drafts(target.parent)
+    draft = target.with_name(DRAFT_NAME.format(secrets.token_hex(6)))
     mode, newline = ("x", "") if encoding else ("xb", None)
     try:
-        with open(draft, mode, encoding=encoding, newline=newline) as file:
+        nameless = _nameless_file(target.parent)
+        place = draft if nameless is None else Path(OPEN_FILES, str(nameless))
+        opened = draft if nameless is None else nameless
+        with open(opened, mode, encoding=encoding, newline=newline) as file:
             with suppress(OSError):
-                shutil.copymode(target, draft)
+                shutil.copymode(target, place)
             yield file
             file.flush()
             os.fsync(file.fileno())
+            if nameless is not None:
+                _give_name(file, place, draft)
         draft.replace(target)
     except OSError as error:
         raise _refusal(path, error.strerror or str(error)) from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _nameless_file(folder: Path) -> int | None:
+    """A file descriptor, or None where the system or the folder's file system has no such files."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir(OPEN_FILES):
+        with suppress(OSError):
+            return os.open(folder, os.O_TMPFILE | os.O_WRONLY, 0o666)
+    return None
+
+
+def _give_name(file: IO[Any], place: Path, name: Path) -> None:
+    try:
+        # Python follows the link only if it is given some descriptor, which it then does not use.
+        os.link(place, name, src_dir_fd=file.fileno())
+    except OSError:  # Some sandboxes allow no hard links.
+        shutil.copy(place, name)
+
+
+@lru_cache
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """Once for each folder, since listing a large one takes longer than a write."""
+    with suppress(OSError):
+        for draft in folder.glob(DRAFT_NAME.format("[0-9a-f]" * 12)):
+            with suppress(OSError):
+                if time.time() - draft.lstat().st_mtime > ABANDONED_SECONDS:
+                    draft.unlink()
 
 
 def writable(path: object) -> Path:

@@ -1,28 +1,33 @@
-"""Parses the command line, and turns exceptions into messages and exit statuses."""
+"""Parses the command line, and runs the command as a process.
 
-import argparse
+Until `run` handles the signals, Ctrl-C gives a traceback. So little is imported before that.
+"""
+
+from __future__ import annotations
+
 import io
-import logging
 import os
 import sys
-import traceback
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from bfre_sat import __version__
-from bfre_sat.base.errors import InputError
-from bfre_sat.cli import exit_status
-from bfre_sat.cli.commands import subcommands
-from bfre_sat.cli.options import with_objective_joined
-from bfre_sat.cli.progress_line import is_terminal, overwriting
+from bfre_sat.cli.signals import interrupting
+
+if TYPE_CHECKING:
+    from argparse import ArgumentParser
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser() -> ArgumentParser:
+    import argparse
+
+    from bfre_sat.cli.commands import subcommands
+
     parser = argparse.ArgumentParser(
         prog="bfre-sat",
         description="Solve quadratic programs under bipolar fuzzy relation equations, exactly.",
-        epilog="Exit status: 0 answered, 1 inconsistent, 2 bad input, 3 stopped at a limit, "
-        "130 interrupted.",
+        epilog="Exit status: 0 answered, 1 inconsistent, 2 bad input or a file not written, "
+        "3 not proved, as at a time limit, 130 interrupted.",
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"bfre-sat {__version__}")
@@ -37,46 +42,51 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = with_objective_joined(sys.argv[1:] if argv is None else argv)
-    arguments = build_parser().parse_args(words)
+    from bfre_sat.base.errors import InputError
+    from bfre_sat.cli.messages import say_mishap
+    from bfre_sat.cli.options import with_objective_joined
+
     try:
+        words = with_objective_joined(sys.argv[1:] if argv is None else argv)
+        arguments = build_parser().parse_args(words)
         return int(arguments.run(arguments))
-    except InputError as error:
-        print(f"bfre-sat: error: {error}", file=sys.stderr)
-        return exit_status.BAD_INPUT
-    except KeyboardInterrupt:
-        print("bfre-sat: interrupted", file=sys.stderr)
-        return exit_status.INTERRUPTED
+    except (InputError, KeyboardInterrupt) as error:
+        return say_mishap(error)
 
 
 def run() -> NoReturn:
     """`main` as a process."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    _show_notices()
     try:
-        code = main()
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        code = exit_status.BROKEN_PIPE
-    except Exception:
-        traceback.print_exc()
-        print("bfre-sat: internal error; please report it with the input", file=sys.stderr)
-        code = exit_status.INTERNAL_ERROR
+        with interrupting():
+            code = _main_with_output()
+    except (Exception, KeyboardInterrupt) as error:
+        from bfre_sat.cli.messages import say_mishap
+
+        code = say_mishap(error)
+    finally:
+        _drop_unwritten_output()
     sys.exit(code)
 
 
-class _Notice(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        """On a terminal it takes the place of the progress line."""
-        return f"{overwriting('') if is_terminal() else ''}bfre-sat: {super().format(record)}"
+def _main_with_output() -> int:
+    from bfre_sat.cli.messages import show_notices
+
+    if sys.stdout is None:
+        # It was closed. Writing to this fails as it should, where `print` would stay silent.
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    show_notices()
+    try:
+        return main()
+    finally:
+        sys.stdout.flush()
 
 
-def _show_notices() -> None:
-    """A pipe or a file gets only warnings, such as that a checkpoint was not saved."""
-    handler = logging.StreamHandler()
-    handler.setFormatter(_Notice())
-    logger = logging.getLogger("bfre_sat")
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO if is_terminal() else logging.WARNING)
+def _drop_unwritten_output() -> None:
+    """Otherwise Python would try it again on exit, complain, and change the exit status."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -1,23 +1,32 @@
-"""One command's clock and its answer, gathered both as text and as JSON."""
+"""One command's clock and its answer, gathered both as text and as JSON.
+
+Once there is an answer, each further step runs within `Report.keeping_the_answer`, and the command
+ends with `Report.status`.
+"""
 
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from itertools import islice
 from typing import Any, TypeVar
 
 from bfre_sat.base.deadline import Control
 from bfre_sat.cli import exit_status
+from bfre_sat.cli.messages import say, say_mishap
 from bfre_sat.cli.progress_line import awaited, live_line
+from bfre_sat.cli.signals import undisturbed
+from bfre_sat.formula import build_formula
 from bfre_sat.io.answers.to_json import as_json, fields_of
 from bfre_sat.model.labels import NUMBERED, Labels, number_text
 from bfre_sat.model.problem import Problem
-from bfre_sat.results import Answer
+from bfre_sat.results import Answer, Interrupted
 from bfre_sat.results.display.document import Block
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.display.point_tables import point_tables
 from bfre_sat.results.display.summary import Facts, answer_facts, page
+from bfre_sat.results.sensitivity import Sensitivity
 from bfre_sat.results.snapshot import ProblemSnapshot
 
 T = TypeVar("T")
@@ -53,6 +62,8 @@ class Report:
         self.control = Control.starting_now(time_limit)
         self.facts: Facts = {}
         self.data: dict[str, Any] = {"warnings": list(warnings)} if warnings else {}
+        self.is_interrupted = False
+        self._failure_status: int | None = None
 
     @property
     def labels(self) -> Labels:
@@ -60,7 +71,42 @@ class Report:
 
     @property
     def time_left(self) -> float | None:
+        """None is no limit. After Ctrl-C no time is left, so each later step ends at once."""
+        if self.is_interrupted:
+            return 0
         return self.control.remaining if math.isfinite(self.control.deadline) else None
+
+    @property
+    def why_stopped(self) -> str:
+        """Words for a step that did not finish."""
+        if self.is_interrupted:
+            return "interrupted"
+        return "stopped early" if self.time_left is None else "stopped at the time limit"
+
+    def status(self, of_answer: int) -> int:
+        """The exit status. A failed step outranks Ctrl-C, and that outranks the answer's own."""
+        otherwise = exit_status.INTERRUPTED if self.is_interrupted else of_answer
+        return self._failure_status or otherwise
+
+    @contextmanager
+    def keeping_the_answer(self) -> Iterator[None]:
+        """Whatever goes wrong in the block is said and noted, and the command goes on."""
+        try:
+            yield
+        except KeyboardInterrupt as interruption:
+            say_mishap(interruption)
+            self.is_interrupted = True
+        except Exception as error:
+            self._failure_status = max(say_mishap(error), self._failure_status or 0)
+
+    def found_by(self, search: Callable[[], T]) -> T:
+        """What the search returns, or what it had found when Ctrl-C was pressed."""
+        try:
+            return search()
+        except Interrupted as interruption:
+            self.is_interrupted = True
+            found: T = interruption.result
+            return found
 
     def lead_with(self, answer: Answer) -> None:
         self.facts, self.data = answer_facts(answer) | self.facts, fields_of(answer) | self.data
@@ -69,14 +115,17 @@ class Report:
         self.facts["next"] = CONSTRAINED_REMEDY if self.problem.side_constraints else REMEDIES
 
     def add_least_tolerance(self, time_limit: float | None) -> Fraction | None:
-        """None if the time ended first."""
+        """None if the search was stopped first."""
         from bfre_sat.analysis.diagnosis.tolerance import ToleranceTimeout, min_tolerance
 
         try:
             with live_line("finding the least tolerance"):
                 least = min_tolerance(self.problem, time_limit=time_limit)
-        except ToleranceTimeout as stopped:
-            self.facts["tolerance"] = str(stopped)
+        except (ToleranceTimeout, Interrupted) as error:
+            stopped = error.result if isinstance(error, Interrupted) else error
+            self.is_interrupted |= stopped is not error
+            span = f"from {number_text(stopped.lower)} to {number_text(stopped.upper)}"
+            self.facts["tolerance"] = f"the least is {span} ({self.why_stopped})"
             self.data |= {"min_tolerance": None, "bracket": [stopped.lower, stopped.upper]}
             return None
         self.facts["tolerance"] = f"{number_text(least)}, the least that gives a solution"
@@ -87,30 +136,51 @@ class Report:
         if (least := self.add_least_tolerance(self.time_left)) is not None:
             self.problem = self.problem.with_tolerance(least)
             self.data["tolerance"] = self.data.pop("min_tolerance")
+        elif self.is_interrupted:
+            self.print()
+            raise KeyboardInterrupt
         return least is not None
 
+    def say_tolerance(self) -> None:
+        """For a command with an output of its own: what `--tolerance auto` chose."""
+        if chosen := self.facts.get("tolerance"):
+            say(f"tolerance {chosen}")
+
+    def draw(self, answer: Answer | Sensitivity, path: str, kind: str | None = None) -> None:
+        from bfre_sat.io.plot import plot
+
+        with self.keeping_the_answer(), live_line("drawing"):
+            try:
+                build_formula(self.problem.system, Control.starting_now(self.time_left))
+            except TimeoutError:
+                self.facts["picture"] = f"none, as the bounds are not known ({self.why_stopped})"
+            else:
+                plot(self.problem, answer, path, kind=kind)
+                self.facts["picture"] = path
+
+    @undisturbed()
     def deliver(self, answer: Answer, output: str | None) -> None:
         """Write and print. If either fails the other is still done."""
-        try:
-            if output is not None:
+        if output is not None:
+            with self.keeping_the_answer():
                 from bfre_sat.io.answers.write import write_with
 
                 write_with(self.problem, answer, output, self.data)
-        finally:
-            self.print(answer.exact_x)
+        self.print(answer.exact_x)
 
     def print(self, x: Sequence[Fraction] | None = None) -> None:
-        if x is None or self.is_json:
-            self.print_with(())
-        else:
-            snapshot = ProblemSnapshot.with_rows(self.problem)
-            self.print_with(point_tables(snapshot, x, "solve --output writes them all"))
+        self.print_with(() if x is None or self.is_json else self._tables_of(x))
 
+    def _tables_of(self, x: Sequence[Fraction]) -> Iterable[Block]:
+        snapshot = ProblemSnapshot.with_rows(self.problem)
+        return point_tables(snapshot, x, "solve --output writes them all")
+
+    @undisturbed()
     def print_with(self, tables: Iterable[Block]) -> None:
         if self.is_json:
-            print(as_json(self.data | names_of(self.problem)))
+            print(as_json(self.data | names_of(self.problem)), flush=True)
         else:
-            print(page({"problem": outline(self.problem)} | self.facts, tables))
+            print(page({"problem": outline(self.problem)} | self.facts, tables), flush=True)
 
     def print_listing(
         self,
@@ -119,8 +189,12 @@ class Report:
         items: Iterator[T],
         text_of: Callable[[T, Labels], str],
         limit: int | None,
+        known: Sequence[Fraction] | None = None,
     ) -> int:
-        """Print each item as it comes, and return the exit status. The JSON is always closed."""
+        """Print each item as it comes, and return the exit status. The JSON is always closed.
+
+        The point that is `known` already is shown if the search stops before its first item.
+        """
         if self.is_json:
             sys.stdout.write(
                 as_json(self.data | names_of(self.problem) | {key: []}).removesuffix("]}")
@@ -146,6 +220,8 @@ class Report:
             print(f'], "complete": {as_json(is_complete)}}}')
         elif not is_complete:
             print(f"{count:,} listed; {ENDINGS[code]}")
+            if known is not None and not count:
+                print(f"\n{page({}, self._tables_of(known)).strip()}")
         else:
             print(f"{count:,} in all" if count else f"the system is inconsistent; {REMEDIES}")
-        return exit_status.INCONSISTENT if is_complete and not count else code
+        return self.status(exit_status.INCONSISTENT if is_complete and not count else code)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING
 
-from bfre_sat.cli import exit_status, options
+from bfre_sat.cli import options
 from bfre_sat.cli.progress_line import live_line
 from bfre_sat.methods import METHODS
-from bfre_sat.results import Interrupted, Result
+from bfre_sat.results import Result
 
 if TYPE_CHECKING:
     from bfre_sat.analysis.prove import Prover
@@ -37,19 +37,16 @@ def add_search(parser: ArgumentParser) -> None:
     )
 
 
-def search(
-    report: Report, arguments: Namespace, prover: Prover | None = None
-) -> tuple[Result, int]:
-    """Puts the result in the report, even after Ctrl-C, and returns it with the exit status."""
+def search(report: Report, arguments: Namespace, prover: Prover | None = None) -> Result:
+    """Solve and put the result in the report, even after Ctrl-C or with no certificate written."""
     from bfre_sat.comparison.dask_client import scheduler_executor
     from bfre_sat.solver.solve import solve
 
-    def solved() -> Result:
-        with (
-            scheduler_executor(arguments.scheduler) as executor,
-            live_line("looking for a solution") as progress,
-        ):
-            return solve(
+    with ExitStack() as opened:
+        executor = opened.enter_context(scheduler_executor(arguments.scheduler))
+        progress = opened.enter_context(live_line("looking for a solution"))
+        result = report.found_by(
+            lambda: solve(
                 report.problem,
                 method=arguments.method,
                 time_limit=report.time_left if prover is None else prover.time_for_solve,
@@ -60,21 +57,13 @@ def search(
                 checkpoint=arguments.checkpoint,
                 progress=progress,
             )
-
-    result, code = _with_status(solved)
+        )
+        with report.keeping_the_answer():
+            opened.close()
     if prover is not None:
-        with live_line("writing the certificate"):
-            result, code = _with_status(
-                partial(prover.run, result, code == exit_status.INTERRUPTED)
-            )
+        with report.keeping_the_answer(), live_line("writing the certificate"):
+            result = report.found_by(partial(prover.run, result, report.is_interrupted))
     report.lead_with(result)
     if result.status == "infeasible":
         report.suggest_remedies()
-    return result, code
-
-
-def _with_status(work: Callable[[], Result]) -> tuple[Result, int]:
-    try:
-        return (result := work()), exit_status.OF_RESULT[result.status]
-    except Interrupted as interruption:
-        return interruption.result, exit_status.INTERRUPTED
+    return result

@@ -1,14 +1,15 @@
 """Dask distributed, for the commands' --scheduler."""
 
+import logging
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.optional_imports import require
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, CLOSE_SECONDS = 10, 2
 
 
 @contextmanager
@@ -22,8 +23,16 @@ def scheduler_executor(address: str | None) -> Iterator[Executor | None]:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, AssertionError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
-    with client:
+    # Dask logs a lost scheduler with tracebacks. Those who use the executor say it in one line.
+    dask_logger = logging.getLogger("distributed")
+    level = dask_logger.level
+    dask_logger.setLevel(logging.CRITICAL)
+    try:
         yield client.get_executor(pure=False)
+    finally:
+        with suppress(OSError):
+            client.close(timeout=CLOSE_SECONDS)
+        dask_logger.setLevel(level)
 
 
 def task_is_cancelled() -> bool:

@@ -25,6 +25,11 @@ THREAD_SETTINGS = (
 )
 
 
+def longest_run(time_limit: float) -> float:
+    """The seconds after which a run counts as hung."""
+    return 1.1 * time_limit + GRACE_SECONDS
+
+
 def run_alone(
     problem: Problem,
     entrant: Entrant,
@@ -53,7 +58,7 @@ class Lane:
         try:
             reply = _within(SET_UP_SECONDS, lambda: child.ask(request), self._is_abandoned)
             if reply == STARTED:
-                reply = _within(1.1 * limit + GRACE_SECONDS, child.receive, self._is_abandoned)
+                reply = _within(longest_run(limit), child.receive, self._is_abandoned)
         except TimeoutError as error:
             reply = Run("failed", note=str(error))
         except DEATHS:

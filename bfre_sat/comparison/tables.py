@@ -20,8 +20,8 @@ def _fields(file: str, method: str, run: Run) -> dict[str, Any]:
 class Sheet(Protocol):
     def add(self, file: str, method: str, run: Run) -> None: ...
 
-    def finish(self, disagreements: list[str]) -> None:
-        """Called once, even after Ctrl-C."""
+    def finish(self, disagreements: list[str], warnings: Sequence[str] = ()) -> None:
+        """Called once, even after Ctrl-C. `warnings` are those from reading the problems."""
         sys.stdout.flush()
 
 
@@ -56,8 +56,9 @@ class Json(Sheet):
     def add(self, file: str, method: str, run: Run) -> None:
         self._runs.append(_fields(file, method, run))
 
-    def finish(self, disagreements: list[str]) -> None:
-        print(json.dumps({"runs": self._runs, "disagreements": disagreements}, allow_nan=False))
+    def finish(self, disagreements: list[str], warnings: Sequence[str] = ()) -> None:
+        whole = {"runs": self._runs, "disagreements": disagreements}
+        print(json.dumps(whole | ({"warnings": warnings} if warnings else {}), allow_nan=False))
 
 
 SHEETS: dict[str, Callable[[Sequence[str], Sequence[str]], Sheet]] = {

@@ -8,19 +8,24 @@ import logging
 import math
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bfre_encoders.arrays import Array
-from bfre_sat.base.atomic_write import replacing
+from bfre_encoders.arrays import Array, Floats
+from bfre_sat.base.atomic_write import replacing, writable
+from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.formula import Formula, build_formula
 from bfre_sat.methods.interface import Frontier, Outcome, Subproblem
 from bfre_sat.model.labels import NUMBERED
-from bfre_sat.model.problem import Problem
+from bfre_sat.model.problem import Problem, taken_literally
+from bfre_sat.presolve import Placement, reduce
 from bfre_sat.presolve.part import Part, Point
 
 logger = logging.getLogger("bfre_sat")
@@ -30,16 +35,28 @@ FORMAT, VERSION = "bfre-sat checkpoint", 1
 SUBDIVIDED = "subdivided_search"
 # Saves come this often, unless they would take more than this share of the time.
 INTERVAL_SECONDS, LARGEST_SHARE = 2.0, 0.02
+# How far a breakpoint may move when its data comes to count as computed.
+TIE_DISTANCE = 2e-9
 
 
 class Checkpoint:
-    """Opening reads and checks the file. One that is refused is never written to."""
+    """Opening reads and checks the file. One that is refused is never written to.
+
+    A save that fails later raises nothing, since the search and its answer matter more.
+    """
 
     def __init__(self, path: str | os.PathLike[str], problem: Problem) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"checkpoint is {quoted(path)}, but it must be the name of a file")
         self._path, self._problem = Path(path), problem_fingerprint(problem)
-        self._parts = self._read()
+        self._literal = taken_literally(problem)
+        self._parts, is_outdated = self._read()
+        # Entries for the numbers as earlier releases read them. Only their points still hold.
+        self._outdated: dict[str, Any] = {}
+        if is_outdated:
+            self._parts, self._outdated = {}, self._parts
+        writable(path)
+        self._last_failure: str | None = None
         self._due = time.perf_counter() + INTERVAL_SECONDS
         self._names: list[str] = []
 
@@ -50,40 +67,73 @@ class Checkpoint:
     def restore(
         self, parts: Sequence[Part], fresh: Sequence[Outcome], share: float | None
     ) -> list[Outcome]:
-        """Each part's saved outcome, or its fresh one. Also proves that the file can be written.
+        """Each part's saved outcome, or its fresh one.
 
         `share` is what a later pass may leave open, and None in the first.
         """
         self._names = [part_fingerprint(part, share) for part in parts]
-        try:
+        with self._refusing_damage():
             outcomes = [
                 _outcome(self._parts[name], part) if name in self._parts else outcome
                 for name, part, outcome in zip(self._names, parts, fresh, strict=True)
             ]
-        except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
-            raise self._refusal("it is damaged: its search does not fit the problem") from None
-        self._write(outcomes)
+        self.save(outcomes)
         return outcomes
 
+    def outdated_solution(self, formula: Formula) -> Placement | None:
+        """The best point of an outdated file, as a solution of `formula`.
+
+        The file does not say which variables a part has, so its parts are worked out again.
+        """
+        if not self._outdated:
+            return None
+        literal, control = build_formula(self._literal.system), Control.starting_now(None)
+        solutions = []
+        for presolve in (True, False):
+            reduced = reduce(self._literal, literal, control, presolve)
+            names = [part_fingerprint(part, None) for part in reduced.parts]
+            if self._outdated.keys() >= set(names):
+                with self._refusing_damage():
+                    saved = list(
+                        map(_outcome, map(self._outdated.__getitem__, names), reduced.parts)
+                    )
+                solutions.append(reduced.restore([outcome.point for outcome in saved]).x)
+        value_of = self._literal.objective.minimised.value
+        solutions.sort(key=lambda x: value_of(Ratios.of(list(map(Fraction, x.tolist())))))
+        return next(filter(None, (_solution_near(formula, x) for x in solutions)), None)
+
     def resume(self, name: str, read: Callable[[Any], None]) -> None:
-        """`restore`, for the entry of a search that has no parts."""
-        try:
+        """`restore`, for the entry of a search that has no parts.
+
+        If there is none of that name, `read` gets each other entry, with nothing but its point.
+        """
+        with self._refusing_damage():
             if name in self._parts:
                 read(self._parts[name])
+            else:
+                for entry in (self._outdated | self._parts).values():
+                    read({"x": entry["x"]})
+
+    @contextmanager
+    def _refusing_damage(self) -> Iterator[None]:
+        try:
+            yield
         except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
             raise self._refusal("it is damaged: its search does not fit the problem") from None
-        self._write([])
 
     def save_entry(self, name: str, entry: dict[str, Any]) -> None:
         self._parts[name] = entry
         self.save([])
 
     def save(self, outcomes: Sequence[Outcome]) -> None:
-        """A save that fails must not end the search, whose answer would be lost with it."""
+        """A failure is logged, but not again while its cause lasts."""
         try:
             self._write(outcomes)
+            self._last_failure = None
         except InputError as error:
-            logger.warning("the checkpoint was not saved: %s", error)
+            if str(error) != self._last_failure:
+                logger.warning("the checkpoint was not saved: %s", error)
+            self._last_failure = str(error)
 
     def _write(self, outcomes: Sequence[Outcome]) -> None:
         began = time.perf_counter()
@@ -100,11 +150,12 @@ class Checkpoint:
             file.write(_text(content | {"checksum": _digest(_text(content))}))
         self._due = max(self._due, began + (time.perf_counter() - began) / LARGEST_SHARE)
 
-    def _read(self) -> dict[str, Any]:
+    def _read(self) -> tuple[dict[str, Any], bool]:
+        """The entries, and whether they are outdated."""
         try:
             content = json.loads(self._path.read_bytes())
         except FileNotFoundError:
-            return {}
+            return {}, False
         except OSError as error:
             raise self._refusal(f"it cannot be read: {error.strerror}") from None
         except (ValueError, RecursionError):
@@ -119,12 +170,26 @@ class Checkpoint:
         checksum, parts = content.pop("checksum", None), content.get("parts")
         if checksum != _digest(_text(content)) or not isinstance(parts, dict):
             raise self._refusal("it is damaged: the checksum does not match")
-        if content.get("problem") != self._problem:
+        is_outdated = content.get("problem") != self._problem
+        if is_outdated and content.get("problem") != problem_fingerprint(self._literal):
             raise self._refusal("it belongs to another problem")
-        return parts
+        return parts, is_outdated
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"cannot resume from {self._path}: {reason}. The file is left as it is")
+
+
+def _solution_near(formula: Formula, x: Floats) -> Placement | None:
+    """x, with each variable moved onto a breakpoint that is a tie away; None if no solution."""
+    clauses, points = formula.clauses, formula.points.floats
+    distance = np.abs(points - x[clauses.owner])
+    nearest = np.lexsort((distance, clauses.owner))[clauses.first]
+    is_between = distance[nearest] > TIE_DISTANCE
+    below = np.maximum(nearest - (is_between & (x < points[nearest])), clauses.first)
+    above = np.minimum(nearest + (is_between & (x > points[nearest])), clauses.last)
+    if not clauses.clauses_met(below + above, below + above).all():
+        return None
+    return Placement(below, above, np.where(below < above, x, points[below]))
 
 
 def problem_fingerprint(problem: Problem) -> str:

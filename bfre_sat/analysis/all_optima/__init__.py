@@ -10,16 +10,15 @@ from itertools import product
 
 import numpy as np
 
-from bfre_sat.analysis.all_optima.groups import Group, split
+from bfre_sat.analysis.all_optima.groups import split
 from bfre_sat.analysis.all_optima.pieces import Piece
 from bfre_sat.analysis.all_optima.search import optimal_pieces
-from bfre_sat.analysis.resumable import ResumableIterator, Search
+from bfre_sat.analysis.resumable import ResumableIterator, Search, patient_formula
 from bfre_sat.analysis.solution_set.cover import cover
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import CertificationError
 from bfre_sat.base.exact.linear_algebra import dot
 from bfre_sat.base.exact.ratios import Ratios
-from bfre_sat.formula import build_formula
 from bfre_sat.formula.sat import TIME_ENDED
 from bfre_sat.model.nonlinear_objective import require_quadratic
 from bfre_sat.model.problem import Problem, refuse_side_constraints
@@ -49,17 +48,12 @@ def optima_after(problem: Problem, result: Result, control: Control) -> Iterator
         raise TimeoutError(TIME_ENDED)
     if result.exact_x is None:
         return iter(())
-    groups, rest = split(build_formula(problem.system), problem.objective.minimised)
-    return ResumableIterator(_optima(problem, groups, rest, result.exact_x, control), control)
+    return ResumableIterator(_optima(problem, result.exact_x, control), control)
 
 
-def _optima(
-    problem: Problem,
-    groups: Iterator[Group],
-    rest: Group,
-    start: Sequence[Fraction],
-    control: Control,
-) -> Search[Optimum]:
+def _optima(problem: Problem, start: Sequence[Fraction], control: Control) -> Search[Optimum]:
+    formula = yield from patient_formula(problem.system, control)
+    groups, rest = split(formula, problem.objective.minimised)
     members, choices = [rest.variables.tolist()], []
     for group in groups:
         members.append(group.variables.tolist())

@@ -57,15 +57,13 @@ def run(arguments: Namespace) -> int:
         report.facts["proof"] = "none written, since there is a solution"
     if verdict.consistent is False and not steps:
         report.suggest_remedies()
-    # What is known already is printed even if a later step is interrupted.
-    try:
-        for done, step in enumerate(steps.values() if verdict.consistent is False else ()):
+    for done, step in enumerate(steps.values() if verdict.consistent is False else ()):
+        with report.keeping_the_answer():
             left = report.time_left
             if not step(report, None if left is None else left / (len(steps) - done)):
                 code = exit_status.STOPPED_AT_LIMIT
-    finally:
-        report.deliver(verdict, arguments.output)
-    return code
+    report.deliver(verdict, arguments.output)
+    return report.status(code)
 
 
 # Each step has its share of the time, and says whether it finished.
@@ -77,8 +75,10 @@ def _add_conflict(report: Report, time_limit: float | None) -> bool:
     from bfre_sat.solver.check import supervised
 
     with live_line("looking for a conflict"):
-        found = report.data["conflict"] = supervised(conflict_of, report.problem, time_limit)
-    doubt = "" if found.minimal else " (stopped at the limit, so some may be spare)"
+        found = report.data["conflict"] = report.found_by(
+            lambda: supervised(conflict_of, report.problem, time_limit, keeps=bfre_sat.Conflict)
+        )
+    doubt = "" if found.minimal else f" ({report.why_stopped}, so some may be spare)"
     members = [report.labels.rows(found.rows)] if found.rows else []
     members += [constraints_text(found.constraints)] if found.constraints else []
     members += [report.labels.bounds(found.bounds)] if found.bounds else []
@@ -91,7 +91,7 @@ def _add_proof(folder: Path, report: Report, time_limit: float | None) -> bool:
         with live_line("writing the proof"):
             paths = bfre_sat.write_proof(report.problem, folder, time_limit=time_limit)
     except TimeoutError:
-        report.facts["proof"] = "not found before the time limit"
+        report.facts["proof"] = f"not found ({report.why_stopped})"
         return False
     if paths is None:
         raise CertificationError("the CNF of an inconsistent system has a model")
@@ -109,7 +109,9 @@ def _add_repair(report: Report, time_limit: float | None) -> bool:
     from bfre_sat.solver.check import supervised
 
     with live_line("finding the fewest rows to drop"):
-        found = report.data["repair"] = supervised(repair_of, report.problem, time_limit)
-    claim = "no fewer will do" if found.fewest else "stopped at the limit, so fewer may do"
+        found = report.data["repair"] = report.found_by(
+            lambda: supervised(repair_of, report.problem, time_limit, keeps=bfre_sat.Repair)
+        )
+    claim = "no fewer will do" if found.fewest else f"{report.why_stopped}, so fewer may do"
     report.facts["or drop"] = f"{report.labels.rows(found.rows)} ({claim})"
     return found.fewest

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from bfre_sat.cli import exit_status, options
+from bfre_sat.cli.messages import say
 from bfre_sat.cli.progress_line import awaited
 
 if TYPE_CHECKING:
@@ -53,7 +53,12 @@ def run(arguments: Namespace) -> int:
     entrants = entrants_of(arguments.methods, not arguments.no_presolve)
     rules = rules_of(arguments.time_limit, arguments.gap, arguments.workers)
     # A bad file is reported before any time is spent.
-    problems = {path: options.read_problem(arguments, path) for path in arguments.files}
+    problems, warnings = {}, []
+    for path in arguments.files:
+        report = options.start_report(arguments, path)
+        report.say_tolerance()
+        problems[path] = report.problem
+        warnings += report.data.get("warnings", [])
     sheet = SHEETS[arguments.format](list(problems), list(map(str, entrants)))
     race = Race(problems, entrants)
     try:
@@ -61,9 +66,9 @@ def run(arguments: Namespace) -> int:
             for path, method, result in awaited(race.run(rules, executor), "running"):
                 sheet.add(path, method, result)
     finally:
-        sheet.finish(conflicts := race.disagreements())
+        sheet.finish(conflicts := race.disagreements(), warnings)
         for conflict in conflicts:
-            print(f"bfre-sat: DISAGREEMENT: {conflict}", file=sys.stderr)
+            say(f"DISAGREEMENT: {conflict}")
     return DISAGREED if conflicts else _status([list(file.values()) for file in race.runs.values()])
 
 

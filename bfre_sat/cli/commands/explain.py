@@ -29,12 +29,16 @@ def run(arguments: Namespace) -> int:
     from bfre_sat.results.display.latex import as_latex
     from bfre_sat.results.display.text import as_markdown, as_text
 
-    problem = options.read_problem(arguments)
+    report = options.start_report(arguments)
+    report.say_tolerance()
+    problem = report.problem
     with live_line("solving"):
-        record = record_of(problem, arguments.method, arguments.time_limit, arguments.presolve)
+        record = report.found_by(
+            lambda: record_of(problem, arguments.method, report.time_left, arguments.presolve)
+        )
     if arguments.format == "json":
-        print(as_json(fields_of(record) | names_of(problem)))
+        print(as_json(fields_of(record) | report.data | names_of(problem)))
     else:
         style = {"text": as_text, "markdown": as_markdown, "latex": as_latex}[arguments.format]
         print(style(page_of(record, problem)))
-    return exit_status.OF_RESULT[record.result.status]
+    return report.status(exit_status.OF_RESULT[record.result.status])

@@ -2,8 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from bfre_sat.cli import options, solve_options
-from bfre_sat.cli.progress_line import live_line
+from bfre_sat.cli import exit_status, options, solve_options
 
 POSITION = 3.5
 SUMMARY = "Solve the problem and draw the answer, as PNG, SVG or PDF."
@@ -23,15 +22,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.io.plot import kinds_for, plot
+    from bfre_sat.io.plot import kinds_for
 
     report = options.start_report(arguments)
     kinds_for(report.problem, arguments.kind, arguments.output)
-    result, code = solve_options.search(report, arguments)
-    try:
-        with live_line("drawing"):
-            plot(report.problem, result, arguments.output, kind=arguments.kind)
-        report.facts["picture"] = arguments.output
-    finally:
-        report.print()
-    return code
+    result = solve_options.search(report, arguments)
+    report.draw(result, arguments.output, arguments.kind)
+    # Without a picture, only the text can give the point.
+    report.print(None if "picture" in report.facts else result.exact_x)
+    return report.status(exit_status.OF_RESULT[result.status])

@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     from bfre_sat.io.answers.to_json import fields_of
-    from bfre_sat.io.plot import plot, require_drawable
+    from bfre_sat.io.plot import require_drawable
     from bfre_sat.results.display.sensitivity import sensitivity_facts, sensitivity_tables
 
     report = options.start_report(arguments)
@@ -30,25 +30,21 @@ def run(arguments: Namespace) -> int:
     try:
         with live_line("solving, and then varying the data"):
             found = bfre_sat.sensitivity(report.problem, time_limit=report.time_left)
-        code = exit_status.OF_RESULT[found.result.status if found.complete else "unknown"]
     except bfre_sat.Interrupted as interruption:
         if interruption.sensitivity is None:
             raise
-        found, code = interruption.sensitivity, exit_status.INTERRUPTED
+        found, report.is_interrupted = interruption.sensitivity, True
     report.facts = sensitivity_facts(found) | report.facts
     report.data = fields_of(found.result) | report.data
     report.data |= {key: list(map(_finite, records)) for key, records in found.items()}
     report.data |= {"complete": found.complete, "searches": found.searches}
     if found.result.status == "infeasible":
         report.suggest_remedies()
-    try:
-        if arguments.plot is not None:
-            with live_line("drawing"):
-                plot(report.problem, found, arguments.plot)
-            report.facts["picture"] = arguments.plot
-    finally:
-        report.print_with(sensitivity_tables(found, "--json lists them all"))
-    return code
+    if arguments.plot is not None:
+        report.draw(found, arguments.plot)
+    report.print_with(sensitivity_tables(found, "--json lists them all"))
+    status = found.result.status if found.complete else "unknown"
+    return report.status(exit_status.OF_RESULT[status])
 
 
 def _finite(record: dict[str, Any]) -> dict[str, Any]:

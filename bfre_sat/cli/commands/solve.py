@@ -40,14 +40,16 @@ def run(arguments: Namespace) -> int:
 
         prover = Prover(report.problem, arguments.certificate, report.control, arguments.gap)
         output_option.require_own_file(arguments, arguments.certificate, ["checkpoint"])
-    result, code = solve_options.search(report, arguments, prover)
-    if arguments.all and code == exit_status.ANSWERED:
+    result = solve_options.search(report, arguments, prover)
+    if arguments.all and result.status == "optimal" and not report.is_interrupted:
         from bfre_sat.analysis.all_optima import optima_after
         from bfre_sat.results.display.sets import optimum_text
 
         found = optima_after(report.problem, result, report.control)
-        return report.print_listing("optima", "optimum", found, optimum_text, arguments.limit)
+        return report.print_listing(
+            "optima", "optimum", found, optimum_text, arguments.limit, known=result.exact_x
+        )
     if arguments.all:
-        report.data |= {"optima": [], "complete": code == exit_status.INCONSISTENT}
+        report.data |= {"optima": [], "complete": result.status == "infeasible"}
     report.deliver(result, arguments.output)
-    return code
+    return report.status(exit_status.OF_RESULT[result.status])

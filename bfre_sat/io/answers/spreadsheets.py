@@ -1,9 +1,12 @@
 """An answer as CSV or as a workbook. Names stay text: a spreadsheet never evaluates one."""
 
 import csv
+import errno
+import io
 import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
@@ -60,8 +63,37 @@ def _csv_cell(cell: Cell) -> str | float | None:
 def write_workbook(problem: Problem, answer: Answer, path: str | os.PathLike[str]) -> None:
     from openpyxl import Workbook
 
+    book = Workbook(write_only=True)
+    # openpyxl keeps each sheet in a temporary file, whose failure is then this file's as well.
+    with replacing(path) as file:
+        try:
+            _fill(book, problem, answer)
+            # After a failed write, openpyxl's archive would complain when it is collected.
+            book.save(packed := io.BytesIO())
+        except Exception as error:
+            # With lxml installed, a failed write is a SerialisationError such as "IO_ENOSPC".
+            if type(error).__name__ != "SerialisationError":
+                raise
+            number = getattr(errno, str(error).removeprefix("IO_"), errno.EIO)
+            raise OSError(number, os.strerror(number)) from None
+        finally:
+            _close_sheets(book)
+        file.write(packed.getbuffer())
+
+
+def _close_sheets(book: Any) -> None:
+    """A sheet that is left open would print a traceback when it is collected."""
+    for sheet in book.worksheets:
+        if not sheet.closed:
+            # A try that fails still ends one of the sheet's two streams.
+            for _ in range(2):
+                with suppress(Exception):
+                    sheet.close()
+
+
+def _fill(book: Any, problem: Problem, answer: Answer) -> None:
     variables, rows = records_of(problem, answer)
-    labels, book = problem.system.labels, Workbook(write_only=True)
+    labels = problem.system.labels
     summary = list(_summary(problem, answer))
     if isinstance(answer, Result) and answer.exact_objective is not None:
         summary.insert(2, ("exact objective", _exact(answer.exact_objective)))
@@ -81,8 +113,6 @@ def write_workbook(problem: Problem, answer: Answer, path: str | os.PathLike[str
     )
     if lines := _constraints(problem, answer):
         _add_sheet(book, "constraints", ("number", "text", "level", "lower", "upper"), lines)
-    with replacing(path) as file:
-        book.save(file)
 
 
 def _constraints(problem: Problem, answer: Answer) -> list[tuple[Cell, ...]]:

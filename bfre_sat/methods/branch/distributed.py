@@ -2,7 +2,8 @@
 
 A task is a few subproblems and a slice of time. It returns its best point and what it left open,
 so better values spread and hard subproblems split further. A subproblem stays open here until a
-task that held it has returned, so nothing is lost with a worker.
+task that held it has returned, so nothing is lost with a worker. While the executor fails or stays
+silent, the tasks run in this process.
 """
 
 import logging
@@ -15,6 +16,7 @@ from dataclasses import dataclass
 
 from bfre_sat.base.blas_threads import one_blas_thread
 from bfre_sat.base.deadline import POLL_SECONDS, Control
+from bfre_sat.base.executors import SILENCE_SECONDS, submitted
 from bfre_sat.methods.branch.searcher import Searcher
 from bfre_sat.methods.branch.threads import ThreadedSearch
 from bfre_sat.methods.compiled import library
@@ -87,7 +89,10 @@ class DistributedSearch:
         # Each item with the time at which it was sent.
         self._running: dict[Future[WorkResult], tuple[WorkItem, float]] = {}
         self._search = uuid.uuid4().hex
-        self._failures = 0
+        self._failures, self._has_warned = 0, False
+        # The tasks that were given up as unanswered. If one does end, the executor is back.
+        self._overdue: list[Future[WorkResult]] = []
+        self._last_answer, self._patience = time.perf_counter(), SILENCE_SECONDS
         # How many tasks may be out. An executor does not say how many workers it has.
         self._window = max(LEAST_WINDOW, task.workers)
         self._latency = math.inf
@@ -111,11 +116,34 @@ class DistributedSearch:
             # `wait` does not report a future that was cancelled in its queue.
             for future in [future for future in self._running if future.done()]:
                 self._collect(future)
+            self._watch_for_silence()
 
     def withdraw(self) -> None:
         """Cancel what has not started. What has ends with its slice."""
-        for future in self._running:
+        for future in [*self._running, *self._overdue]:
             future.cancel()
+
+    @property
+    def _works_here(self) -> bool:
+        return self._failures >= MOST_FAILURES_IN_A_ROW or bool(self._overdue)
+
+    def _watch_for_silence(self) -> None:
+        if any(future.done() for future in self._overdue):
+            for future in self._overdue:
+                future.cancel()
+            # The tasks may just be slow, and must not be given up time after time.
+            self._overdue, self._patience = [], 2 * self._patience
+        if not self._running:
+            self._last_answer = time.perf_counter()
+        elif time.perf_counter() - self._last_answer > self._patience:
+            self._warn(f"has not answered for {self._patience:g} s, and may have no workers")
+            self._waiting, self._overdue = self.open_subproblems(), list(self._running)
+            self._running = {}
+
+    def _warn(self, trouble: str) -> None:
+        if not self._has_warned:
+            logger.warning("the executor %s; the search goes on here", trouble)
+        self._has_warned = True
 
     def _hand_out(self) -> None:
         window = self._window
@@ -139,28 +167,25 @@ class DistributedSearch:
             )
             future = self._submit(item)
             self._running[future] = item, time.perf_counter()
-            if self._failures >= MOST_FAILURES_IN_A_ROW:
+            if self._works_here:
                 break
 
     def _submit(self, item: WorkItem) -> Future[WorkResult]:
+        if not self._works_here:
+            return submitted(self._executor, run_slice, item)
         future: Future[WorkResult] = Future()
-        if self._failures >= MOST_FAILURES_IN_A_ROW:
-            future.set_result(run_slice(item, self._task.control))
-            return future
-        try:
-            return self._executor.submit(run_slice, item)
-        except Exception as error:
-            future.set_exception(error)
-            return future
+        future.set_result(run_slice(item, self._task.control))
+        return future
 
     def _collect(self, future: Future[WorkResult]) -> None:
         item, sent = self._running.pop(future)
+        self._last_answer = time.perf_counter()
         if future.cancelled() or future.exception() is not None:
             self._waiting += item.subproblems
             self._failures += 1
             if self._failures == MOST_FAILURES_IN_A_ROW:
                 cause = "cancelled" if future.cancelled() else repr(future.exception())
-                logger.warning("the executor keeps failing (%s); the search goes on here", cause)
+                self._warn(f"keeps failing ({cause})")
             return
         result = future.result()
         if self._failures < MOST_FAILURES_IN_A_ROW:

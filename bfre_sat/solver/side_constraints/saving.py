@@ -24,13 +24,20 @@ def saved(search: Search) -> dict[str, Any]:
 
 
 def resume(search: Search, entry: dict[str, Any], n: int) -> None:
-    """A search that closed nodes with a wider gap begins again, from its best point."""
+    """A search that closed nodes with a wider gap begins again, from its best point.
+
+    So does one whose entry has only a point. That was found under other rules for ties, and is
+    passed over if it is no solution now.
+    """
+    has_search = "open" in entry
     if entry["x"] is not None:
         if len(entry["x"]) != n:
             raise ValueError
         x = Ratios.of(list(map(_fraction, entry["x"])))
-        if not search.incumbent.take(search.incumbent.column(x)):
+        if not search.incumbent.take(search.incumbent.column(x)) and has_search:
             raise ValueError
+    if not has_search:
+        return
     nodes = [
         Node(
             tuple(
