@@ -14,7 +14,7 @@ import numpy as np
 from bfre_encoders.arrays import Bools
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula.assembly import Formula, assemble
-from bfre_sat.formula.opening import must_open
+from bfre_sat.formula.opening import NEGLIGIBLE_MOVE, must_open
 from bfre_sat.formula.screening import Entries, screen
 from bfre_sat.formula.thresholds import Thresholds, exact_thresholds
 from bfre_sat.formula.ties import Ties, ties_of
@@ -52,16 +52,21 @@ def build_formula(system: System, control: Control | None = None) -> Formula:
     return Formula(**_work_on(system, control).fields, system=system)
 
 
-def problem_formula(problem: Problem, control: Control | None = None) -> Formula:
+def problem_formula(
+    problem: Problem, control: Control | None = None, is_rough: bool = False
+) -> Formula:
     """The formula to optimise over, and to decide side constraints on.
 
     It is `build_formula`'s, except in computed data, where thresholds give way to ties if a side
-    constraint or an objective may need that. It is the same for every objective.
+    constraint or an objective may need that. It is the same for every objective. A formula that
+    `is_rough` leaves out the negligible moves, which an outside solver's tolerances cover.
     """
     system, work = problem.system, _work_on(problem.system, control)
     if work.ties is None:
         return build_formula(system)
     is_open = must_open(work.ties, problem)
+    if is_rough:
+        is_open &= work.ties.leeway > NEGLIGIBLE_MOVE
     if not is_open.any():
         return build_formula(system)
     if (opened := work.opened) is None or not np.array_equal(opened[0], is_open):

@@ -58,7 +58,7 @@ def certified_verdict(problem: Problem, x: Ratios, control: Control) -> Verdict:
     return Verdict(
         consistent=True,
         residual=(missed := checked_solution(problem, x)),
-        x=rounded_solution(problem, x, missed),
+        x=rounded_solution(problem.system, x, problem.side_constraints, missed),
         exact_x=x.fractions(),
         seconds=control.elapsed,
     )
@@ -144,7 +144,7 @@ def certified_result(
     return Result(
         status="optimal" if distance <= max(promised, findings.rounding_floor) else "feasible",
         residual=(missed := checked_solution(problem, x)),
-        x=rounded_solution(problem, x, missed),
+        x=rounded_solution(problem.system, x, problem.side_constraints, missed),
         objective=rounded,
         exact_x=x.fractions(),
         exact_objective=exact_objective,

@@ -69,7 +69,7 @@ def certified_nonlinear(
     return Result(
         status="optimal" if is_closed else "feasible",
         residual=(missed := checked_solution(problem, x)),
-        x=rounded_solution(problem, x, missed),
+        x=rounded_solution(problem.system, x, problem.side_constraints, missed),
         objective=shown.objective,
         exact_x=x.fractions(),
         exact_objective=value.exact,

@@ -1,5 +1,6 @@
 """Points in floats: which floats stand for a solution, and what `evaluate` allows for rounding."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -7,7 +8,6 @@ import numpy as np
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
 from bfre_sat.base.exact.numbers import TYPED_DIGITS, Numbers
 from bfre_sat.base.exact.ratios import Ratios
-from bfre_sat.model.problem import Problem
 from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.model.system import TIE, System
 from bfre_sat.model.t_norms.interface import TAME_ERROR
@@ -28,20 +28,28 @@ def size_of(constraint: SideConstraint) -> Fraction:
     return sum(map(abs, constraint.coefficients), Fraction(0))
 
 
-def rounded_solution(problem: Problem, x: Ratios, missed: float = float(TIE)) -> tuple[float, ...]:
+def rounded_solution(
+    system: System,
+    x: Ratios,
+    constraints: Sequence[SideConstraint] = (),
+    missed: float = float(TIE),
+) -> tuple[float, ...]:
     """The floats nearest to a solution, or the next ones where `evaluate` would refuse those.
 
     x misses its rows by at most `missed`. A small value saves time.
     """
-    system, nearest = problem.system, Numbers(x.floats)
+    nearest = Numbers(x.floats)
     of_rows, rounding = allowances(system, nearest)
     if rounding and system.t_norm.is_tame and missed + TAME_ERROR < TIE:
         return tuple(x.floats.tolist())
     side = (point := nearest.ratios()).compare(x)
     if not side.any() or (rounding and residual(system, point) <= of_rows):
         return tuple(x.floats.tolist())
-    beyond, harms = np.nextafter(x.floats, x.floats - side), _harmful(problem, x, nearest)
-    still_harms = _harmful(problem, x, Numbers(np.where(harms, beyond, x.floats)))
+    beyond, harms = (
+        np.nextafter(x.floats, x.floats - side),
+        _harmful(system, constraints, x, nearest),
+    )
+    still_harms = _harmful(system, constraints, x, Numbers(np.where(harms, beyond, x.floats)))
     # If neither float will do, a long decimal at least shows that it was rounded.
     is_better = harms & ~(still_harms & _is_long(x.floats))
     return tuple(np.where(is_better, beyond, x.floats).tolist())
@@ -85,9 +93,11 @@ def _standing_of_terms(
     return over > 0, short <= 0, row, col
 
 
-def _harmful(problem: Problem, x: Ratios, rounded: Numbers) -> Bools:
+def _harmful(
+    system: System, constraints: Sequence[SideConstraint], x: Ratios, rounded: Numbers
+) -> Bools:
     """The variables whose rounding helps to miss a row, a bound or a constraint."""
-    system, point = problem.system, rounded.ratios()
+    point = rounded.ratios()
     of_rows, rounding = allowances(system, rounded)
     side, slack, (lower, upper) = point.compare(x), Ratios.number(rounding), system.box
     harms = np.asarray((point.compare(lower - slack) < 0) | (point.compare(upper + slack) > 0))
@@ -96,8 +106,8 @@ def _harmful(problem: Problem, x: Ratios, rounded: Numbers) -> Bools:
     reached = _standing_of_terms(system, x, of_rows)[1]
     harms[col[is_over | (reached & ~any_by(row, reaches, system.n_rows)[row])]] = True
 
-    values = point.fractions() if problem.side_constraints else ()
-    for one in problem.side_constraints:
+    values = point.fractions() if constraints else ()
+    for one in constraints:
         if one.shortfall(values) > rounding * size_of(one):
             outward = 1 if one.upper is not None and one.level(values) > one.upper else -1
             for j, a in zip(one.variables, one.coefficients, strict=True):
