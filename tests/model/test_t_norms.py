@@ -164,3 +164,16 @@ def test_a_time_limit_ends_the_work_on_steep_thresholds(monkeypatch):
     assert result.status == "unknown"
     assert result.bound <= -1 == bfre_sat.solve(problem).objective
     assert str(bfre_sat.explain(problem.replace(b=[0.4]), time_limit=0))
+
+
+@pytest.mark.parametrize(
+    ("short", "name"),
+    [
+        ("maxprod", "product"),
+        ("Max-Prod", "product"),
+        ("maxmin", "min"),
+        ("max_luk", "lukasiewicz"),
+    ],
+)
+def test_short_names(short, name):
+    assert Problem([[1]], None, [0.5], composition=short).system.composition == name

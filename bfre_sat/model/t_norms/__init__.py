@@ -31,6 +31,7 @@ T_NORMS: dict[str, type[TNorm]] = {
 NAMES = ", ".join(repr(name + "(p)" * bool(kind.allowed)) for name, kind in T_NORMS.items())
 
 _BY_LETTERS = {name.replace("-", ""): family for name, family in T_NORMS.items()}
+_BY_LETTERS |= {"prod": rational.Product, "luk": rational.Lukasiewicz, "luka": rational.Lukasiewicz}
 _CALL = re.compile(r"([^(]*)(?:\(\s*(?:[pP]\s*=)?([^()]*)\)\s*)?")
 _JOINERS = re.compile(rf"[\s_{MINUS_SIGNS}\u0300-\u036f-]")
 
