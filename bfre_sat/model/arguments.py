@@ -22,7 +22,7 @@ from bfre_sat.model.axis_labels import (
     vector_labels,
     without_signs,
 )
-from bfre_sat.model.bounds import bounds_labels
+from bfre_sat.model.bounds_input import bounds_labels
 from bfre_sat.model.labels import NUMBERED, names_argument
 from bfre_sat.model.system import RELATIONS
 

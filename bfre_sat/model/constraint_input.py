@@ -1,127 +1,135 @@
-"""Linear side constraints, from any of the ways in which users state them."""
+"""The argument `constraints`, in any of its forms, as checked side constraints."""
 
-from collections.abc import Iterator, Mapping
-from fractions import Fraction
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact import conversion
-from bfre_sat.base.exact.frames import is_pandas
-from bfre_sat.base.exact.scalars import fraction, scalar
-from bfre_sat.model.bounds import is_no_limit
-from bfre_sat.model.computed import is_long_decimal
+from bfre_sat.base.exact.scalars import fraction
+from bfre_sat.model.axis_labels import vector_labels
+from bfre_sat.model.constraint_matrices import is_matrix_form, matrix_relations, names_among
 from bfre_sat.model.expressions import symbolic
-from bfre_sat.model.expressions.relations import (
-    LinearAlgebra,
-    Relation,
-    is_statement,
-    relations_of,
-    statements,
-)
-from bfre_sat.model.labels import Labels, counted, exact_text
+from bfre_sat.model.expressions.linear_sums import EVERY, LINEAR_ONLY, SideReader
+from bfre_sat.model.expressions.relations import Relation, is_statement, relations_of, statements
+from bfre_sat.model.labels import Labels, checked_names, counted, exact_text
+from bfre_sat.model.limits import MOST_RELATIONS, require_few_variables
 from bfre_sat.model.side_constraints import SideConstraint
+from bfre_sat.model.spelling import name_in_text
 
+T = TypeVar("T")
 EXPECTED = "a list of relations such as 'x1 + 2*x2 <= 1', or a LinearConstraint"
+RECORD_FIELDS = {"expression", "constraint", "text"}
+# A fraction whose parts are below this is a number that we accept, with no need to look closer.
+SURELY_WITHIN_LIMITS = 10**99
+
+
+class _Entry(NamedTuple):
+    """One statement, one matrix with its limits, or one constraint of another problem."""
+
+    item: Any
+    place: str  # where it stands in the argument, for a message
+    key: str | None  # its name, if a mapping holds it
 
 
 def constraints_of(value: Any, labels: Labels, n: int) -> tuple[SideConstraint, ...]:
+    """The constraints as they are stated, with no widening."""
     if value is None:
         return ()
-    is_one = isinstance(value, str) or symbolic.is_symbolic(value) or _is_matrix_form(value)
-    items = [value] if is_one else conversion.line_of(value, "constraints", EXPECTED)
-    algebra, found = LinearAlgebra(labels, n), []
-    for k, item in enumerate(items):
-        name = "constraints" if is_one else f"constraints[{k}]"
-        if isinstance(item, SideConstraint):
-            if max(item.variables, default=0) >= n:
-                has = counted(n, "variable")
-                raise InputError(f"the constraints need more than {has}; replace them too")
-            found.append(item.stated)
-        else:
-            found += [_checked(one, name) for one in _relations(item, algebra, n, name)]
+    # Counting comes first, since it is far quicker than reading.
+    entries, reader = _few(_entries(value)), SideReader(labels, n)
+    found = _few(one for entry in entries for one in _constraints(entry, reader))
+    if found:
+        require_few_variables(n, "side constraints")
+    # Names that only repeat the numbering are dropped, as those of rows are.
+    if all(one.name in (None, str(k)) for k, one in enumerate(found, start=1)):
+        return tuple(replace(one, name=None) if one.name else one for one in found)
     return tuple(found)
 
 
-def _is_matrix_form(value: Any) -> bool:
-    return isinstance(value, Mapping) or (hasattr(value, "A") and hasattr(value, "ub"))
+def _few(items: Iterable[T]) -> list[T]:
+    if len(taken := list(islice(items, MOST_RELATIONS + 1))) > MOST_RELATIONS:
+        raise InputError(f"there may be at most {MOST_RELATIONS:,} side constraints")
+    return taken
 
 
-def _relations(item: Any, algebra: LinearAlgebra, n: int, name: str) -> Iterator[Relation]:
-    if _is_matrix_form(item):
-        yield from _rows(item, algebra, n, name)
-    elif isinstance(item, str) or is_statement(item):
-        for statement in statements(item) if isinstance(item, str) else [item]:
-            yield from relations_of(statement, algebra, name)
+def _entries(value: Any) -> Iterator[_Entry]:
+    is_one = isinstance(value, str | Mapping) or symbolic.is_symbolic(value)
+    if is_one or is_matrix_form(value) or _is_function(value):
+        yield from _entries_of_item(value, "constraints")
+    else:
+        keys = names_among(vector_labels(value))
+        for k, item in enumerate(conversion.line_of(value, "constraints", EXPECTED)):
+            yield from _entries_of_item(item, f"constraints[{k}]", keys[k] if keys else None)
+
+
+def _entries_of_item(item: Any, place: str, key: str | None = None) -> Iterator[_Entry]:
+    if isinstance(item, str):
+        yield from (_Entry(statement, place, key) for statement in statements(item))
+    elif isinstance(item, SideConstraint) or is_statement(item) or is_matrix_form(item):
+        yield _Entry(item, place, key)
+    elif _is_function(item):
+        raise InputError(
+            f"{place} is a function, which counts as nonlinear, but {LINEAR_ONLY}: "
+            f"it must be {EXPECTED}, which needs A and its limits"
+        )
+    elif isinstance(item, Mapping) and _is_record(item):
+        (field,) = item.keys() - {"name"}
+        name = item.get("name")
+        yield from _entries_of_item(item[field], place, key if name in (None, "") else str(name))
+    elif isinstance(item, Mapping) and key is None:
+        for name, named in item.items():
+            yield from _entries_of_item(named, f"{place}[{quoted(name)}]", str(name))
     else:
         is_decided = str(item) in ("True", "False")
         hint = "; SymPy writes an equation as Eq(left, right), not with ==" * is_decided
-        raise InputError(f"{name} is {quoted(item)}, but it must be a linear relation{hint}")
+        raise InputError(f"{place} is {quoted(item)}, but it must be a linear relation{hint}")
 
 
-def _rows(item: Any, algebra: LinearAlgebra, n: int, name: str) -> Iterator[Relation]:
-    """Of lb ≤ Ax ≤ ub, as SciPy's LinearConstraint or as a mapping with those keys."""
-    given = item if isinstance(item, Mapping) else {"A": item.A, "lb": item.lb, "ub": item.ub}
-    if "A" not in given or not {"A"} < set(given) <= {"A", "lb", "ub"}:
-        keys = quoted(", ".join(map(str, given)))
-        raise InputError(f"{name} has the keys {keys}, but it needs A, and lb or ub or both")
-    a, columns = given["A"], list(range(n))
-    if is_pandas(a) and (headings := a.axes[-1].tolist()) != columns:
-        columns = [algebra.find(str(heading)) for heading in headings]  # type: ignore[misc]
-        if None in columns or len(set(columns)) < len(columns):
-            raise InputError(f"the labels of {name}'s A must be distinct names of variables")
-    is_one_row = isinstance(a, list | tuple) and len(a) > 0 and np.isscalar(a[0])
-    is_one_row |= getattr(a, "ndim", 2) == 1
-    matrix = conversion.matrix([a] if is_one_row else a, f"{name}'s A")
-    if matrix.shape[1] != len(columns) and matrix.shape != (0, 0):
-        has = counted(n, "variable")
-        raise InputError(f"{name}'s A has {matrix.shape[1]} columns, but there are {has}")
-    lower, upper = (_limits(given, key, matrix.shape[0], name) for key in ("lb", "ub"))
-    start, values = matrix.row_starts().tolist(), matrix.values.ratios().fractions()
-    for i in range(matrix.shape[0]):
-        entries = range(start[i], start[i + 1])
-        (low, is_low_long), (high, is_high_long) = lower[i], upper[i]
-        if (low, high) != (None, None):
-            decimals = (
-                k for k in entries if not isinstance(matrix.values.special.get(k), Fraction)
-            )
-            is_long = (
-                is_low_long or is_high_long or any(is_long_decimal(values[k]) for k in decimals)
-            )
-            yield Relation({columns[matrix.col[k]]: values[k] for k in entries}, low, high, is_long)
+def _is_record(item: Mapping[Any, Any]) -> bool:
+    """Such as {"name": "budget", "expression": "x1 + x2 <= 1"}."""
+    fields = item.keys() - {"name"}
+    has_text = len(fields) == 1 and fields <= RECORD_FIELDS and is_statement(item[min(fields)])
+    return has_text and not is_statement(item.get("name"))
 
 
-def _limits(
-    given: Mapping[str, Any], key: str, count: int, name: str
-) -> list[tuple[Fraction | None, bool]]:
-    value: Any = given.get(key)
-    place = f"{name}'s {key}"
-    if is_pandas(value) and is_pandas(given["A"]) and not value.index.equals(given["A"].index):
-        raise InputError(f"{place} must have the labels of A's rows, in their order")
-    is_single = value is None or np.ndim(value) == 0
-    items = [value] if is_single else conversion.line_of(value, place, "a list of numbers")
-    if len(items) not in (1, count):
-        raise InputError(f"{place} has {len(items)} entries, but A has {counted(count, 'row')}")
-    limits = [
-        (None, False) if is_no_limit(one, key == "ub") else _limit(one, place) for one in items
-    ]
-    return limits * count if len(limits) == 1 else limits
+def _is_function(item: Any) -> bool:
+    """Whether it is SciPy's NonlinearConstraint, its older form as a mapping, or a function."""
+    function = item.get("fun") if isinstance(item, Mapping) else getattr(item, "fun", item)
+    return callable(function) and not symbolic.is_symbolic(function)
 
 
-def _limit(item: object, place: str) -> tuple[Fraction, bool]:
-    value = fraction(item, place)
-    return value, not isinstance(scalar(item), Fraction) and is_long_decimal(value)
+def _constraints(entry: _Entry, reader: SideReader) -> Iterator[SideConstraint]:
+    item, place, key = entry
+    if isinstance(item, SideConstraint):
+        if max(item.variables, default=0) >= reader.n:
+            has = counted(reader.n, "variable")
+            raise InputError(f"the constraints need more than {has}; replace them too")
+        yield item.stated
+        return
+    read = matrix_relations if is_matrix_form(item) else relations_of
+    for relation in read(item, reader, place):
+        one = _checked(relation, key if relation.name is None else relation.name, place)
+        if one.variables == (EVERY,):
+            yield from (replace(one, variables=(j,)) for j in range(reader.n))
+        else:
+            yield one
 
 
-def _checked(relation: Relation, name: str) -> SideConstraint:
-    terms, lower, upper, looks_computed = relation
+def _checked(relation: Relation, name: str | None, place: str) -> SideConstraint:
+    terms, lower, upper = relation.terms, relation.lower, relation.upper
+    for value in filter(None, (*terms.values(), lower, upper)):
+        if max(abs(value.numerator), value.denominator) >= SURELY_WITHIN_LIMITS:
+            fraction(value, f"a number of {place}")
     if lower is not None and upper is not None and lower > upper:
         limits = f"{exact_text(lower)} and {exact_text(upper)}"
-        raise InputError(f"{name} has the limits {limits}, but the lower one cannot be the greater")
-    for value in (*terms.values(), lower or 0, upper or 0):
-        fraction(value, f"a number of {name}")
+        raise InputError(
+            f"{place} has the limits {limits}, but the lower one cannot be the greater"
+        )
+    if name is not None:
+        (name,) = checked_names([name], lambda _: f"a name in {place}")
+        name_in_text(name)  # Raises if `save` could not write it.
     variables = tuple(sorted(terms))
-    return SideConstraint(
-        variables, tuple(terms[j] for j in variables), lower, upper, looks_computed
-    )
+    coefficients = tuple(terms[j] for j in variables)
+    return SideConstraint(variables, coefficients, lower, upper, name, relation.looks_computed)

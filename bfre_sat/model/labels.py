@@ -42,8 +42,10 @@ class Labels(PickledByName):
         return f"the bounds of {listed(variables, self.variable, most)}"
 
 
-def constraints_text(places: Sequence[int]) -> str:
-    return f"constraint{'s' * (len(places) > 1)} {listed(places, NUMBERED.row_name)}"
+def constraints_text(places: Sequence[int], names: Sequence[str | None] = ()) -> str:
+    """Such as "constraints 1 and 3". One that has a name is called by it."""
+    shown = listed(places, lambda k: (names[k] if names else None) or str(k + 1))
+    return f"constraint{'s' * (len(places) > 1)} {shown}"
 
 
 def listed(indices: Sequence[int], name: Callable[[int], str], most: int = MOST_ROWS_LISTED) -> str:

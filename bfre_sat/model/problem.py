@@ -19,7 +19,7 @@ from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.scalars import fraction
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.arguments import Arrays, Axis, KeptRelations, arrays_of
-from bfre_sat.model.bounds import bounds_of
+from bfre_sat.model.bounds_input import bounds_doubts, bounds_of
 from bfre_sat.model.constraint_input import constraints_of
 from bfre_sat.model.expressions import coefficients, expression_of
 from bfre_sat.model.expressions.nodes import Node
@@ -69,16 +69,18 @@ class Problem(PickledByName):
             in the rows, the bounds or the constraints marks the data as computed in floating
             point. Then levels within 1e-12 tie, and a constraint ties within 1e-12 of its size.
         variable_names, row_names: distinct names, for all text that people read.
-        bounds: a (lower, upper) pair for each variable or one for all, pairs by name, or texts
-            such as "0.2 <= x1 <= 0.8". None in a pair is no limit.
-        constraints: linear relations that must hold as well: texts such as "x1 + 2*x2 <= 1", SymPy
-            relations, or SciPy's LinearConstraint.
+        bounds: a (lower, upper) pair for each variable or one for all, pairs by name, a mapping
+            with lb and ub, or texts such as "0.2 <= x1 <= 0.8". None in a pair is no limit.
+        constraints: linear relations that must hold as well: texts such as "x1 + 2*x2 <= 1" or
+            "budget: x1 + x2 <= 1", SymPy relations, SciPy's LinearConstraint, (A, lb, ub), a
+            mapping with A_ub and b_ub or A_eq and b_eq, or a DataFrame of coefficients.
 
     Raises:
         InputError: naming the field, the position and the value.
 
     Warns:
-        UserWarning: of labels that cannot be matched. Their data is taken by position.
+        UserWarning: of labels that cannot be matched, whose data is taken by position, and of
+            bounds for two variables that could be (lows, highs) as well as two pairs.
     """
 
     system: System
@@ -115,13 +117,15 @@ class Problem(PickledByName):
         """What did not change is shared, and with the rows goes all the work done on them."""
         system = _system(given, arrays) if changed & OF_THE_ROWS else self.system
         is_kept = not changed & OF_THE_OBJECTIVE and system.n_variables == self.n_variables
-        objective = self.objective if is_kept else _objective(given, arrays, system.labels)
-        labels = arrays.rows.labels, arrays.variables.labels
-        vars(self).update(objective=objective, _given_labels=labels)
         if changed - OF_THE_OBJECTIVE:
             stated = constraints_of(given["constraints"], system.labels, system.n_variables)
             self._settle(system, stated)
+        objective = self.objective if is_kept else _objective(given, arrays, system.labels)
+        labels = arrays.rows.labels, arrays.variables.labels
+        vars(self).update(objective=objective, _given_labels=labels)
         doubts = list(arrays.doubts)
+        if "bounds" in changed:
+            doubts += bounds_doubts(given["bounds"], system.n_variables)
         has_text = (given["objective"] is not None and "objective" in changed) or (
             self.side_constraints and "constraints" in changed
         )
@@ -255,7 +259,7 @@ class Problem(PickledByName):
 
     @property
     def constraints(self) -> tuple[str, ...]:
-        """The side constraints, each as text."""
+        """The side constraints, each as text that begins with its name if it has one."""
         return tuple(one.statement(self.system.labels) for one in self.side_constraints)
 
     @property

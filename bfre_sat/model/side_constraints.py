@@ -36,6 +36,7 @@ class SideConstraint(PickledByName):
     coefficients: tuple[Fraction, ...]
     lower: Fraction | None
     upper: Fraction | None
+    name: str | None = None
     # Whether the user wrote it with a long decimal, which its exact numbers cannot tell.
     looks_computed: bool = field(default=False, compare=False)
     # How far each limit lies outside the one that the user stated.
@@ -79,9 +80,10 @@ class SideConstraint(PickledByName):
     def statement(self, labels: Labels) -> str:
         """Text that reads back as the stated constraint, and as computed only if this one is."""
         stated = self.stated
-        if not self.looks_computed:
-            return stated.text(labels, as_typed)
-        return stated.text(labels, as_computed) + COMPUTED_MARK * (not stated._shows_long_decimal())
+        text = stated.text(labels, as_computed if self.looks_computed else as_typed)
+        if self.looks_computed and not stated._shows_long_decimal():
+            text += COMPUTED_MARK
+        return text if self.name is None else f"{name_in_text(self.name)}: {text}"
 
     def text(self, labels: Labels, spelt: Callable[[Fraction], str] = number_in_text) -> str:
         """The relation alone. Stored checksums cover this text, so its form must not change."""
@@ -99,6 +101,13 @@ class SideConstraint(PickledByName):
 
     def _shows_long_decimal(self) -> bool:
         return any(map(is_long_decimal, filter(None, (*self.coefficients, self.lower, self.upper))))
+
+
+def constraint_names(constraints: Sequence[SideConstraint]) -> tuple[str, ...]:
+    """Each constraint's name, or else its number. It is empty if none has a name."""
+    if not any(one.name for one in constraints):
+        return ()
+    return tuple(one.name or str(k) for k, one in enumerate(constraints, start=1))
 
 
 def missed_constraints(constraints: Sequence[SideConstraint], x: Ratios) -> list[int]:

@@ -69,7 +69,7 @@ def _bounds(bounds: Bounds, labels: Labels) -> Sequence[Any]:
         # Pairs of these numbers would not load back as computed, but statements do.
         return [
             SideConstraint(
-                (j,), (Fraction(1),), lower.fraction(j), upper.fraction(j), True
+                (j,), (Fraction(1),), lower.fraction(j), upper.fraction(j), looks_computed=True
             ).statement(labels)
             for j in np.flatnonzero(bounds.is_binding).tolist()
         ]

@@ -1,6 +1,7 @@
 import itertools
 import math
 import pickle
+from contextlib import nullcontext
 from fractions import Fraction
 
 import numpy as np
@@ -28,13 +29,35 @@ PAIRS = [(0.25, 1), (0, Fraction(1, 3)), (0, 1)]
         optimize.Bounds([0.25, -np.inf, 0], [np.inf, Fraction(1, 3), 1]),
         pd.DataFrame(PAIRS[::-1], index=list("cba"), columns=["lower", "upper"]),
         pd.Series(PAIRS[::-1], index=list("cba")),
+        pd.DataFrame({"lo": [None, 0.25, None], "hi": ["1/3", None, pd.NA]}, index=list("bac")),
+        pd.DataFrame([[np.float32(0.25), None], [np.nan, "1/3"], [None, None]]),
+        ([0.25, 0, None], [1, "1/3", math.inf]),
+        (pd.Series([0, 0, 0.25], list("cba")), pd.Series([None, "1/3", 1], list("cba"))),
+        {"lb": {"a": 0.25}, "upper": [None, "1/3", 1]},
+        {"a": {"lower": 0.25}, "b": {"ub": "1/3", "lb": None}},
+        ["a in [0.25, inf)", "cap: b ∈ (0; 1/3); c \\in ]-∞, 1]"],
+        "0 <= x <= 1; a, c <= 1; 0 <= b, 'b' <= 1/3; 1/4 <= a <= +inf",
     ],
 )
 def test_ways_to_give_them(bounds):
     assert FREE.replace(bounds=bounds).bounds.tolist() == [list(pair) for pair in PAIRS]
 
 
-@pytest.mark.parametrize("pair", [(0.1, 0.9), [[0.1, 0.9]], "0.1, 0.9", optimize.Bounds(0.1, 0.9)])
+@pytest.mark.parametrize(
+    "pair",
+    [
+        (0.1, 0.9),
+        [[0.1, 0.9]],
+        "0.1, 0.9",
+        "(0.1; 0.9)",
+        optimize.Bounds(0.1, 0.9),
+        {"lb": 0.1, "ub": 0.9},
+        ([0.1] * 3, 0.9),
+        "0.1 <= x <= 0.9",
+        "x_{j} in [0.1, 0.9]; b >= 0.05",
+        "x(i) <= 0.9; a, b, c >= 0.1",
+    ],
+)
 def test_one_pair_serves_all(pair):
     assert FREE.replace(bounds=pair).bounds.tolist() == [[0.1, 0.9]] * 3
 
@@ -51,12 +74,43 @@ def test_one_pair_serves_all(pair):
         ({"d": (0, 1)}, "no variable"),
         ("a + b <= 1", "belongs in constraints"),
         ("a < 1", "use <="),
+        ("c <= 1.5", "upper bound of c is 1.5"),
+        ("x >= 0.5; b <= 0.4", "bounds of b are 0.5 and 0.4"),
+        (("1/3", 0.3333333333333333), "cannot be above"),
+        ({"lb": [0, 0.1]}, "are 2, but there are 3"),
+        ({"lb": 0.1, "a": (0, 1)}, "no variable"),
         (pd.DataFrame([[1, 1]] * 3, columns=["upper", "lower"]), "first column"),
     ],
 )
 def test_refusals(bounds, message):
     with pytest.raises(InputError, match=message):
         FREE.replace(bounds=bounds)
+
+
+@pytest.mark.parametrize(
+    ("bounds", "warns"),
+    [
+        (([0.1, 0.2], [0.8, 0.9]), True),
+        (((0.1, 0.2), (0.8, 0.9)), True),
+        ([np.array([0.1, 0.2]), np.array([0.8, 0.9])], True),
+        ([(0.1, 0.2), (0.8, 0.9)], False),  # the usual form of pairs
+        (np.array([[0.1, 0.2], [0.8, 0.9]]), False),
+        (([0.1, 0.5], [0.5, 0.9]), False),  # both readings are the same
+        (([0.1, 0.9], [0.2, 0.8]), False),  # as (lows, highs), x2 would have no value
+    ],
+)
+def test_two_variables_have_pairs_and_a_warning_if_in_doubt(bounds, warns, tmp_path):
+    with pytest.warns(UserWarning, match="lows, highs") if warns else nullcontext():
+        problem = Problem([[1, 1]], None, [0.8], bounds=bounds)
+    assert problem.bounds.tolist() == [list(pair) for pair in bounds]
+    problem.save(tmp_path / "p.json")
+    assert bfre_sat.load(tmp_path / "p.json") == problem.replace(b=[0.8])
+
+
+def test_variables_outrank_the_words_for_limits():
+    problem = Problem([[1, 1]], None, [0.5], variable_names=["low", "high"])
+    given = {"low": (0.1, 0.2), "high": (0.3, 0.9)}
+    assert problem.replace(bounds=given).bounds.tolist() == [[0.1, 0.2], [0.3, 0.9]]
 
 
 def test_they_are_part_of_the_problem(tmp_path):

@@ -1,13 +1,14 @@
 """An answer as lists of plain records, for programs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.model.problem import Problem, require_problem
-from bfre_sat.model.side_constraints import missed_constraints
+from bfre_sat.model.side_constraints import constraint_names, missed_constraints
 from bfre_sat.model.system import TIE
 from bfre_sat.results import Answer, Result, Verdict
 from bfre_sat.results.records import RowRecord, VariableRecord, row_records, variable_records
@@ -22,10 +23,14 @@ def tables(problem: Problem, answer: Answer) -> dict[str, list[dict[str, Any]]]:
     has name, relation, b, level, lower, upper and met_by, a list of each variable's index and side,
     "+" or "-". Numbers are floats. The lists are empty if the answer has no point.
 
-    With side constraints there is also "constraints", where each has text, level, lower and upper.
+    With side constraints there is also "constraints", where each has text, level, lower and upper,
+    and a name if any of them was given one.
     """
     variables, rows = records_of(problem, answer)
-    found = {"variables": list(map(_variable, variables)), "rows": list(map(_row, rows))}
+    found = {
+        "variables": list(map(_variable, variables, answer.x or ())),
+        "rows": list(map(_row, rows)),
+    }
     if problem.side_constraints:
         found["constraints"] = constraint_records(problem, answer.exact_x)
     return found
@@ -53,20 +58,23 @@ def require_answer(problem: Problem, answer: object) -> None:
 
 
 def constraint_records(problem: Problem, x: Sequence[Fraction] | None) -> list[dict[str, Any]]:
+    names = constraint_names(problem.side_constraints)
     return [
-        {
-            "text": text,
+        ({"name": names[k]} if names else {})
+        | {
+            "text": replace(one, name=None).statement(problem.system.labels),
             "level": float(one.level(x)),
             "lower": None if one.lower is None else float(one.lower),
             "upper": None if one.upper is None else float(one.upper),
         }
-        for one, text in zip(problem.stated_constraints, problem.constraints, strict=True)
+        for k, one in enumerate(problem.stated_constraints)
         if x is not None
     ]
 
 
-def _variable(item: VariableRecord) -> dict[str, Any]:
-    numbers = {name: float(getattr(item, name)) for name in ("value", "lower", "upper")}
+def _variable(item: VariableRecord, value: float) -> dict[str, Any]:
+    """`value` is the answer's own float, which is rounded towards the rows."""
+    numbers = {"value": value, "lower": float(item.lower), "upper": float(item.upper)}
     return {"name": item.name, **numbers, "at": item.at}
 
 

@@ -16,7 +16,9 @@ def evaluation_facts(found: Evaluation) -> Facts:
     if found.missed_rows:
         faults.append(f"misses {counted(len(found.missed_rows), 'row')}")
     if found.missed_constraints:
-        faults.append(f"misses {constraints_text(found.missed_constraints)}")
+        faults.append(
+            f"misses {constraints_text(found.missed_constraints, found._constraint_names)}"
+        )
     if found.missed_bounds:
         labels = found._labels or NUMBERED
         faults.append(f"misses {labels.bounds(found.missed_bounds, MOST_VARIABLES_NAMED)}")

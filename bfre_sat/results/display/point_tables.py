@@ -76,7 +76,7 @@ def _constraint(
 ) -> tuple[str, ...]:
     text, level, half = one.stated.text(labels), one.level(x), LONGEST_CONSTRAINT // 2
     text = text if len(text) <= LONGEST_CONSTRAINT else f"{text[:half]}…{text[1 - half :]}"
-    return str(k + 1), text, _brief(level), "yes" if one.binds(x) else "no"
+    return one.name or str(k + 1), text, _brief(level), "yes" if one.binds(x) else "no"
 
 
 def _needs(item: RowRecord) -> str:
