@@ -1,34 +1,73 @@
 """A program in CPLEX's LP format and in free MPS, line by line.
 
-OR-Tools' own MPS export drops a quadratic objective without a word.
+The files use only what CBC, GLPK, PuLP, HiGHS, SCIP and Gurobi all read alike. So an MPS file
+always minimises: CBC ignores the section OBJSENSE, and GLPK refuses it. OR-Tools' own MPS export
+would not do, since it drops a quadratic objective without a word.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
+
+import numpy as np
 
 from bfre_encoders.program import Program, Triplets
 
 LINE_WIDTH = 100
-# Readers of LP disagree about a bare number in the objective, so it multiplies a fixed column.
 CONSTANT = "Constant"
 MPS_RELATIONS = {"=": "E", "<=": "L", ">=": "G"}
 
 
 class Named(NamedTuple):
-    """The program's integers must be binaries."""
+    """A program with names for its columns and rows. Its integers must be binaries."""
 
     program: Program
     columns: Sequence[str]
     rows: Sequence[str]
-    maximise: bool  # write the negated objective, to be maximised
+    maximise: bool  # the program's objective is −Z, and Z is to be maximised
 
     @property
     def stated(self) -> Program:
+        """The program with Z as its objective."""
         return self.program.scaled(-1) if self.maximise else self.program
 
 
+def _with_constant_column(named: Named) -> Named:
+    """Make the objective's constant the cost of a last column, which is fixed at 1.
+
+    Readers refuse a bare constant, or disagree about its sign.
+    """
+    program = named.program
+    if not program.constant:
+        return named
+    program = replace(
+        program,
+        lower=np.append(program.lower, 1),
+        upper=np.append(program.upper, 1),
+        is_integer=np.append(program.is_integer, False),
+        c=np.append(program.c, program.constant),
+        constant=0.0,
+    )
+    return named._replace(program=program, columns=[*named.columns, CONSTANT])
+
+
+def _with_a_row(named: Named) -> Named:
+    """Give a program without rows one that repeats a bound, since GLPK needs at least one."""
+    if named.rows:
+        return named
+    first = np.zeros(1, dtype=np.int64)
+    program = replace(
+        named.program,
+        a=Triplets(first, first, np.ones(1)),
+        row_lower=named.program.lower[:1],
+        row_upper=np.full(1, np.inf),
+    )
+    return named._replace(program=program, rows=["always"])
+
+
 def lp_lines(named: Named) -> Iterator[str]:
+    named = _with_constant_column(_with_a_row(named))
     program, names = named.stated, named.columns
     yield "Maximize" if named.maximise else "Minimize"
     yield from _wrapped(_lp_objective(program, names))
@@ -38,11 +77,13 @@ def lp_lines(named: Named) -> Iterator[str]:
         left = terms or [f"0 {names[0]}"]
         yield from _wrapped([f"{name}:", *left, f"{relation} {_number(side)}"])
     yield "Bounds"
-    for j, name in enumerate(names):
-        if not program.is_integer[j]:
-            yield f" {_number(program.lower[j])} <= {name} <= {_number(program.upper[j])}"
-    if program.constant:
-        yield f" {CONSTANT} = 1"
+    for name, lower, upper, is_integer in zip(
+        names, program.lower, program.upper, program.is_integer, strict=True
+    ):
+        if lower == upper:
+            yield f" {name} = {_number(lower)}"
+        elif not is_integer:
+            yield f" {_number(lower)} <= {name} <= {_number(upper)}"
     if program.is_integer.any():
         yield "Binaries"
         yield from _wrapped(name for j, name in enumerate(names) if program.is_integer[j])
@@ -53,8 +94,6 @@ def _lp_objective(program: Program, names: Sequence[str]) -> Iterator[str]:
     yield "Z:"
     # Zeros too, so that every reader meets every column, and in order.
     yield from map(_term, program.c.tolist(), names)
-    if program.constant:
-        yield _term(program.constant, CONSTANT)
     if len(program.q.value):
         yield "+ ["
         for i, j, value in program.monomials.items():
@@ -63,18 +102,15 @@ def _lp_objective(program: Program, names: Sequence[str]) -> Iterator[str]:
 
 
 def mps_lines(named: Named) -> Iterator[str]:
-    program, names, rows = named.stated, named.columns, named.rows
-    yield "NAME bfre"
-    if named.maximise:
-        yield from ("OBJSENSE", "    MAX")
-    yield from ("ROWS", " N  Z")
+    program, names, rows, maximise = _with_constant_column(_with_a_row(named))
+    objective = "minusZ" if maximise else "Z"
+    yield from ("NAME          bfre", "ROWS", f" N  {objective}")
     sides = [(relation, side) for _, _, relation, side in program.rows()]
     for name, (relation, _) in zip(rows, sides, strict=True):
         yield f" {MPS_RELATIONS[relation]}  {name}"
     yield "COLUMNS"
-    yield from _mps_columns(program, names, rows)
+    yield from _mps_columns(program, names, rows, objective)
     yield "RHS"
-    yield _mps_entry("rhs", "Z", -program.constant)
     for name, (_, side) in zip(rows, sides, strict=True):
         yield _mps_entry("rhs", name, side)
     yield "BOUNDS"
@@ -88,13 +124,15 @@ def mps_lines(named: Named) -> Iterator[str]:
     yield "ENDATA"
 
 
-def _mps_columns(program: Program, names: Sequence[str], rows: Sequence[str]) -> Iterator[str]:
+def _mps_columns(
+    program: Program, names: Sequence[str], rows: Sequence[str], objective: str
+) -> Iterator[str]:
     entries = Triplets(program.a.col, program.a.row, program.a.value).by_row(len(names))
     for is_integer, run in groupby(enumerate(entries), lambda item: program.is_integer[item[0]]):
         if is_integer:
             yield "    MARKER    'MARKER'                 'INTORG'"
         for j, (indices, values) in run:
-            yield _mps_entry(names[j], "Z", program.c[j])
+            yield _mps_entry(names[j], objective, program.c[j])
             for i, value in zip(indices, values, strict=True):
                 yield _mps_entry(names[j], rows[i], value)
         if is_integer:

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import textwrap
+import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import chain
@@ -11,23 +12,34 @@ from pathlib import Path
 
 from bfre_sat.base.atomic_write import replacing
 from bfre_sat.base.errors import InputError, choice, quoted
-from bfre_sat.formula import Formula, build_formula
+from bfre_sat.formula import Formula, build_formula, problem_formula
 from bfre_sat.formula.infeasibility import plain_cause
 from bfre_sat.io.export.boolean import CnfEncoding, WcnfEncoding
 from bfre_sat.io.export.full_model import MODELS
 from bfre_sat.io.export.interface import Encoding
 from bfre_sat.io.export.mixed_integer import LpEncoding, MpsEncoding
-from bfre_sat.io.export.read_solutions import read_text
+from bfre_sat.io.export.read_values import is_from_cbc
+from bfre_sat.io.read.file_bytes import file_content, within
+from bfre_sat.io.read.text_encoding import decoded
 from bfre_sat.model.labels import NUMBERED
 from bfre_sat.model.nonlinear_objective import require_quadratic
-from bfre_sat.model.problem import Problem, refuse_side_constraints, require_problem
+from bfre_sat.model.problem import (
+    Problem,
+    refuse_side_constraints,
+    require_problem,
+    taken_literally,
+)
 from bfre_sat.solver.certify import checked_solution
-from bfre_sat.solver.side_constraints import meeting_constraints
 
 BOOLEAN = {".cnf": CnfEncoding, ".wcnf": WcnfEncoding}
 MIXED_INTEGER = {".lp": LpEncoding, ".mps": MpsEncoding}
 # LP and MPS readers have short line buffers.
 COMMENT_WIDTH = 96
+# The sections of an MPS file that CBC reads without complaint, and then gets wrong.
+BEYOND_CBC = {
+    "QUADOBJ": "CBC gives wrong answers for quadratic objectives; use SCIP or Gurobi",
+    "OBJSENSE": "CBC takes this file of an earlier release for a minimum; export it again",
+}
 _STAMP = re.compile(r"bfre-sat (\w+) encoding, checksum (\w+)")
 
 
@@ -35,7 +47,7 @@ def export(problem: Problem, path: str | os.PathLike[str], *, model: str | None 
     """Write the problem, without presolve, in the format that the extension names.
 
     ".cnf" holds consistency alone, ".wcnf" needs a diagonal Q, and ".lp" and ".mps" take anything.
-    Only those two hold side constraints.
+    Only those two hold side constraints. An MPS file states a maximum as the minimum of −Z.
 
     Args:
         model: for LP and MPS, "tightened" (the default) or "paper".
@@ -45,7 +57,7 @@ def export(problem: Problem, path: str | os.PathLike[str], *, model: str | None 
     """
     require_problem(problem)
     require_quadratic(problem.objective, "an export")
-    formula, target = build_formula(problem.system), _path(path, "path")
+    formula, target = problem_formula(problem, is_rough=True), _path(path, "path")
     encoding = _encoding(problem, formula, target, model)
     comments = (
         f"{encoding.comment_mark} {line}"
@@ -62,38 +74,62 @@ def decode(
 ) -> tuple[Fraction, ...] | None:
     """The x of another solver's answer to the file that `export` wrote at `path`.
 
+    Values that the solver rounded for print are made exact where they lie on a bound or a limit.
     The point is checked against the rows, exactly; whether it is best is the other solver's claim.
     None means that the solver reports no solution.
 
     Args:
-        solution: a file with a SAT or MaxSAT solver's output, or with a name and a value a line.
+        solution: a SAT or MaxSAT solver's output, or the solution file of CBC, GLPK, Gurobi,
+            HiGHS, PuLP or SCIP, or any file with a column's name and its value on each line.
 
     Raises:
         InputError: if the export is of another problem, or the answer does not solve it.
     """
     require_problem(problem)
     require_quadratic(problem.objective, "decoding an export")
-    formula, source = build_formula(problem.system), _path(path, "path")
-    stamp = _STAMP.search(read_text(source))
-    if stamp is None:
-        raise InputError(f"{source}: the comment that bfre-sat's export begins with is missing")
-    encoding = _encoding(problem, formula, source, stamp[1] if stamp[1] in MODELS else None)
-    if stamp[0] != _stamp(problem, formula, encoding):
-        raise InputError(f"{source} was exported from another problem, or with other options")
-    text = read_text(_path(solution, "solution"))
-    try:
-        x = encoding.decode(text)
-    except InputError as error:
-        raise InputError(f"{solution}: {error}") from None
+    exported = _text_of(source := _path(path, "path"))
+    encoding = _encoding_of(exported, source, problem)
+    answer = _text_of(_path(solution, "solution"))
+    with within(str(solution)):
+        x = encoding.decode(answer)
+    for section, doubt in BEYOND_CBC.items():
+        if is_from_cbc(answer) and f"\n{section}\n" in exported:
+            if x is None and section == "QUADOBJ":
+                raise InputError(f"{solution} says that there is no solution, but {doubt}")
+            warnings.warn(f"{solution}: {doubt}", stacklevel=2)
     if x is None:
         return None
-    if (x := meeting_constraints(problem, x)) is None:
-        raise InputError(
-            f"{solution}: the point meets the side constraints only to the solver's tolerance, "
-            "and no solution near it meets them exactly"
-        )
     checked_solution(problem, x)
     return x.fractions()
+
+
+def _encoding_of(exported: str, source: Path, problem: Problem) -> Encoding:
+    """The encoding that the exported file holds, which must be of this problem."""
+    stamp = _STAMP.search(exported)
+    if stamp is None:
+        raise InputError(f"{source}: the comment that bfre-sat's export begins with is missing")
+    for formula in _formulas_ever_exported(problem):
+        encoding = _encoding(problem, formula, source, stamp[1] if stamp[1] in MODELS else None)
+        if stamp[0] == _stamp(problem, formula, encoding):
+            return encoding
+    raise InputError(f"{source} was exported from another problem, or with other options")
+
+
+def _formulas_ever_exported(problem: Problem) -> Iterator[Formula]:
+    yield problem_formula(problem, is_rough=True)
+    # Earlier releases opened no ties, and took long decimals in bounds and constraints literally.
+    yield build_formula(problem.system)
+    yield build_formula(taken_literally(problem).system)
+
+
+def _text_of(path: Path) -> str:
+    with within(str(path)):
+        try:
+            content = file_content(path)
+        except OSError as error:
+            raise InputError(f"cannot read the file: {error.strerror}") from None
+        # All that counts in these files is ASCII, so a doubt about the code page is harmless.
+        return "\n".join(decoded(content, None, warn=lambda _: None).splitlines())
 
 
 def _path(path: object, name: str) -> Path:
@@ -129,6 +165,6 @@ def _stamp(problem: Problem, formula: Formula, encoding: Encoding) -> str:
     digest = hashlib.sha256()
     for array in (*indices, quadratic.row, quadratic.col, *numbers):
         digest.update(f"{len(array)}:".encode() + (array + 0.0).astype("<f8").tobytes())
-    for constraint in problem.side_constraints:
+    for constraint in problem.stated_constraints:
         digest.update(f"{constraint.text(NUMBERED)};".encode())
     return f"bfre-sat {encoding.name} encoding, checksum {digest.hexdigest()[:16]}"

@@ -11,7 +11,7 @@ from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.io.export.full_model import clauses_of
-from bfre_sat.io.export.read_solutions import read_literals
+from bfre_sat.io.export.read_literals import read_literals
 from bfre_sat.model.labels import fraction_text
 from bfre_sat.model.objective import HALF
 from bfre_sat.model.problem import Problem

@@ -6,33 +6,42 @@ import numpy as np
 
 from bfre_encoders.arrays import Floats, sums_by
 from bfre_encoders.program_files import Named, lp_lines, mps_lines
+from bfre_encoders.scaling import objective_factor, with_usual_rows
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula
 from bfre_sat.io.export.full_model import model_of, point_of
-from bfre_sat.io.export.read_solutions import read_values
+from bfre_sat.io.export.read_values import NoVerdictError, read_values
+from bfre_sat.io.export.rounding import exact_solution
 from bfre_sat.model.labels import fraction_text
 from bfre_sat.model.problem import Problem
 from bfre_sat.model.side_constraints import side_rows
+from bfre_sat.solver.check import check
 
 # Covers a solver's tolerances, and values that it printed to six digits.
 MOST_VIOLATION = 1e-4
 
 
 class LpEncoding:
-    comment_mark = "\\"
+    comment_mark, always_minimises = "\\", False
 
     def __init__(self, problem: Problem, formula: Formula, name: str) -> None:
         self.name, self._formula, self._labels = name, formula, problem.system.labels
+        self._problem = problem
         self._side = side_rows(problem.side_constraints)
         self._model = model_of(problem, formula, name)
         maximise = problem.objective.sign < 0
-        self._named = Named(self._model.program, self._column_names(), self._row_names(), maximise)
+        self._factor = objective_factor(self._model.program)
+        written = with_usual_rows(self._model.program).scaled(self._factor)
+        self._named = Named(written, self._column_names(), self._row_names(), maximise)
 
     def comments(self) -> Iterator[str]:
-        yield "The objective is Z itself. The constraint rowN says that some term reaches row N."
+        sign = "-" if self._named.maximise and self.always_minimises else ""
+        factor = "" if self._factor == 1 else f"{self._factor:g}*"
+        yield f"The objective is {sign}{factor}Z."
+        yield "The constraint rowN says that some term reaches row N."
         if len(self._side.source):
-            yield "The constraint sideN is side constraint N."
+            yield "The constraint sideN is side constraint N, perhaps times a power of ten."
         columns, names = self._model.columns, self._named.columns
         values = [fraction_text(value) for value in self._formula.points.fractions()]
         for k, j in enumerate(columns.continuous.tolist()):
@@ -51,11 +60,27 @@ class LpEncoding:
         return lp_lines(self._named)
 
     def decode(self, answer: str) -> Ratios | None:
-        values = read_values(answer, self._named.columns)
+        values = self._values_in(answer)
         if values is None:
             return None
         self._require_feasible(values)
-        return point_of(self._formula, self._model.columns, values)
+        x = point_of(self._formula, self._model.columns, values)
+        lower, upper = (self._formula.points[end] for end in self._model.columns.box(values))
+        if (solution := exact_solution(self._problem, x, lower, upper)) is None:
+            raise InputError(
+                "the point meets the side constraints only to the solver's tolerance, "
+                "and no solution near it meets them exactly"
+            )
+        return solution
+
+    def _values_in(self, answer: str) -> Floats | None:
+        try:
+            return read_values(answer, self._named.columns)
+        except NoVerdictError:
+            # glpsol writes "undefined" when its presolve finds a linear program infeasible.
+            if not self._model.program.is_integer.any() and not check(self._problem).consistent:
+                return None
+            raise
 
     def _require_feasible(self, values: Floats) -> None:
         program = self._model.program
@@ -102,7 +127,7 @@ class LpEncoding:
 
 
 class MpsEncoding(LpEncoding):
-    comment_mark = "*"
+    comment_mark, always_minimises = "*", True
 
     def lines(self) -> Iterator[str]:
         return mps_lines(self._named)

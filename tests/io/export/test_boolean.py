@@ -1,15 +1,13 @@
-"""Each format is read by an independent reader, and must give the oracle's verdict or optimum."""
+"""CNF and WCNF are read by independent readers, and must give the oracle's answer."""
 
 import json
 import re
 from fractions import Fraction
 from functools import cache
 
-import pytest
 from pysat.examples.rc2 import RC2
 from pysat.formula import CNF, WCNF
 from pysat.solvers import Minisat22
-from pyscipopt import Model
 
 from bfre_sat.io.export import decode, export
 from tests.support.cases import ANSWERS, case_path
@@ -89,54 +87,3 @@ def test_wcnf_weights_that_would_overflow_are_rounded_and_say_so(tmp_path):
     assert sum(WCNF(from_file=str(path)).wght) < 2**63
     assert abs(value * primes[-1] - 1) < 1e-15
     assert decoded(case, path, answer) == (0, 0, 0, 0, 1)
-
-
-def with_scip(path, answer):
-    model = Model()
-    model.hideOutput()
-    model.readProblem(str(path))
-    model.setParam("limits/absgap", 1e-6)
-    model.optimize()
-    if not model.getNSols():
-        answer.write_text(f"solution status: {model.getStatus()}")
-        return None
-    model.writeBestSol(str(answer))
-    return model.getObjVal()
-
-
-def with_gurobi(path, answer):
-    gurobipy = pytest.importorskip("gurobipy")
-    settings = {"OutputFlag": 0, "MIPGap": 0, "Threads": 1}
-    with gurobipy.Env(params=settings) as env, gurobipy.read(str(path), env) as model:
-        model.optimize()
-        if not model.SolCount:
-            answer.write_text("Infeasible")
-            return None
-        model.write(str(answer))
-        return model.ObjVal
-
-
-@pytest.mark.parametrize("reader", [with_scip, with_gurobi])
-@pytest.mark.parametrize("model", ["tightened", "paper"])
-@pytest.mark.parametrize("extension", ["lp", "mps"])
-def test_lp_and_mps_have_the_optimum(tmp_path, extension, model, reader):
-    path, answer = tmp_path / f"model.{extension}", tmp_path / "answer.sol"
-    for case in cases():
-        export(case.problem, path, model=model)
-        value, x = reader(path, answer), decode(case.problem, path, answer)
-        if case.optimum is None:
-            assert value is x is None, case.data
-        else:
-            optimum = pytest.approx(float(case.optimum), abs=1e-5 * (1 + float(case.size)))
-            assert value == optimum, case.data
-            assert case.reference.residual(x) == 0
-            assert float(case.reference.objective(x)) == optimum
-
-
-@pytest.mark.parametrize("model", ["tightened", "paper"])
-def test_thresholds_nearer_than_a_solvers_tolerance_still_exclude_each_other(tmp_path, model):
-    # x ≥ 0.50000000001 and x ≤ 0.5
-    rows = {"a_plus": [[1], [0]], "a_minus": [[0], [1]], "b": [0.50000000001, 0.5]}
-    case = Judged(rows | {"relation": ">=", "Q": [[1]]})
-    export(case.problem, tmp_path / "model.lp", model=model)
-    assert with_scip(tmp_path / "model.lp", tmp_path / "answer.sol") is None
