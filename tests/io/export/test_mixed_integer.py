@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from bfre_sat import Problem, decode, export, load
+from bfre_sat import Problem, decode, evaluate, export, load
 from tests.support.cases import ANSWERS, ROOT, case_path
 from tests.support.definition import Definition, problem_of, random_data
 from tests.support.outside_solvers import cbc, glpk, gurobi, highs, pulp, scip
@@ -135,6 +135,19 @@ def test_shares_that_add_up_only_within_ties_decode(solver, tmp_path):
     export(problem, path := tmp_path / "model.mps")
     for answer in solver([path])[0][1]:
         assert decode(problem, path, answer) == pytest.approx([1 / 3] * 3, abs=1e-11)
+
+
+@pytest.mark.parametrize("solver", [glpk, scip])
+def test_a_threshold_gives_way_to_its_ties_where_a_constraint_needs_it(solver, tmp_path):
+    """T is so flat here that x1 = 0.9 meets the first row within a tie, and x3 may stay at 0."""
+    rows = {"relation": ["=", ">="], "composition": "dombi(5)", "constraints": "x1 - x2 >= 0.4"}
+    b = [0.1999999994707785, 0.5]
+    problem = Problem([[0.2, 0, 0], [0, 1, 1]], None, b, [0, 0, 100], **rows)
+    export(problem, path := tmp_path / "model.lp")
+    for answer in solver([path])[0][1]:
+        x = decode(problem, path, answer)
+        assert x[2] == 0
+        assert evaluate(problem, x).feasible
 
 
 def test_names_too_long_for_a_fixed_column_are_read(tmp_path):
