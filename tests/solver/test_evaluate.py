@@ -92,6 +92,7 @@ def test_a_bad_point_is_named(x, words):
     [
         ["0.6,0.3,1,0.6"],
         ["0.6", "0.3", "1", "3/5"],
+        ["0,6", "0,3", "1", "0,6"],
         ["x* = (0.6, 0.3, 1, 0.6)"],
         ["[0.6; 0.3; 1; 0.6]"],
         ["x2=0.3, x1 = 3/5", "x4=0.6", "x3=1"],
@@ -123,7 +124,7 @@ def test_the_command_fails_a_point_until_the_tolerance_allows_it():
     ("point", "words"),
     [
         ("0.6,,1,0.6", "'' is not a number"),
-        ("0,6 0,3 1 0,6", "7 values"),
+        ("0,6 0,3 1", "3 values"),
         ("x1=1, x1=0", "twice"),
         ("x1=1, 0", "not a name with its value"),
         ("nonesuch.json", "no such file"),

@@ -16,18 +16,18 @@ def add_arguments(parser: ArgumentParser) -> None:
         "point",
         nargs="+",
         metavar="POINT",
-        help='such as "0.6, 0.3, 1" or "tea=0.6, coffee=1/3"; or a file of that, or a JSON answer',
+        help='such as "0.6, 0.3, 1" or "tea=0.6, coffee=1/3"; or a file, table or answer',
     )
     options.add_json(parser)
 
 
 def run(arguments: Namespace) -> int:
-    from bfre_sat.io.answers.read_point import read_point
     from bfre_sat.io.answers.to_json import fields_of
+    from bfre_sat.io.points.read_point import read_point
     from bfre_sat.results.display.evaluation import evaluation_facts, evaluation_tables
 
-    point = read_point(" ".join(arguments.point))
     report = options.start_report(arguments)
+    point = read_point(" ".join(arguments.point), report.problem, arguments.encoding)
     found = bfre_sat.evaluate(report.problem, point)
     report.facts, report.data = (
         evaluation_facts(found) | report.facts,
