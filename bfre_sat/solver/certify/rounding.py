@@ -64,9 +64,9 @@ def falls_between_floats(system: System, x: Numbers, rows: Ints) -> bool:
     if system.t_norm.is_tame or x.special or not allowances(system, x)[1]:
         return False
     missed, is_long, floats = system.with_rows(rows), _is_long(x.floats), x.floats.copy()
-    stays_over, is_reached = np.True_, np.False_
     is_over, reaches, row, col = _standing_of_terms(missed, x.ratios(), TIE)
-    is_short = ~any_by(row, reaches, len(rows))
+    is_reached = any_by(row, reaches, len(rows))
+    is_short, stays_over = ~is_reached, is_over
     for end in (0, 1):
         step = np.where(is_long, np.nextafter(x.floats, end), x.floats)
         is_still_over, now_reaches, *_ = _standing_of_terms(missed, Numbers(step).ratios(), TIE)
@@ -74,7 +74,7 @@ def falls_between_floats(system: System, x: Numbers, rows: Ints) -> bool:
         floats[helped] = step[helped]
         stays_over = stays_over & is_still_over
         is_reached = is_reached | any_by(row, now_reaches, len(rows))
-    is_crossed = not stays_over.any() and (is_reached | ~is_short).all()
+    is_crossed = not stays_over.any() and is_reached.all()
     return bool(is_crossed and residual(system, Numbers(floats).ratios()) > TIE)
 
 

@@ -7,6 +7,7 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.model.nonlinear_objective import objective_at
 from bfre_sat.model.problem import Problem
 from bfre_sat.results.optimality import tie_distance
+from bfre_sat.solver.certify.nonlinear import LARGEST
 from bfre_sat.solver.nonlinear.standing import Standing
 from bfre_sat.solver.plainest import plainest_point
 
@@ -22,7 +23,7 @@ def with_plainest_standing(problem: Problem, standing: Standing, control: Contro
         if traded.bound is not None:
             # SCIP's bound may lie a hair above a solution.
             traded.bound = min(traded.bound, traded.value.low)
-        spare = tie_distance(standing.gap, float(min(standing.size, 10**300)), float(value.middle))
+        spare = tie_distance(standing.gap, float(min(standing.size, LARGEST)), float(value.middle))
         if not standing.is_closed:
             return traded.value.middle - standing.value.middle <= spare
         traded.is_finished = True
