@@ -21,7 +21,7 @@ from bfre_sat.model.t_norms.interface import PRECISIONS
 
 # A move up to this length changes an objective by less than the usual gap.
 NEGLIGIBLE_MOVE = 1e-10
-# If T is so flat that ties move a threshold further, the optimum is taken at the true one.
+# If T is so flat that ties move an ordinary threshold further, optima lie at the true thresholds.
 FLAT_MOVE = 1e-6
 ORDINARY_ENTRIES = (Fraction(1, 100), Fraction(1, 10), Fraction(1, 2))
 
@@ -31,7 +31,7 @@ def must_open(ties: Ties, problem: Problem) -> Bools:
     stops_rise, stops_fall = _locks(problem.side_constraints, problem.n_variables)
     col, leeway = ties.statements.col, ties.leeway
     is_locked = np.where(ties.statements.at_most, stops_fall[col], stops_rise[col])
-    is_worth_it = (leeway > NEGLIGIBLE_MOVE) & (leeway <= FLAT_MOVE)
+    is_worth_it = leeway > NEGLIGIBLE_MOVE
     if is_worth_it.any() and _is_flat(problem.system.composition):
         is_worth_it[:] = False
     return np.asarray((is_locked & (leeway > 0)) | is_worth_it)

@@ -63,7 +63,7 @@ def windows_of(
     known = {}
     for case in set(cases):
         if control is not None and control.expired:
-            raise TimeoutError
+            raise TimeoutError("the time limit ended while the thresholds were worked out")
         known[case] = _precise_window(t_norm, *case)
     off_grid = dict(zip(coarse.tolist(), map(known.__getitem__, cases), strict=True))
     return Windows(np.array([lenient, centre, strict], dtype=np.int64), off_grid)

@@ -1,0 +1,65 @@
+"""`solve`, `check`, `evaluate` and `prove` mean the same set of solutions."""
+
+from fractions import Fraction
+
+import pytest
+
+from bfre_sat import Problem, check, evaluate, prove, solve, verify
+from tests.support.definition import t_value
+from tests.support.one_set import TIE, judged
+
+# T(0.2, 0.9) under dombi(5), rounded to a float. Every x from 0.89997 to 0.90003 ties with it.
+DOMBI_LEVEL = 0.1999999994707785
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_features_in_combination(seed):
+    """`python -m tests.support.one_set` is the long form."""
+    assert judged(seed) in ("optimal", "feasible", "infeasible")
+
+
+def solved(problem):
+    result = solve(problem)
+    assert result.status == "optimal"
+    for answer in (result, check(problem)):
+        assert evaluate(problem, answer.exact_x) and evaluate(problem, answer.x)
+    return result
+
+
+def test_a_cube_under_a_constraint_that_needs_the_ties_of_a_flat_t_norm():
+    rest = {"objective": "x1^3", "sense": "max", "constraints": "x1 - x2 >= 0.9"}
+    result = solved(Problem([[0.2, 0]], None, [DOMBI_LEVEL], composition="dombi(5)", **rest))
+    assert 0.729 <= result.objective <= 0.7291
+
+
+def test_a_cube_under_a_constraint_that_only_a_tie_meets():
+    rest = {"objective": "x1^3", "sense": "max", "constraints": "x1 - x2 >= 0.3"}
+    result = solved(Problem([[1, 0]], None, [0.2999999999995], relation="<=", **rest))
+    assert result.objective == pytest.approx(0.027, rel=1e-10)
+
+
+def test_ties_are_open_in_a_better_branch_although_a_worse_one_needs_none():
+    rest = {"relation": ["=", ">="], "composition": "dombi(5)", "constraints": "x1 - x2 >= 0.4"}
+    problem = Problem([[0.2, 0, 0], [0, 1, 1]], None, [DOMBI_LEVEL, 0.5], [0, 0, 100], **rest)
+    assert evaluate(problem, [0.9, 0.5, 0]).feasible
+    result = solved(problem)
+    assert result.exact_objective == 0
+    assert result.x == pytest.approx((0.9, 0.5, 0), abs=1e-4)
+
+
+def test_x_is_rounded_towards_the_rows():
+    """The nearest float misses the row by 0.031."""
+    result = solved(Problem([[0.7]], None, [0], [-1], composition="schweizer-sklar(10)"))
+    assert result.objective == pytest.approx(-((1 - 0.7**10) ** 0.1), rel=1e-15)
+    assert t_value("schweizer-sklar(10)", Fraction("0.7"), Fraction(str(result.x[0]))) == 0
+
+
+@pytest.mark.parametrize("entry", [1e-4, 1e-7])
+def test_a_small_entry_has_long_ties_and_solve_agrees_with_prove(entry, tmp_path):
+    problem = Problem([[entry]], None, [entry / 3], [1])
+    least = (Fraction(str(entry / 3)) - TIE) / Fraction(str(entry))
+    assert evaluate(problem, [least]).feasible
+    assert prove(problem, tmp_path / "proof.jsonl").status == "optimal"
+    assert verify(problem, tmp_path / "proof.jsonl").exact_bound == pytest.approx(least, abs=1e-9)
+    # Thresholds in floats leave out the last 2e-15 of a tie.
+    assert solved(problem).objective == pytest.approx(least, abs=1e-9 + 2e-15 / entry)
