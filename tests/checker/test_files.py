@@ -12,10 +12,11 @@ import pytest
 from bfre_sat import InputError, InvalidCertificate, Problem, load, verify
 from bfre_sat.checker import rules
 from bfre_sat.checker.statement import Reading
+from bfre_sat.cli.main import main
 from bfre_sat.model.objective import Objective
 from bfre_sat.model.problem import ARGUMENTS
 from tests.support.cases import EXAMPLES, ROOT
-from tests.support.certificates import header, verify_lines
+from tests.support.certificates import header, read_lines, verify_lines
 
 # x1 or x2 is 1. The optimum is 3/4, at (1, 1/2) and at (1/2, 1).
 EITHER = Problem([[1, 1]], None, [1], objective="x1^2 + x2^2 - x1*x2")
@@ -197,6 +198,24 @@ def test_a_file_of_version_1_with_every_rule_and_field():
     problem = load(stored / "certificate_version_1_problem.json")
     proved = verify(problem, stored / "certificate_version_1.jsonl")
     assert proved.exact_bound == proved.exact_objective == Fraction(-5687, 520)  # the oracle's
+
+
+def test_an_earlier_file_with_a_long_decimal_in_a_bound_is_for_the_literal_numbers(capsys):
+    """Release 2392816 wrote it. With ties, x2 = 0.5 - 1e-12 is a solution below its bound."""
+    name = ROOT / "tests/stored/certificate_literal_bounds"
+    problem, proof = load(f"{name}_problem.json"), f"{name}.jsonl"
+    proved = verify(problem, proof)
+    assert (proved.exact_bound, proved.literal) == (1, True)
+    assert verify(problem.replace(exact=True), proof) == dataclasses.replace(proved, literal=False)
+    assert main(["verify", f"{name}_problem.json", proof]) == 0
+    assert "the numbers taken literally" in capsys.readouterr().out
+
+
+def test_the_same_proof_fails_if_it_claims_to_cover_the_ties(path):
+    name = ROOT / "tests/stored/certificate_literal_bounds"
+    first, *rest = read_lines(name.with_suffix(".jsonl"))
+    with pytest.raises(InvalidCertificate):
+        verify_lines(load(f"{name}_problem.json"), [first | {"computed": True}, *rest], path)
 
 
 def test_the_checker_knows_all_that_a_problem_can_say():

@@ -49,6 +49,8 @@ def _facts(proved: Verification, sense: str) -> dict[str, str]:
 
     value, bound = proved.exact_objective, proved.exact_bound
     facts = {"status": f"the certificate holds ({counted(proved.lines, 'line')})"}
+    if proved.literal:
+        facts["covers"] = "the numbers taken literally, as with --exact, and not their ties"
     if bound is None:
         return facts | {"proves": "there is no solution"}
     outward = ROUND_CEILING if sense == "max" else ROUND_FLOOR
