@@ -22,10 +22,12 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.formula import Formula, build_formula
+from bfre_sat.formula.opening import FLAT_MOVE
+from bfre_sat.formula.sat import decide
 from bfre_sat.methods.interface import Frontier, Outcome, Subproblem
 from bfre_sat.model.labels import NUMBERED
 from bfre_sat.model.problem import Problem, taken_literally
-from bfre_sat.presolve import Placement, reduce
+from bfre_sat.presolve import Placement, Reduced, reduce
 from bfre_sat.presolve.part import Part, Point
 
 logger = logging.getLogger("bfre_sat")
@@ -35,14 +37,15 @@ FORMAT, VERSION = "bfre-sat checkpoint", 1
 SUBDIVIDED = "subdivided_search"
 # Saves come this often, unless they would take more than this share of the time.
 INTERVAL_SECONDS, LARGEST_SHARE = 2.0, 0.02
-# How far a breakpoint may move when its data comes to count as computed.
-TIE_DISTANCE = 2e-9
 
 
 class Checkpoint:
     """Opening reads and checks the file. One that is refused is never written to.
 
     A save that fails later raises nothing, since the search and its answer matter more.
+
+    Earlier releases searched fewer solutions of computed data. An entry's name covers the set that
+    was searched, so such an entry is never resumed, and gives only its point.
     """
 
     def __init__(self, path: str | os.PathLike[str], problem: Problem) -> None:
@@ -50,11 +53,7 @@ class Checkpoint:
             raise InputError(f"checkpoint is {quoted(path)}, but it must be the name of a file")
         self._path, self._problem = Path(path), problem_fingerprint(problem)
         self._literal = taken_literally(problem)
-        self._parts, is_outdated = self._read()
-        # Entries for the numbers as earlier releases read them. Only their points still hold.
-        self._outdated: dict[str, Any] = {}
-        if is_outdated:
-            self._parts, self._outdated = {}, self._parts
+        self._parts = self._read()
         writable(path)
         self._last_failure: str | None = None
         self._due = time.perf_counter() + INTERVAL_SECONDS
@@ -80,27 +79,29 @@ class Checkpoint:
         self.save(outcomes)
         return outcomes
 
-    def outdated_solution(self, formula: Formula) -> Placement | None:
-        """The best point of an outdated file, as a solution of `formula`.
+    def outdated_solution(self, now: Reduced) -> Placement | None:
+        """The best point of an earlier release's parts, as a solution of today's formula.
 
-        The file does not say which variables a part has, so its parts are worked out again.
+        The file does not say which variables a part has, so those parts are worked out again.
         """
-        if not self._outdated:
+        if not self._parts or now.formula.system is self._literal.system:
+            return None
+        if all(part_fingerprint(part, None) in self._parts for part in now.parts):
             return None
         literal, control = build_formula(self._literal.system), Control.starting_now(None)
+        if decide(literal, control)[1] is None:
+            return None
         solutions = []
         for presolve in (True, False):
             reduced = reduce(self._literal, literal, control, presolve)
             names = [part_fingerprint(part, None) for part in reduced.parts]
-            if self._outdated.keys() >= set(names):
+            if self._parts.keys() >= set(names):
                 with self._refusing_damage():
-                    saved = list(
-                        map(_outcome, map(self._outdated.__getitem__, names), reduced.parts)
-                    )
+                    saved = list(map(_outcome, map(self._parts.__getitem__, names), reduced.parts))
                 solutions.append(reduced.restore([outcome.point for outcome in saved]).x)
         value_of = self._literal.objective.minimised.value
         solutions.sort(key=lambda x: value_of(Ratios.of(list(map(Fraction, x.tolist())))))
-        return next(filter(None, (_solution_near(formula, x) for x in solutions)), None)
+        return next(filter(None, (solution_near(now.formula, x) for x in solutions)), None)
 
     def resume(self, name: str, read: Callable[[Any], None]) -> None:
         """`restore`, for the entry of a search that has no parts.
@@ -111,7 +112,7 @@ class Checkpoint:
             if name in self._parts:
                 read(self._parts[name])
             else:
-                for entry in (self._outdated | self._parts).values():
+                for entry in self._parts.values():
                     read({"x": entry["x"]})
 
     @contextmanager
@@ -150,12 +151,11 @@ class Checkpoint:
             file.write(_text(content | {"checksum": _digest(_text(content))}))
         self._due = max(self._due, began + (time.perf_counter() - began) / LARGEST_SHARE)
 
-    def _read(self) -> tuple[dict[str, Any], bool]:
-        """The entries, and whether they are outdated."""
+    def _read(self) -> dict[str, Any]:
         try:
             content = json.loads(self._path.read_bytes())
         except FileNotFoundError:
-            return {}, False
+            return {}
         except OSError as error:
             raise self._refusal(f"it cannot be read: {error.strerror}") from None
         except (ValueError, RecursionError):
@@ -170,21 +170,20 @@ class Checkpoint:
         checksum, parts = content.pop("checksum", None), content.get("parts")
         if checksum != _digest(_text(content)) or not isinstance(parts, dict):
             raise self._refusal("it is damaged: the checksum does not match")
-        is_outdated = content.get("problem") != self._problem
-        if is_outdated and content.get("problem") != problem_fingerprint(self._literal):
+        if content.get("problem") not in (self._problem, problem_fingerprint(self._literal)):
             raise self._refusal("it belongs to another problem")
-        return parts, is_outdated
+        return parts
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"cannot resume from {self._path}: {reason}. The file is left as it is")
 
 
-def _solution_near(formula: Formula, x: Floats) -> Placement | None:
+def solution_near(formula: Formula, x: Floats) -> Placement | None:
     """x, with each variable moved onto a breakpoint that is a tie away; None if no solution."""
     clauses, points = formula.clauses, formula.points.floats
     distance = np.abs(points - x[clauses.owner])
     nearest = np.lexsort((distance, clauses.owner))[clauses.first]
-    is_between = distance[nearest] > TIE_DISTANCE
+    is_between = distance[nearest] > FLAT_MOVE
     below = np.maximum(nearest - (is_between & (x < points[nearest])), clauses.first)
     above = np.minimum(nearest + (is_between & (x > points[nearest])), clauses.last)
     if not clauses.clauses_met(below + above, below + above).all():

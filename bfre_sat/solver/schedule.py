@@ -42,7 +42,7 @@ class Schedule(Observer):
         self.waited_for_compiler = False
         self._absolute_gaps = [share * part.size for part in parts]
         if options.checkpoint is not None and is_first:
-            start = options.checkpoint.outdated_solution(reduced.formula) or start
+            start = options.checkpoint.outdated_solution(reduced) or start
         self.outcomes = [termwise_outcome(part, reduced.project(start, part)) for part in parts]
         if options.checkpoint is not None:
             self.outcomes = options.checkpoint.restore(

@@ -62,7 +62,7 @@ class ConstrainedSolve:
         own = replace(options, method=AUTOMATIC) if wants_scip else options
         search = self._search = Search(problem, formula, own, control)
         if checkpoint is not None:
-            checkpoint.resume(name, partial(saving.resume, search, n=problem.n_variables))
+            checkpoint.resume(name, partial(saving.resume, search, formula=formula))
 
         def goes_on(until_feasible: bool = False) -> bool:
             if checkpoint is not None and checkpoint.is_due:

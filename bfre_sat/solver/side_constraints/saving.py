@@ -5,6 +5,8 @@ from fractions import Fraction
 from typing import Any
 
 from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.formula import Formula
+from bfre_sat.solver.checkpoint import solution_near
 from bfre_sat.solver.side_constraints.node import Cut, Node
 from bfre_sat.solver.side_constraints.search import Search
 
@@ -23,19 +25,20 @@ def saved(search: Search) -> dict[str, Any]:
     }
 
 
-def resume(search: Search, entry: dict[str, Any], n: int) -> None:
+def resume(search: Search, entry: dict[str, Any], formula: Formula) -> None:
     """A search that closed nodes with a wider gap begins again, from its best point.
 
-    So does one whose entry has only a point. That was found under other rules for ties, and is
-    passed over if it is no solution now.
+    So does one whose entry has only a point, which was found under other rules for ties.
     """
-    has_search = "open" in entry
+    n, has_search, incumbent = formula.system.n_variables, "open" in entry, search.incumbent
     if entry["x"] is not None:
         if len(entry["x"]) != n:
             raise ValueError
         x = Ratios.of(list(map(_fraction, entry["x"])))
-        if not search.incumbent.take(search.incumbent.column(x)) and has_search:
-            raise ValueError
+        if not incumbent.take(incumbent.column(x)):
+            if has_search:
+                raise ValueError
+            incumbent.descend_from(incumbent.column(_on_ties(formula, x)), incumbent.multipliers)
     if not has_search:
         return
     nodes = [
@@ -54,6 +57,16 @@ def resume(search: Search, entry: dict[str, Any], n: int) -> None:
     if floor == math.inf or search.closes(floor):
         search.closed_bound = floor
         search.restart(nodes)
+
+
+def _on_ties(formula: Formula, x: Ratios) -> Ratios:
+    """x, with each variable that ties with a breakpoint moved onto it."""
+    if (near := solution_near(formula, x.floats)) is None:
+        return x
+    ends = zip(near.below == near.above, formula.points[near.below].fractions(), strict=True)
+    return Ratios.of(
+        [end if is_tied else own for (is_tied, end), own in zip(ends, x.fractions(), strict=True)]
+    )
 
 
 def _text(value: Fraction) -> str:
