@@ -10,6 +10,8 @@ from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.optional_imports import require
 
 CONNECT_SECONDS, CLOSE_SECONDS = 10, 2
+# Dask gives the second a level of its own.
+DASK_LOGGERS = ("distributed", "distributed.client")
 
 
 @contextmanager
@@ -24,15 +26,16 @@ def scheduler_executor(address: str | None) -> Iterator[Executor | None]:
     except (OSError, ValueError, AssertionError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
     # Dask logs a lost scheduler with tracebacks. Those who use the executor say it in one line.
-    dask_logger = logging.getLogger("distributed")
-    level = dask_logger.level
-    dask_logger.setLevel(logging.CRITICAL)
+    levels = {one: one.level for one in map(logging.getLogger, DASK_LOGGERS)}
+    for dask_logger in levels:
+        dask_logger.setLevel(logging.CRITICAL)
     try:
         yield client.get_executor(pure=False)
     finally:
         with suppress(OSError):
             client.close(timeout=CLOSE_SECONDS)
-        dask_logger.setLevel(level)
+        for dask_logger, level in levels.items():
+            dask_logger.setLevel(level)
 
 
 def task_is_cancelled() -> bool:

@@ -35,3 +35,29 @@ def test_what_is_not_a_file_is_refused(tmp_path):
         with pytest.raises(InputError), replacing(path):
             pass
     assert [found.name for found in tmp_path.iterdir()] == ["pipe"]
+
+
+@pytest.mark.skipif(not hasattr(os, "O_TMPFILE"), reason="only Linux has files without a name")
+def test_a_draft_has_no_name_for_a_kill_to_leave_behind(tmp_path):
+    try:
+        os.close(os.open(tmp_path, os.O_TMPFILE | os.O_WRONLY))
+    except OSError:
+        pytest.skip("this file system has no files without a name")
+    with replacing(tmp_path / "a") as file:
+        file.write(b"half")
+        file.flush()
+        assert not list(tmp_path.iterdir())
+    assert [found.name for found in tmp_path.iterdir()] == ["a"]
+
+
+def test_a_later_write_removes_abandoned_drafts_and_nothing_else(tmp_path):
+    abandoned, in_use, users = (
+        tmp_path / f".bfre-sat-{word}.partial" for word in ("0" * 12, "f" * 12, "mine")
+    )
+    for path in (abandoned, in_use, users):
+        path.touch()
+    for path in (abandoned, users):
+        os.utime(path, (0, 0))
+    with replacing(tmp_path / "a"):
+        pass
+    assert set(tmp_path.iterdir()) == {in_use, users, tmp_path / "a"}
