@@ -1,9 +1,25 @@
+import signal
+
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "repeatable", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def counted_clock(monkeypatch):
+    """A time limit then counts checks of the deadline, a hundred to the second."""
+    from tests.support.stopping import count_time
+
+    count_time(monkeypatch)
+
+
+def pytest_configure():
+    """A shell starts background jobs with SIGINT ignored, and their children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(items):

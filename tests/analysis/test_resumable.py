@@ -22,7 +22,7 @@ def pairs(count):
 
 @pytest.mark.parametrize("listing", [boxes, minimal_solutions, optima])
 def test_the_first_few_of_very_many_come_without_the_rest(listing):
-    assert len(set(itertools.islice(listing(pairs(50), time_limit=60), 5))) == 5
+    assert len(set(itertools.islice(listing(pairs(50)), 5))) == 5
 
 
 @pytest.mark.parametrize("listing", LISTINGS)
@@ -42,7 +42,7 @@ def test_a_dropped_listing_frees_its_solver(listing, monkeypatch):
     del found
     for thread in threading.enumerate():
         if thread.name == "bfre-sat":
-            thread.join(1)
+            thread.join()
     assert solver.cadical is None
 
 
@@ -53,7 +53,7 @@ def test_nothing_is_lost_or_repeated_after_ctrl_c(listing, monkeypatch):
     def interrupted(self, assumptions=()):
         if next(calls) in (0, 3):
             _thread.interrupt_main()
-            assert self._control.stop.wait(10)
+            assert self._control.stop.wait()
         return solve(self, assumptions)
 
     monkeypatch.setattr(sat.Sat, "solve", interrupted)
@@ -77,7 +77,7 @@ def test_a_formula_whose_loading_was_stopped_is_loaded_before_it_is_solved():
 
 
 @pytest.mark.parametrize("listing", LISTINGS)
-def test_a_time_limit_is_never_taken_for_the_end(listing):
+def test_a_time_limit_is_never_taken_for_the_end(listing, counted_clock):
     with pytest.raises(TimeoutError):
         next(listing(as_problem(pigeonhole(12)), time_limit=0.05))
 

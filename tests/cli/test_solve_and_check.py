@@ -64,7 +64,7 @@ class TestExitStatus:
         assert "a_plus[0][0]" in err
         assert "1.5" in err
 
-    def test_stopped_at_the_limit(self, run, command, tmp_path):
+    def test_stopped_at_the_limit(self, run, command, tmp_path, counted_clock):
         path = tmp_path / "hard.json"
         path.write_text(json.dumps(pigeonhole(12)))
         status, out, _ = run(command, path, "--time-limit", "0.1")

@@ -78,7 +78,7 @@ def test_the_solution_set_in_each_form(run):
 
 
 @pytest.mark.parametrize("flags", [(), ("--ranges",)])
-def test_a_listing_stopped_by_the_time_limit_is_not_complete(run, flags):
+def test_a_listing_stopped_by_the_time_limit_is_not_complete(run, flags, counted_clock):
     code, data = run("boxes", pigeonhole(12), *flags, "--time-limit", 0.05, "--json")
     assert (code, data["complete"]) == (3, False)
 

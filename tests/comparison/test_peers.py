@@ -1,3 +1,4 @@
+import math
 from functools import cache
 
 import pytest
@@ -16,7 +17,7 @@ def peer(request):
     return request.param
 
 
-def run(problem, peer, model="tightened", time_limit=30):
+def run(problem, peer, model="tightened", time_limit=math.inf):
     return peers.run_peer(problem, Entrant(peer, model), Rules(time_limit, 1e-7), lambda: None)
 
 
@@ -37,7 +38,7 @@ def test_a_peer_reaches_the_oracles_answer(peer, model):
 
 
 def test_a_peer_at_its_limit_claims_no_proof(peer):
-    assert run(generate("indefinite", 40), peer, time_limit=0.01).status in ("feasible", "unknown")
+    assert run(generate("indefinite", 40), peer, time_limit=0).status in ("feasible", "unknown")
 
 
 def test_a_peer_that_is_not_installed_is_skipped(monkeypatch):

@@ -122,7 +122,7 @@ def test_a_singular_fit_is_left_to_the_tree():
 def test_slow_passes_earn_the_tree_its_turns(monkeypatch):
     passes = elimination.Elimination.passes
     monkeypatch.setattr(elimination.Elimination, "passes", lambda *a: repeat(next(passes(*a))))
-    result = solve(chain(110), time_limit=120)
+    result = solve(chain(110))
     assert (result.method, result.status) == ("branch", "optimal")
 
 

@@ -16,9 +16,7 @@ def miqp(problem, **options):
 def test_a_convex_valley_is_proved_without_branching_on_it():
     # Z = ½ (v·x)² − 3.4 v·x is least on a whole hyperplane.
     v = np.array([1, 2, 3, 1, 1])
-    result = miqp(
-        Problem([], None, [], [f"{-34 * k}/10" for k in v], np.outer(v, v)), time_limit=20
-    )
+    result = miqp(Problem([], None, [], [f"{-34 * k}/10" for k in v], np.outer(v, v)))
     assert (result.status, result.exact_objective) == ("optimal", Fraction("-5.78"))
     assert result.statistics["nodes"] < 50
 

@@ -5,7 +5,7 @@ from types import ModuleType
 
 import pytest
 
-from bfre_sat import InputError, Problem, load, solve
+from bfre_sat import InputError, Problem, check, load, solve
 from bfre_sat.methods import dispatch, gscip, or_tools
 from tests.support.cases import ROOT
 
@@ -13,6 +13,8 @@ from tests.support.cases import ROOT
 @pytest.mark.parametrize("method", ["miqp", "enumerate"])
 def test_scip_prints_nothing_when_its_lps_are_in_trouble(method, capfd):
     problem = load(ROOT / "tests/cases/numerics/scip_writes_to_stderr.json")
+    # The verdict is kept, so there is a point however soon the time ends.
+    assert check(problem)
     control = {"method": method, "time_limit": 2 * gscip.FIRST_TRY_SECONDS}
     assert solve(problem, **control).x is not None
     assert capfd.readouterr() == ("", "")

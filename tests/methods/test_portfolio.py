@@ -9,8 +9,10 @@ from scipy.optimize import LinearConstraint, milp
 
 from benchmarks import shapes
 from bfre_sat import Problem, solve
-from bfre_sat.methods import portfolio
+from bfre_sat.base.child_process import Child
+from bfre_sat.methods import cpsat_turn, portfolio
 from bfre_sat.methods.branch import searcher
+from bfre_sat.solver.schedule import Schedule
 from tests.support.stopping import stopped_early
 
 
@@ -45,16 +47,33 @@ def test_beside_highspy_the_turns_leave_or_tools_out_of_this_process(monkeypatch
     monkeypatch.setattr(portfolio, "LEAST_TURN", 1e9)
     monkeypatch.setattr(portfolio.Portfolio, "run_tree", lambda *_: None)
     problem, optimum = with_optimum("colouring", 72, 1)
-    result = solve(problem, time_limit=60)
+    result = solve(problem)
     assert (result.status, result.method, result.exact_objective) == ("optimal", "cpsat", optimum)
 
 
 def test_the_bound_never_falls_between_turns_and_a_stopped_search_resumes(tmp_path, monkeypatch):
-    monkeypatch.setattr("bfre_sat.solver.solve.PROGRESS_SECONDS", 0)
     (problem, optimum), path = with_optimum("colouring", 140, 2), tmp_path / "search.json"
-    stopped_early(problem, checkpoint=path)
-    news = []
-    result = solve(problem, checkpoint=path, progress=news.append)
-    bounds = [one.bound for one in news if one.bound is not None]
+    bounds, progress = [], Schedule.progress
+
+    def noted(schedule, *figures):
+        progress(schedule, *figures)
+        bounds.append(schedule.standing()[1])
+
+    monkeypatch.setattr(Schedule, "progress", noted)
+    assert stopped_early(problem, checkpoint=path).status == "feasible"
+    before = len(bounds)
+    result = solve(problem, checkpoint=path)
+    assert 0 < before < len(bounds) - 1
     assert (result.status, result.exact_objective) == ("optimal", optimum)
     assert np.all(np.diff([*bounds, optimum]) >= -1e-9)
+
+
+def test_a_cpsat_child_that_dies_is_logged_once_and_the_tree_goes_on(monkeypatch, caplog):
+    monkeypatch.setitem(sys.modules, "highspy", ModuleType("highspy"))
+    monkeypatch.setattr(cpsat_turn, "Child", lambda source: Child("exit('out of memory')"))
+    problem, optimum = with_optimum("colouring", 72, 1)
+    result = solve(problem)
+    assert (result.status, result.exact_objective) == ("optimal", optimum)
+    assert caplog.messages == [
+        "CP-SAT gave no answer: its process ended with status 1: out of memory"
+    ]

@@ -114,8 +114,10 @@ def test_a_place_that_cannot_be_written_is_refused_before_the_search(tmp_path):
 
 DOOMED = """
 import json, sys, time
+import pytest
 from bfre_sat.solver import checkpoint as checkpoints
 from bfre_sat import load, solve
+from tests.support.stopping import count_time
 
 checkpoints.Checkpoint.is_due = True  # however slow the disk is
 save = checkpoints.Checkpoint.save
@@ -127,8 +129,8 @@ def save_and_wait(self, outcomes):
         time.sleep(600)
 
 checkpoints.Checkpoint.save = save_and_wait
-from bfre_sat.methods import branch
-branch.ROUND_SECONDS = 0.02
+count_time(patch := pytest.MonkeyPatch())
+patch.setattr("bfre_sat.methods.branch.ROUND_SECONDS", 0.025)  # a slice or two, of many
 solve(load(sys.argv[1]), checkpoint=sys.argv[2])
 """
 

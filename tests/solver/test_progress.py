@@ -6,6 +6,7 @@ import pytest
 from benchmarks import families
 from bfre_sat import solve
 from tests.support.random_problems import as_problem
+from tests.support.stopping import heard_and_stopped
 
 
 class Enough(Exception):
@@ -15,16 +16,9 @@ class Enough(Exception):
 @pytest.mark.parametrize(("sense", "sign"), [("min", 1), ("max", -1)])
 def test_progress_tightens_towards_the_result(sense, sign):
     problem = as_problem(families.problem("indefinite", 200, 1) | {"sense": sense, "constant": 500})
-    news, threads = [], set()
-
-    def listen(progress):
-        threads.add(threading.current_thread())
-        news.append(progress)
-
-    result = solve(problem, time_limit=1.5, progress=listen)
+    threads = set()
+    known = heard_and_stopped(problem, 4, lambda _: threads.add(threading.current_thread()))
     assert threads == {threading.current_thread()}
-    known = [*(progress for progress in news if progress.objective is not None), result]
-    assert len(known) > 1
     for earlier, later in itertools.pairwise(known):
         assert sign * (earlier.objective - later.objective) >= -1e-6
         assert sign * (later.bound - earlier.bound) >= -1e-6

@@ -38,7 +38,7 @@ def test_every_clause_of_the_pigeonhole_formula_is_needed():
 def test_a_long_chain_of_implications_is_needed_whole():
     n = 3000
     chain = Problem(sparse.eye_array(n + 1, n), sparse.eye_array(n + 1, n, k=-1), [0.8] * (n + 1))
-    found = conflict(chain, time_limit=60)
+    found = conflict(chain)
     assert (found.rows, found.minimal) == (tuple(range(n + 1)), True)
 
 
@@ -63,7 +63,7 @@ def test_conflicts_in_computed_data_agree_with_check():
             assert verdict.consistent == (kept != rows)
 
 
-def test_the_time_limit_before_and_after_the_verdict():
+def test_the_time_limit_before_and_after_the_verdict(counted_clock):
     with pytest.raises(TimeoutError):
         conflict(as_problem(pigeonhole(12)), time_limit=0.05)
     found = conflict_of(as_problem(pigeonhole(3)), Control.starting_now(0))

@@ -36,7 +36,7 @@ def test_the_cnf_states_the_bounds_and_what_its_booleans_mean(tmp_path):
     assert set(lines[5:]) == {"2 0", "-2 0", "1 -2 0", "2 -3 0"}
 
 
-def test_nothing_is_written_at_the_time_limit(tmp_path):
+def test_nothing_is_written_at_the_time_limit(tmp_path, counted_clock):
     with pytest.raises(TimeoutError):
         write_proof(as_problem(pigeonhole(12)), tmp_path, time_limit=0.05)
     assert not list(tmp_path.iterdir())

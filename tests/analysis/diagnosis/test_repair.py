@@ -19,11 +19,11 @@ def assert_solves_the_rest(data, found):
     assert Reference(only_rows(data, rest)).residual(found.exact_x) == 0, data
 
 
-@pytest.mark.parametrize("time_limit", [None, 60])
-def test_no_fewer_rows_will_do(time_limit):
+@pytest.mark.parametrize("seed", ["repair None", "repair 60"])
+def test_no_fewer_rows_will_do(seed):
     sizes = set()
-    for data in noisy_systems(f"repair {time_limit}", 80):
-        found, m = repair(as_problem(data), time_limit=time_limit), len(data["b"])
+    for data in noisy_systems(seed, 80):
+        found, m = repair(as_problem(data)), len(data["b"])
         assert found.fewest
         assert_solves_the_rest(data, found)
         for kept in itertools.combinations(range(m), m - len(found.rows) + 1):
@@ -40,7 +40,7 @@ def test_computed_rows_that_tie_count_together():
     assert repair(Problem([[1], [1], [1]], None, [0.3, 0.1 + 0.2, 0.2])).rows == (2,)
 
 
-def test_at_the_time_limit_the_rows_still_repair_the_system():
+def test_at_the_time_limit_the_rows_still_repair_the_system(counted_clock):
     data = pigeonhole(11)
     found = repair_of(as_problem(data), Control.starting_now(0.05))
     assert not found.fewest

@@ -54,7 +54,7 @@ def test_computed_data_agrees_with_check():
     assert not check(noisy.with_tolerance(least - Fraction(2, 10**12))).consistent
 
 
-def test_the_timeout_carries_the_bracket():
+def test_the_timeout_carries_the_bracket(counted_clock):
     """Tolerances below 1/50 are plainly too small, and the rest below 1/20 are hard to refute."""
     pigeons = pigeonhole(12)
     plus, minus = (np.pad(pigeons[key], ((0, 2), (0, 1))) / 10 for key in ("a_plus", "a_minus"))
@@ -62,7 +62,7 @@ def test_the_timeout_carries_the_bracket():
     plus[-2:, -1] = 1
     problem = Problem(plus, minus, [0.1] * len(pigeons["b"]) + [0.5, 0.54])
     with pytest.raises(TimeoutError) as stopped:
-        min_tolerance(problem, time_limit=2)
+        min_tolerance(problem, time_limit=1)
     error = stopped.value
     assert Fraction(1, 100) <= error.lower < Fraction(1, 20) <= error.upper <= Fraction(1, 10)
     assert f"from {float(error.lower):.11g} ({error.lower}) to {float(error.upper):.11g}" in str(

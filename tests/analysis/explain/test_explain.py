@@ -150,7 +150,7 @@ def test_markdown_keeps_labels_as_text():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles_within_its_margins(tmp_path):
+def test_latex_compiles_within_its_margins(tmp_path, counted_clock):
     page = blocks(load(EXAMPLES / "example_5_3.json"), Named())
     page += blocks(load(EXAMPLES / "example_5_1.json").with_tolerance(0.005))
     page += blocks(generate("system", 300)) + blocks(generate("convex", 18), time_limit=0.05)

@@ -51,5 +51,5 @@ def test_many_variables_that_cost_nothing_are_not_enumerated():
     q, c = np.zeros((n, n)), np.zeros(n)
     q[:12, :12], c[:12] = rng.integers(-9, 10, (12, 12)) / 7, rng.integers(-9, 10, 12) / 7
     alone = solve(Problem([], None, [], c[:12], q[:12, :12]))
-    result = solve(Problem(plus, minus, np.ones(2 * n), c, q), presolve=False, time_limit=60)
+    result = solve(Problem(plus, minus, np.ones(2 * n), c, q), presolve=False)
     assert (result.status, result.exact_objective) == ("optimal", alone.exact_objective)

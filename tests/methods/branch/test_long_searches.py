@@ -83,10 +83,8 @@ def test_the_bound_rises_long_before_the_end(lifting_at_once, monkeypatch):
     assert bounds[0] < bounds[1] < math.inf
 
 
-def test_a_checkpoint_holds_the_waiting_nodes_too(lifting_at_once, tmp_path, monkeypatch):
+def test_a_checkpoint_holds_the_waiting_nodes_too(lifting_at_once, tmp_path):
     key, path = ("sparse", 120, 1), tmp_path / "search.json"
-    monkeypatch.setattr("bfre_sat.solver.solve.PROGRESS_SECONDS", 0)
-    monkeypatch.setattr("bfre_sat.methods.branch.ROUND_SECONDS", 0.02)
-    stopped_early(family(*key), checkpoint=path)
+    stopped_early(family(*key), after=100, checkpoint=path)
     result = solve(family(*key), checkpoint=path)
     assert result.status == "optimal" and abs(result.exact_objective - OPTIMA[key]) <= LISTED

@@ -12,6 +12,7 @@ import pytest
 
 from bfre_sat.methods.branch.precompile import sample_calls
 from bfre_sat.methods.compiled import storage, targets
+from tests.support.cases import ROOT
 from tests.support.instances import LISTED, OPTIMA
 
 TARGET = targets.host_target()
@@ -42,6 +43,12 @@ def report(key, **options):
     result = solve(generate(key[0], key[1], seed=key[2]), **options)
     line = json.dumps([result.status, result.objective, result.bound, str(result)[:900]])
     os.write(1, line.encode() + os.linesep.encode())  # at once, since a fork shares the pipe
+"""
+COUNTED = f"""
+import sys, pytest
+sys.path.append({str(ROOT)!r})
+from tests.support.stopping import count_time
+count_time(clock := pytest.MonkeyPatch())
 """
 PRELUDE = f"{REDIRECT}library.CHILD = {REDIRECT + STAND_IN!r} + library.CHILD{REPORT}"
 
@@ -76,7 +83,7 @@ def assert_proved(report, key=CONVEX):
 def test_short_runs_work_meanwhile_and_add_up_to_one_compilation(tmp_path):
     key = ("indefinite", 80, 1)
     for _ in range(2):
-        [(status, value, bound, text)], _ = run(f"report({key}, time_limit=1)")
+        [(status, value, bound, text)], _ = run(f"{COUNTED}report({key}, time_limit=1)")
         assert status == "feasible" and "still being compiled" in text
         assert bound <= OPTIMA[key] <= value + LISTED
         # A search that had only waited would have no more than the SAT solver's point.
@@ -144,7 +151,9 @@ try:
 except InputError as error:
     print(json.dumps(str(error)), flush=True)
 report({LINEAR})
-report(("indefinite", 80, 1), time_limit=0.1)
+{COUNTED}
+report(("indefinite", 80, 1), time_limit=0.3)
+clock.undo()
 storage.keep(targets.host_target(), real)
 report({CONVEX}, method="branch")
 """

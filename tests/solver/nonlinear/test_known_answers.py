@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from bfre_sat import InputError, Interrupted, Problem, evaluate, generate, solve
+from bfre_sat import InputError, Interrupted, Problem, check, evaluate, generate, solve
 from bfre_sat.solver.nonlinear import scip
 from tests.support.box_search import news_from_this_process
 
@@ -120,7 +120,7 @@ def test_scip_stops_once_its_point_meets_the_interval_bound(monkeypatch):
             assert not (one.values is not None and min(one.values[:2]) > 1 - 1e-9), "it went on"
 
     monkeypatch.setattr(scip, "_news", first_points)
-    result = solve(split("1/((x1*x2 - 0.125)^2 + 1e-12)"), time_limit=20)
+    result = solve(split("1/((x1*x2 - 0.125)^2 + 1e-12)"))
     assert (result.status, result.method, result.exact_x) == ("optimal", "scip", (1, 1))
 
 
@@ -156,6 +156,8 @@ def test_scip_tells_its_progress_and_stops_on_ctrl_c():
 def test_no_time_proves_nothing(objective):
     problem = generate("system", 40).replace(objective=objective) if objective else hard_for_scip()
     assert solve(problem, time_limit=0).status == "unknown"
+    # The verdict is kept, so there is a point however soon the time ends.
+    assert check(problem)
     best = solve(problem, time_limit=None if objective else 0.2)
     result = solve(problem, time_limit=0)
     assert result.bound <= best.objective and best.bound <= result.objective

@@ -73,7 +73,7 @@ def test_an_irrational_value_is_shown_and_stored(tmp_path):
 
 def test_compare_skips_what_cannot_run():
     entrants = entrants_of("auto,branch,scip:paper", presolve=True)
-    runs = [run_here(PROBLEM, entrant, Rules(10), lambda: None) for entrant in entrants]
+    runs = [run_here(PROBLEM, entrant, Rules(float("inf")), lambda: None) for entrant in entrants]
     assert [run.status for run in runs] == ["optimal", "skipped", "skipped"]
 
 

@@ -21,7 +21,7 @@ from tests.support.instances import LISTED, OPTIMA, family
 from tests.support.judging import Judged, assert_sound
 from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem, random_objective, random_system
-from tests.support.stopping import stopped_early
+from tests.support.stopping import heard_and_stopped, stopped_early
 
 FOLDER = ROOT / "tests/cases/numerics"
 # The best values that Gurobi or a tighter gap found, to ten digits.
@@ -142,7 +142,7 @@ def test_a_gap_of_one_percent_is_one_percent_of_the_value(key):
     assert result.relative_gap == pytest.approx(distance(result) / abs(result.objective))
 
 
-def test_a_stopped_search_is_not_optimal_for_being_small_beside_the_size():
+def test_a_stopped_search_is_not_optimal_for_being_small_beside_the_size(counted_clock):
     result = solve(with_prohibitive_variable(("indefinite", 200, 1), 1e15), time_limit=0.5)
     assert result.gap < 1e-9
     assert (result.status, result.relative_gap > 1e-6) == ("feasible", True)
@@ -172,18 +172,15 @@ def test_json_has_the_relative_gap_and_no_infinity(tmp_path):
 
 
 def test_progress_has_the_gap_relative_to_the_value():
-    news = []
-    result = solve(family("indefinite", 200), time_limit=1, progress=news.append)
-    for figures in [*(one for one in news if one.objective is not None), result]:
+    *news, result = heard_and_stopped(family("indefinite", 200), reports=2)
+    for figures in [*news, result]:
         assert figures.relative_gap == pytest.approx(distance(figures) / abs(figures.objective))
     assert f"(gap {100 * result.relative_gap:.0f}%)" in str(result)
 
 
-def test_a_subdivided_search_is_saved_and_carried_on(tmp_path, monkeypatch):
+def test_a_subdivided_search_is_saved_and_carried_on(tmp_path):
     problem = Problem(**numerics_problems.problem("slightly_indefinite", 27, 214))
     path, whole = tmp_path / "search.json", solve(problem)
-    monkeypatch.setattr("bfre_sat.solver.solve.PROGRESS_SECONDS", 0)
-    monkeypatch.setattr("bfre_sat.methods.branch.ROUND_SECONDS", 0.01)
     stopped_early(problem, checkpoint=path)
     (saved,) = json.loads(path.read_text())["parts"].values()
     assert (saved["search"], bool(saved["subdivided_search"]["open"])) == (None, True)

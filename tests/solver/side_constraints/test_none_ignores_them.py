@@ -127,5 +127,5 @@ def test_exports(path, model):
 
 
 def test_peers():
-    run = run_peer(PROBLEM, Entrant("scip", "tightened"), Rules(10), lambda: None)
+    run = run_peer(PROBLEM, Entrant("scip", "tightened"), Rules(float("inf")), lambda: None)
     assert (run.status, run.value) == ("optimal", pytest.approx(0.8 + 2 / 15 - 1 / 225, abs=1e-6))
