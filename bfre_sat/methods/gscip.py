@@ -42,7 +42,10 @@ class Answer:
 
 
 def solve_program(program: Program, size: float, absolute_gap: float, control: Control) -> Answer:
-    """`size` is the objective's, and SCIP may stop within `absolute_gap` of its bound."""
+    """`size` is the objective's, and SCIP may stop within `absolute_gap` of its bound.
+
+    If SCIP's process dies, that is reported to `control`, and the answer has what came before.
+    """
     scale = SCALED_SIZE / size if size else 1.0
     n_columns = len(program.c)
     program, gap = with_squares(program.scaled(scale)), absolute_gap * scale
@@ -115,9 +118,9 @@ def _solve_in_child(program: Program, gap: float, control: Control) -> Answer:
         with contextlib.suppress(TimeoutError, *DEATHS):
             answer: Answer = reply.result(GRACE_SECONDS)
             return answer
-        if control.expired:
-            return Answer()
-        raise RuntimeError(f"SCIP gave no answer: {child.cause_of_death()}")
+        if not control.expired:
+            control.report_failure(f"SCIP gave up: {child.cause_of_death()}")
+        return Answer()
 
 
 def serve() -> None:

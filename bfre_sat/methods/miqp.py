@@ -33,6 +33,10 @@ def solve_as_miqp(task: Task) -> Outcome:
     absolute_gap = max(task.absolute_gap, gscip.TOLERANCE * size)
     answer = gscip.solve_program(model.program, size, absolute_gap, task.control)
     best = task.start
+    if not answer.finished:
+        # SCIP may have no point, or a poor one.
+        found = _polished(part, best.x, *_loosest_branch(part, best), task.control)
+        best = min(found, best, key=lambda point: part.value(point.x))
     if answer.x is not None:
         x = part.lower + answer.x[: part.n] * (part.upper - part.lower)
         found = _polished(part, x, *model.columns.box(answer.x), task.control)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.labels import Labels
-from bfre_sat.model.side_constraints import name_in_text, number_in_text
+from bfre_sat.model.spelling import name_in_text, number_in_text
 
 
 def text_of(node: Node, labels: Labels) -> str:

@@ -90,7 +90,8 @@ class NonlinearPipeline(Pipeline):
         if (standing := self._standing) is None:
             return Progress(seconds=seconds)
         value, bound, nodes = news() if (news := standing.news) else (None, None, 0)
-        value = standing.value.middle if value is None else min(value, standing.value.middle)
+        best = min(standing.value.middle, (standing.rival or standing).value.middle)
+        value = best if value is None else min(value, best)
         bounds = [one for one in (bound, standing.bound) if one is not None]
         claim = Claim(value, min(max(bounds), value) if bounds else None, standing.size)
         nodes += standing.statistics["nodes"]

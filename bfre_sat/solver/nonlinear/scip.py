@@ -7,7 +7,6 @@ name a box of solutions, into which its point is put exactly. Its bound holds to
 from __future__ import annotations
 
 import contextlib
-import logging
 import math
 import queue
 from collections.abc import Iterator, Mapping
@@ -16,31 +15,25 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import Floats
 from bfre_encoders.models import Model, ThresholdQp, paper_model
 from bfre_encoders.program import Triplets
 from bfre_sat.base.child_process import DEATHS, Child
 from bfre_sat.base.deadline import POLL_SECONDS, Control, in_thread
-from bfre_sat.base.exact.numbers import Numbers
-from bfre_sat.base.exact.ratios import Ratios
-from bfre_sat.base.exact.simplex import rationals
 from bfre_sat.base.optional_imports import require
 from bfre_sat.formula import Formula
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.values import value_at
-from bfre_sat.model.objective import Objective
-from bfre_sat.model.side_constraints import missed_constraints, side_rows
+from bfre_sat.model.side_constraints import side_rows
 from bfre_sat.solver.nonlinear import scip_model
 from bfre_sat.solver.nonlinear.domain import POLE_MARGIN, Domain
 from bfre_sat.solver.nonlinear.enclosures import Forest
+from bfre_sat.solver.nonlinear.exact_points import solutions_near
+from bfre_sat.solver.nonlinear.local_search import searching_locally
 from bfre_sat.solver.nonlinear.scip_model import News, Request
 from bfre_sat.solver.nonlinear.separable import exponential
 from bfre_sat.solver.nonlinear.standing import Standing, terms_of
 from bfre_sat.solver.nonlinear.structure import Core, factors_of
 from bfre_sat.solver.nonlinear.task import Task
-from bfre_sat.solver.side_constraints.polytope import Polytope, solves
-
-logger = logging.getLogger("bfre_sat")
 
 # SCIP's tolerances are absolute, so it gets an objective whose terms add up to about this.
 SCALED_SIZE = 1e2
@@ -53,19 +46,20 @@ FLOOR_SHARE, LARGEST_FLOOR = 3e-7, 1e-4
 # Near a value of 0, the scale follows the terms down only to this share.
 LEAST_SCALE = 1e-2
 MOST_PASSES = 3
-# SCIP's point is tried as it is, and with each value moved this far to a simpler one.
-SNAPS, SHORT_DENOMINATOR = (1e-3, 1e-7), 200
-GRACE_SECONDS = 0.2
 # Beyond this, whole periods of a sine fit between points that SCIP takes for the same.
 LARGEST_ANGLE = 1e9
 
 
 def minimise_with_scip(task: Task, core: Core, domain: Domain) -> None:
     require("pyscipopt", "an objective of this form")
-    standing = task.standing
-    standing.note("scip")
-    standing.is_finished, standing.floor = False, 0.0
-    product = factors_of(core, task.formula)
+    task.standing.note("scip")
+    task.standing.is_finished, task.standing.floor = False, 0.0
+    with searching_locally(task):
+        _run_passes(task, core, domain)
+
+
+def _run_passes(task: Task, core: Core, domain: Domain) -> None:
+    standing, product = task.standing, factors_of(core, task.formula)
     if product and len(product[1]) > 1 and _by_logarithms(task, domain, *product):
         return
     whole, size = replace(task, lift=lambda bound: bound), float(standing.size)
@@ -139,8 +133,10 @@ class _Pass:
         is_believed = not self._domain.is_near_pole and not self._has_short_waves(tree)
         standing.news = lambda: (None, bound, last.nodes)
         for last in _news(request, task.control):
-            for x in () if last.values is None else self._solutions(last.values):
-                standing.offer(x)
+            if last.values is not None:
+                floats = last.values[: task.problem.n_variables]
+                for x in solutions_near(floats, self._model.columns.box(last.values), task):
+                    standing.offer(x)
             if math.isfinite(claim := last.bound / factor) and is_believed:
                 allowance = self._of_value * abs(claim) + self._slack
                 bound = task.lift(Fraction(claim - allowance))
@@ -162,34 +158,6 @@ class _Pass:
         reach = np.maximum(-found.low, found.high)
         # An infinite end may come from a pole in the box that the solutions keep away from.
         return bool((reach[np.isfinite(reach) | (not self._domain.limits)] > LARGEST_ANGLE).any())
-
-    def _solutions(self, values: Floats) -> Iterator[Ratios]:
-        """The simplest first, since a tie keeps the earlier one."""
-        problem, formula = self._task.problem, self._formula
-        lower, upper = (formula.points[end] for end in self._model.columns.box(values))
-        floats = values[: problem.n_variables].clip(0, 1)
-        plain = Numbers(floats.round(15)).ratios()
-        short = Ratios.of(
-            [Fraction(v).limit_denominator(SHORT_DENOMINATOR) for v in floats.tolist()]
-        )
-        for reach in (*SNAPS, -1):
-            x = plain
-            for simpler in (short, lower, upper):
-                x = simpler.where(np.abs(simpler.floats - floats) <= reach, x)
-            x = x.maximum(lower).minimum(upper).reduced()
-            if missed_constraints(problem.side_constraints, x):
-                x = self._moved(x, lower, upper) or x
-            if solves(formula, x) and not missed_constraints(problem.side_constraints, x):
-                yield x
-
-    def _moved(self, x: Ratios, lower: Ratios, upper: Ratios) -> Ratios | None:
-        """Within the box, so that it meets the side constraints exactly."""
-        problem, control = self._task.problem, self._task.control
-        polytope = Polytope(problem.side_constraints, Objective.zero(len(x)).minimised)
-        grace = Control.starting_now(max(control.remaining, GRACE_SECONDS))
-        with contextlib.suppress(TimeoutError):
-            return polytope.point_in((rationals(lower), rationals(upper)), rationals(x), grace)
-        return None
 
 
 def _model_of(formula: Formula, task: Task) -> Model:
@@ -221,5 +189,5 @@ def _news(request: Request, control: Control) -> Iterator[News]:
                 if pile[-1].is_last:
                     return
             if has_ended:
-                logger.warning("SCIP gave up: %s", child.cause_of_death())
+                control.report_failure(f"SCIP gave up: {child.cause_of_death()}")
                 return

@@ -7,6 +7,7 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from bfre_sat.model.expressions.values import value_at
 NEWS_SECONDS = 0.1
 SETTINGS = {
     "misc/catchctrlc": False,
+    # Without it, SCIP's process aborts on large models. The file says why.
+    "nlpi/ipopt/optfile": str(Path(__file__).with_name("ipopt.opt")),
     "numerics/feastol": 1e-8,
     # Otherwise SCIP branches where a tangent would close the last digits.
     "separating/minefficacy": 1e-9,

@@ -55,6 +55,8 @@ class Standing:
         self.is_finished, self.floor = False, 0.0
         # A running search's best value, bound and nodes, for a reader in another thread.
         self.news: Callable[[], tuple[Fraction | None, Fraction | None, int]] | None = None
+        # Where a local search beside that one stands, for the same reader.
+        self.rival: Standing | None = None
 
         box = formula.lower.floats, formula.upper.floats
         found = forest.over_box(*box)
