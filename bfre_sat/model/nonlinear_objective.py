@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NoReturn
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.model.expressions.limits import with_limits
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.values import Undefined, Value, value_at
 from bfre_sat.model.objective import Objective
@@ -17,10 +19,15 @@ _OF_A_QUADRATIC = ("c", "q", "constant", "minimised")
 class NonlinearObjective(Objective):
     """All that only a quadratic has raises InputError, so no code can take it for one."""
 
-    tree: Node
+    tree: Node  # as it was written, which is what is saved and compared
 
     def __init__(self, tree: Node, sense: str) -> None:
         vars(self).update(tree=tree, sense=sense)
+
+    @cached_property
+    def function(self) -> Node:
+        """The tree that is evaluated and minimised, in which x·log(x) is 0 at 0."""
+        return with_limits(self.tree)
 
     def __getattr__(self, name: str) -> NoReturn:
         if name in _OF_A_QUADRATIC:
@@ -32,7 +39,8 @@ class NonlinearObjective(Objective):
 
     def equals(self, other: Objective) -> bool:
         """As written, but for spelling and for the form of their quadratic parts."""
-        return isinstance(other, NonlinearObjective) and vars(self) == vars(other)
+        is_alike = isinstance(other, NonlinearObjective) and self.tree == other.tree
+        return is_alike and self.sense == other.sense
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Objective) and self.equals(other)
@@ -45,7 +53,7 @@ class NonlinearObjective(Objective):
 
     def __getstate__(self) -> dict[str, Any]:
         """In plain tuples, which name no module."""
-        return {key: _plain(kept) if key == "tree" else kept for key, kept in vars(self).items()}
+        return {"tree": _plain(self.tree), "sense": self.sense}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(
@@ -81,6 +89,6 @@ def objective_at(objective: Objective, x: Ratios) -> Value | None:
     if not isinstance(objective, NonlinearObjective):
         return Value(value := objective.value(x), value)
     try:
-        return value_at(objective.tree, x.fractions(), seeks_identities=True)
+        return value_at(objective.function, x.fractions(), seeks_identities=True)
     except Undefined:
         return None

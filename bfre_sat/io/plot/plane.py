@@ -50,7 +50,7 @@ def draw(axes: Any, scene: Scene) -> None:
 def objective_values(objective: Objective, x: Floats) -> Floats:
     """Z at many points. The first axis of `x` runs over the variables."""
     if isinstance(objective, NonlinearObjective):
-        return rough_values(objective.tree, x)
+        return rough_values(objective.function, x)
     form = objective.minimised
     value = np.tensordot(form.linear.floats, x, 1)
     value += np.tensordot(form.hessian.floats, x[form.row] * x[form.col], 1) / 2

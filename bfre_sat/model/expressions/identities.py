@@ -40,10 +40,12 @@ def _symbolic(node: Node, x: Point, sympy: Any) -> Any:
         return sympy.Add(*map(sympy.Mul, weights, args))
     if node.op == "pi":
         return sympy.pi
-    for k, arg in enumerate(args if node.op in ("power", "exp", "log") else ()):
+    for k, arg in enumerate(args if node.op in ("power", "exp", "log", "xlog") else ()):
         is_exponent = k or node.op == "exp"
         limit = LARGEST_EXPONENT_PART if is_exponent else 1 << MOST_BITS
         if any(max(abs(part.p), part.q) > limit for part in arg.atoms(sympy.Rational)):
             raise _TooHard
+    if node.op == "xlog":
+        return sympy.S.Zero if args[0] == 0 else args[0] * sympy.log(args[0])
     names = {"product": "Mul", "power": "Pow", "abs": "Abs", "max": "Max", "min": "Min"}
     return getattr(sympy, names.get(node.op, node.op))(*args)

@@ -13,7 +13,7 @@ NO_VARIABLE, SEVERAL = -1, -2
 
 
 class Node(NamedTuple):
-    """`op` is "leaf", "sum", "product", "power", "pi" or the name of a function."""
+    """`op` is "leaf", "sum", "product", "power", "pi", "xlog" (limits.py) or a function's name."""
 
     op: str
     args: tuple[Node, ...]

@@ -114,16 +114,16 @@ class Algebra:
 def _constant_power(base: Fraction, k: int) -> Fraction:
     if not base and k < 0:
         raise Fault("this divides by zero")
-    if max((_bits(base) - 1) * abs(k), k.bit_length()) > MOST_BITS:
+    if max((bits_of(base) - 1) * abs(k), k.bit_length()) > MOST_BITS:
         raise Fault(_TOO_LONG)
     return _short(base**k)
 
 
-def _bits(value: Fraction) -> int:
+def bits_of(value: Fraction) -> int:
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
 def _short(value: Fraction) -> Fraction:
-    if _bits(value) > MOST_BITS:
+    if bits_of(value) > MOST_BITS:
         raise Fault(_TOO_LONG)
     return value

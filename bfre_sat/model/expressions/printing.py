@@ -27,6 +27,8 @@ class _Printer:
             )[1:]
         if node.op == "pi":
             return self._name("pi")
+        if node.op == "xlog":
+            return self.text(Node.of("product", [*node.args, Node.of("log", node.args)]))
         if node.op != "power":
             return f"{self._name(node.op)}({', '.join(map(self.text, node.args))})"
         base, exponent = node.args
@@ -56,7 +58,7 @@ class _Printer:
 
     def _atom(self, node: Node) -> str:
         text = self.text(node)
-        is_compound = node.op in ("leaf", "sum", "product", "power")
+        is_compound = node.op in ("leaf", "sum", "product", "power", "xlog")
         is_word = text.replace(".", "").replace("_", "").isalnum()
         return f"({text})" if is_compound and not is_word else text
 

@@ -18,6 +18,7 @@ OPERATIONS: dict[str, Operation] = {
     "pi": lambda args: np.full(args.shape[1:], np.pi),
     "exp": lambda args: np.exp(args[0]),
     "log": lambda args: np.log(args[0]),
+    "xlog": lambda args: np.where(args[0] == 0, 0.0, args[0] * np.log(args[0])),
     "sin": lambda args: np.sin(args[0]),
     "cos": lambda args: np.cos(args[0]),
     "abs": lambda args: np.abs(args[0]),

@@ -11,6 +11,8 @@ from bfre_sat.model.expressions.trees import FUNCTIONS, TreeAlgebra
 from bfre_sat.model.labels import tidy
 
 DOUBLE_BITS = 53
+# SymPy shows x1 | x2 as x1 ∨ x2, and x1 & x2 as x1 ∧ x2.
+_SYNONYMS = {"Exp1": "exp", "Or": "max", "And": "min"}
 
 
 def is_symbolic(value: object) -> bool:
@@ -58,19 +60,15 @@ def _walk(node: Any, algebra: Algebra, depth: int) -> Polynomial:
 
 
 def _call(node: Any, algebra: TreeAlgebra, depth: int) -> Polynomial:
-    sympy, name = sys.modules["sympy"], type(node).__name__
-    args = [_walk(arg, algebra, depth + 1) for arg in node.args] if _is_function(node) else None
-    if node is sympy.E:
-        name, args = "exp", [constant(Fraction(1))]
-    if args is None and node is not sympy.pi:
+    kind = type(node)
+    name = _SYNONYMS.get(kind.__name__, kind.__name__.lower())
+    # A user's own Function("exp") is not SymPy's.
+    if name not in (*FUNCTIONS, "pi") or not str(kind.__module__).startswith("sympy."):
         known = ", ".join(FUNCTIONS)
-        raise Fault(f"it holds {name}, but it may hold only real numbers, arithmetic and {known}")
-    value: Polynomial = algebra.call(name.lower(), args or [])
+        raise Fault(
+            f"it holds {kind.__name__}, but it may hold only real numbers, arithmetic and {known}"
+        )
+    args = [_walk(arg, algebra, depth + 1) for arg in node.args]
+    is_e = node is sys.modules["sympy"].E
+    value: Polynomial = algebra.call(name, [constant(Fraction(1))] if is_e else args)
     return value
-
-
-def _is_function(node: Any) -> bool:
-    """A user's own Function("exp") is none, and nor is an unevaluated log with a base."""
-    sympy = sys.modules["sympy"]
-    is_unary = isinstance(node, sympy.exp | sympy.log | sympy.sin | sympy.cos | sympy.Abs)
-    return isinstance(node, sympy.Max | sympy.Min) or (is_unary and len(node.args) == 1)

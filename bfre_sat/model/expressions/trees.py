@@ -20,12 +20,20 @@ from bfre_sat.model.expressions.polynomials import (
 )
 from bfre_sat.model.expressions.values import Undefined, value_at
 
-FUNCTIONS = ("exp", "log", "sqrt", "sin", "cos", "abs", "max", "min")
+FUNCTIONS = (
+    *("exp", "log", "log2", "log10", "sqrt", "pow"),
+    *("sin", "cos", "tan", "abs", "max", "min"),
+)
+BASES = {"log2": Fraction(2), "log10": Fraction(10)}
 LARGEST_EXPONENT = 10_000
+# A product may be as long as the largest power written out, and this much longer for each variable.
+FACTORS_PER_VARIABLE = 10
 # The text of a tree is nested a little deeper than the tree, and must read back.
 TEXT_DEPTH = 4
 # Copying this many factors is about the work of one term.
 FACTORS_PER_TERM = 1000
+# A node that a tangent repeats is paid for in every later walk of the tree, so it counts this much.
+COST_OF_A_COPY, MOST_NODES_COPIED = 10, 1000
 SURELY_WITHIN_LIMITS = 10**99
 ONE = Fraction(1)
 
@@ -69,16 +77,26 @@ class TreeAlgebra(Algebra):
                 pair = (scaled.args[0], q) if scaled is p else (p, scaled.args[0])
                 return self._scaled(self.product(*pair), scaled.weights[0])
         left, right = as_node(p), as_node(q)
-        if right.op == "product":
-            for factor in right.args:
-                p = self.product(p, _plain(factor))
-            return p
-        if left.op != "product":
+        if left.op == "product":
+            return self._joined(
+                left, right if right.op == "product" else Node.of("product", [right])
+            )
+        if right.op != "product":
             return self._node("product", [left, right])
-        self._spend(len(left.args) // FACTORS_PER_TERM)
-        self.limit_depth(right.depth + 1 + TEXT_DEPTH)
-        variable, depth = only({left.variable, right.variable}), max(left.depth, right.depth + 1)
-        return left._replace(args=(*left.args, right), variable=variable, depth=depth)
+        # Two linear factors that come first make a quadratic, as they do without brackets.
+        first, *rest = right.args
+        tail = Node.of("product", rest) if rest[1:] else _plain(rest[0])
+        return self.product(self.product(p, _plain(first)), tail)
+
+    def _joined(self, left: Node, right: Node) -> Node:
+        """Two products as one."""
+        args = left.args + right.args
+        if len(args) > (most := LARGEST_EXPONENT + FACTORS_PER_VARIABLE * self._n):
+            raise Fault(f"a product may have at most {most:,} factors here; use powers")
+        self._spend(len(args) // FACTORS_PER_TERM)
+        self.limit_depth(right.depth + TEXT_DEPTH)
+        variable, depth = only({left.variable, right.variable}), max(left.depth, right.depth)
+        return left._replace(args=args, variable=variable, depth=depth)
 
     def power(self, base: Any, exponent: Any) -> Any:
         k = as_node(exponent).rational
@@ -92,13 +110,39 @@ class TreeAlgebra(Algebra):
         return self._node("power", [as_node(base), as_node(exponent)])
 
     def call(self, name: str, args: Sequence[Any]) -> Any:
-        """`name` is one of FUNCTIONS, or "pi" with no arguments."""
+        """`name` is one of FUNCTIONS, or "pi" with no arguments. "log" may have a base second."""
+        if name in BASES:
+            return self._logarithm(args[0], constant(BASES[name]))
+        if name == "log" and len(args) == 2:
+            return self._logarithm(*args)
+        if name == "tan":
+            return self._tangent(args[0])
+        if name == "pow":
+            return self.power(*args)
         if name == "sqrt":
             return self.power(args[0], constant(ONE / 2))
         nodes = list(map(as_node, args))
         if name in ("max", "min"):
             nodes = [part for node in nodes for part in (node.args if node.op == name else [node])]
         return self._node(name, nodes)
+
+    def _tangent(self, angle: Any) -> Any:
+        """The angle now stands twice, which nested tangents would double again and again."""
+        if (size := sum(1 for _ in as_node(angle).walk())) > MOST_NODES_COPIED:
+            raise Fault("this tangent's argument is too long; write sin(...)/cos(...)")
+        self._spend(COST_OF_A_COPY * size)
+        return self._quotient(self.call("sin", [angle]), self.call("cos", [angle]))
+
+    def _logarithm(self, argument: Any, base: Any) -> Any:
+        if as_node(base).rational == 1:
+            raise Fault("the base of a logarithm cannot be 1")
+        return self._quotient(self.call("log", [argument]), self.call("log", [base]))
+
+    def _quotient(self, top: Any, bottom: Any) -> Any:
+        """A constant one is a number if it is rational, as log10(1000) is."""
+        value = self.product(top, self.power(bottom, constant(-ONE)))
+        is_open = isinstance(value, Node) and value.variable == NO_VARIABLE
+        return self._folded(value, seeks_identities=True) if is_open else value
 
     def _weighted(self, value: Any) -> list[tuple[Fraction, Any]]:
         """A sum's polynomial has the weight 1."""
@@ -129,10 +173,14 @@ class TreeAlgebra(Algebra):
             raise Fault(f"operations may be nested at most {DEEPEST - TEXT_DEPTH} deep")
         if node.variable != NO_VARIABLE or op in ("sum", "product"):
             return node
+        return self._folded(node)
+
+    def _folded(self, node: Node, seeks_identities: bool = False) -> Any:
+        """A node without a variable, as a number if it is rational."""
         # Each level evaluates all those below it again.
         self._spend(sum(1 for _ in node.walk()))
         try:
-            exact = value_at(node, ()).exact
+            exact = value_at(node, (), seeks_identities).exact
         except Undefined as error:
             raise Fault(f"this {error}") from None
         return node if exact is None else constant(fraction(exact, "a number"))

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import reduce
-from operator import add, mul
 from typing import Any, NamedTuple
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.balls import working_precision
 from bfre_sat.model.expressions.identities import Point, is_identity
 from bfre_sat.model.expressions.nodes import NO_VARIABLE, Node
+from bfre_sat.model.expressions.polynomials import bits_of
 
 BITS = 320
-# A longer power is computed as a ball, though it is rational.
+# A longer power or product is computed as a ball, though it is rational.
 LONGEST_POWER_BITS = 200_000
 # A value may be below 2 to the first power, and counts as next to 0 below 2 to the second.
 LARGEST_BITS, SMALLEST_BITS = 1000, -100_000
 # A ball that holds so short a fraction is hardly ever a coincidence.
 LONGEST_GUESS = 1 << 100
-_RATIONAL_AT = {"exp": (0, 1), "log": (1, 0), "sin": (0, 0), "cos": (0, 1)}
+_RATIONAL_AT = {"exp": (0, 1), "log": (1, 0), "xlog": (1, 0), "sin": (0, 0), "cos": (0, 1)}
 
 
 class Undefined(InputError):
@@ -96,21 +95,25 @@ class _Evaluator:
         args = list(map(self.value, node.args))
         if op == "sum":
             pairs = zip(node.weights, args, strict=True)
-            return self._joined(add, [self._times(weight, arg) for weight, arg in pairs])
+            return self._sum([self._times(weight, arg) for weight, arg in pairs])
         if op == "product":
-            return self._joined(mul, args)
+            return self._product(args)
         if op in ("max", "min"):
             return self._extreme(op, args)
         if op == "abs":
             return abs(args[0])
         if op == "power":
             return self._power(node, *args)
-        arg = self._signed(node.args[0], args[0]) if op == "log" else args[0]
-        if op == "log" and not arg > 0:
+        is_logarithm = op in ("log", "xlog")
+        arg = self._signed(node.args[0], args[0]) if is_logarithm else args[0]
+        if op == "xlog" and arg == 0:
+            return arg
+        if is_logarithm and not arg > 0:
             raise Undefined(f"takes the logarithm of {'a negative number' if arg < 0 else 0}")
         if isinstance(arg, Fraction) and arg == _RATIONAL_AT[op][0]:
             return Fraction(_RATIONAL_AT[op][1])
-        return getattr(self._ball(arg), op)()
+        ball = self._ball(arg)
+        return ball * ball.log() if op == "xlog" else getattr(ball, op)()
 
     def settled(self, node: Node, value: Any) -> Any:
         """The Fraction that a ball can be proved to be, or else the ball."""
@@ -137,15 +140,19 @@ class _Evaluator:
             return weight * value
         return value * weight.numerator / weight.denominator if weight else weight
 
-    def _joined(self, join: Callable[[Any, Any], Any], values: Sequence[Any]) -> Any:
-        exact = [value for value in values if type(value) is Fraction]
+    def _sum(self, values: Sequence[Any]) -> Any:
+        exact = sum((value for value in values if type(value) is Fraction), Fraction(0))
         balls = [value for value in values if type(value) is not Fraction]
-        if exact:
-            whole = reduce(join, exact)
-            if not balls or (join is mul and not whole):
-                return whole
-            balls.append(self._ball(whole))
-        return reduce(join, balls)
+        return sum(balls, self._ball(exact)) if balls else exact
+
+    def _product(self, values: Sequence[Any]) -> Any:
+        exact = [value for value in values if type(value) is Fraction]
+        if not all(exact):
+            return Fraction(0)
+        if len(exact) < len(values) or sum(map(bits_of, exact)) > LONGEST_POWER_BITS:
+            return math.prod(map(self._ball, values))
+        tops, bottoms = zip(*map(Fraction.as_integer_ratio, exact), strict=True)
+        return Fraction(math.prod(tops), math.prod(bottoms))
 
     def _extreme(self, op: str, values: Sequence[Any]) -> Any:
         exact, ball = [value for value in values if type(value) is Fraction], None
@@ -175,10 +182,8 @@ class _Evaluator:
             if base in (0, 1):
                 return Fraction(1) if exponent == 0 else base
             root = self._root(base, exponent.denominator) if is_rational else None
-            if root is not None:
-                bits = max(root.numerator.bit_length(), root.denominator.bit_length())
-                if bits * abs(exponent.numerator) <= LONGEST_POWER_BITS:
-                    return root**exponent.numerator
+            if root is not None and bits_of(root) * abs(exponent.numerator) <= LONGEST_POWER_BITS:
+                return root**exponent.numerator
         if base < 0 and not is_whole:
             raise Undefined("takes a root or a real power of a negative number")
         return self._ball(base) ** (exponent.numerator if is_whole else self._ball(exponent))

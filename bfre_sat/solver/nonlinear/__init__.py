@@ -37,7 +37,7 @@ class NonlinearPipeline(Pipeline):
     @property
     def _tree(self) -> Node:
         assert isinstance(self._problem.objective, NonlinearObjective)
-        return self._problem.objective.tree
+        return self._problem.objective.function
 
     def _solve(self) -> Result:
         problem, control = self._problem, self._control

@@ -33,6 +33,8 @@ DOUBTFUL = 1e-11
 CHEAP_PIECES, MOST_SPLITS = 1500, 32
 # A function with more pieces than this in one segment keeps the bound that it has.
 MOST_PIECES = 2000
+# Both numbers of pieces shrink for trees of more nodes than this, or memory would run out.
+USUAL_NODES = 200
 LARGEST_COST = 1e290
 SHORT_DENOMINATORS = (10**3, 10**6)
 
@@ -116,6 +118,7 @@ class Choices:
         least, best, place = np.full(len(points), np.inf), ends.copy(), points.copy()
         a = np.nextafter(points[segment], -1)
         b = np.nextafter(points[segment + 1], 2)
+        share = min(USUAL_NODES / self._forest.mean_size, 1)
         while len(segment):
             if control.expired:
                 raise TimeoutError
@@ -139,13 +142,13 @@ class Choices:
                 place[segment[leads]] = middle[leads]
                 enough = best[segment] - self._precision * np.abs(best[segment]) - 4 * noise
             is_done = (low >= enough) | ~np.isfinite(noise) | (b - a <= NARROWEST + 4e-16 * b)
-            is_done |= np.bincount(segment)[segment] > MOST_PIECES
+            is_done |= np.bincount(segment)[segment] > max(share * MOST_PIECES, 2)
             if only_largest:
                 cheapest = np.minimum(at_points, least)
                 np.minimum.at(cheapest, segment, low)
                 is_done |= best[segment] <= np.minimum.reduceat(cheapest, clauses.first).max()
             np.minimum.at(least, segment[is_done], low[is_done])
-            segment, a, b = _split(segment[~is_done], a[~is_done], b[~is_done])
+            segment, a, b = _split(segment[~is_done], a[~is_done], b[~is_done], share)
         return least, best, place
 
     def on_breakpoints(self, points: Ints) -> Ints:
@@ -186,8 +189,8 @@ class Choices:
         return x.maximum(points[state >> 1]).minimum(points[(state + 1) >> 1]).reduced()
 
 
-def _split(segment: Ints, a: Floats, b: Floats) -> tuple[Ints, Floats, Floats]:
-    count = min(max(CHEAP_PIECES // max(len(segment), 1), 2), MOST_SPLITS)
+def _split(segment: Ints, a: Floats, b: Floats, share: float) -> tuple[Ints, Floats, Floats]:
+    count = min(max(int(share * CHEAP_PIECES) // max(len(segment), 1), 2), MOST_SPLITS)
     cuts = np.minimum(a[:, None] + (b - a)[:, None] * np.arange(count + 1) / count, b[:, None])
     cuts[:, -1] = b
     return np.repeat(segment, count), cuts[:, :-1].ravel(), cuts[:, 1:].ravel()

@@ -47,6 +47,8 @@ class Domain:
 def _needs(node: Node) -> Iterator[tuple[Node, Need]]:
     if node.op == "log":
         yield node.args[0], "positive"
+    elif node.op == "xlog":
+        yield node.args[0], "not negative"
     elif node.op == "power":
         base, exponent = node.args
         if exponent.variable != NO_VARIABLE:

@@ -17,6 +17,7 @@ from bfre_sat.base.exact.intervals import OF_A_FUNCTION, OF_AN_OPERATION, Interv
 from bfre_sat.model.expressions.nodes import NO_VARIABLE, SEVERAL, Node
 
 ONE = Intervals.number(1)
+NEXT_TO_0 = 1e-304
 
 
 class Jet(NamedTuple):
@@ -54,7 +55,7 @@ class Forest:
         self._op, self._weight = np.array(ops, dtype=np.int64), np.array(weights)
         self._start = len(trees) + starts_from_lengths(np.array(counts, dtype=np.int64))
         self._numbers, self._variable = np.reshape(numbers, (-1, 3)), np.array(variables, np.int64)
-        self._n_trees = len(trees)
+        self._n_trees, self.mean_size = len(trees), len(ops) / max(len(trees), 1)
 
     def arguments(self, node: int) -> Ints:
         return np.arange(self._start[node], self._start[node + 1])
@@ -200,6 +201,16 @@ def _wave(function: Callable[[Floats], Floats], crest: float, u: Intervals) -> I
     return Intervals(np.where(misses(0.5), low, -1.0), np.where(misses(0), high, 1.0))
 
 
+def _xlog(u: Intervals) -> Intervals:
+    """u·log(u) falls from 0 at 0 to −1/e at 1/e, and rises from there."""
+    ends = (Intervals(*[np.maximum(end, NEXT_TO_0)] * 2) for end in (u.low, u.high))
+    left, right = (end * end.log() for end in ends)
+    trough = Intervals.around(1 / math.e)
+    misses = (u.high < trough.low) | (u.low > trough.high)
+    low = np.where(misses, np.minimum(left.low, right.low), -trough.high)
+    return Intervals(low, np.maximum(np.where(u.low > NEXT_TO_0, left.high, 0), right.high))
+
+
 def _sign(u: Intervals) -> Intervals:
     return Intervals(np.where(u.low > 0, 1.0, -1.0), np.where(u.high < 0, -1.0, 1.0))
 
@@ -208,6 +219,7 @@ def _sign(u: Intervals) -> Intervals:
 _UNARY: dict[str, Callable[[Intervals], tuple[Intervals, Intervals]]] = {
     "exp": lambda u: (value := u.exp(), value),
     "log": lambda u: (u.log(), ONE / u),
+    "xlog": lambda u: (_xlog(u), u.log() + ONE),
     "sin": lambda u: (_wave(np.sin, 0.25, u), _wave(np.cos, 0, u)),
     "cos": lambda u: (_wave(np.cos, 0, u), -_wave(np.sin, 0.25, u)),
     "abs": lambda u: (_magnitude(u), _sign(u)),

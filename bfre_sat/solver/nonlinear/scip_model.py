@@ -110,7 +110,7 @@ class _Translator:
                 w * self.of(arg, direction if w > 0 else -direction) for w, arg in pairs if w
             )
         if op == "product":
-            return math.prod(self._whole(self.of(arg)) for arg in node.args)
+            return self._product(node, direction)
         if op in ("max", "min"):
             return self._extreme(node, direction)
         if op == "power":
@@ -120,12 +120,21 @@ class _Translator:
             return scip.exp(exponent * scip.log(base)) if node.args[0].rational != 0 else 0.0
         if op == "abs":
             return self._magnitude(self.of(node.args[0]), direction)
+        if op == "xlog":
+            return self._xlog(self.of(node.args[0]), direction)
         arg = (
             self._limited(node.args[0])
             if op == "log"
             else self.of(node.args[0], direction * (op == "exp"))
         )
         return getattr(scip, op)(self._whole(arg))
+
+    def _product(self, node: Node, direction: int) -> Any:
+        """A constant multiple, such as a logarithm to another base, keeps a direction."""
+        number = math.prod(self.of(arg) for arg in node.args if arg.variable == NO_VARIABLE)
+        varying = [arg for arg in node.args if arg.variable != NO_VARIABLE]
+        direction *= ((number > 0) - (number < 0)) * (len(varying) == 1)
+        return number * math.prod(self._whole(self.of(arg, direction)) for arg in varying)
 
     def _whole(self, expression: Any) -> Any:
         """PySCIPOpt would multiply polynomials out."""
@@ -145,6 +154,17 @@ class _Translator:
     ) -> Any:
         variable = self._model.addVar(lb=lower, ub=upper)
         self._model.addCons(variable - expression == 0)
+        return variable
+
+    def _xlog(self, expression: Any, direction: int) -> Any:
+        """Only where u·log(u) stands alone does SCIP read it as entropy, which is defined at 0."""
+        # The entropy's own first secant takes 0·log(0), and that NaN corrupts SCIP's memory.
+        # These two handlers then estimate it instead.
+        for handler in ("concave", "convex"):
+            self._model.setParam(f"nlhdlr/{handler}/handletrivial", True)
+        u, variable = self._whole(self._named(expression, 0)), self._model.addVar(lb=-1)
+        excess = variable - u * self._scip.log(u)
+        self._model.addCons(direction * excess >= 0 if direction else excess == 0)
         return variable
 
     def _magnitude(self, expression: Any, direction: int) -> Any:

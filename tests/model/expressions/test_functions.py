@@ -30,6 +30,12 @@ def stated(objective, names=("x1", "x2", "x3")):
         ("sin(x1)^2/x2/x3", math.sin(0.3) ** 2 / 0.63),
         ("MAX(0, 1 - x1, min(x2,2*x3))^-3", 0.7**-3),
         ("(x1 - 1)^3", -0.343),
+        ("log10(x1) + Log2(x2)*tan(x3)", math.log10(0.3) + math.log2(0.7) * math.tan(0.9)),
+        ("log(x1, 3) + log(x2,x3)", math.log(0.3, 3) + math.log(0.7, 0.9)),
+        ("pow(x1 + 1,3)/pow(2, x2)", 1.3**3 / 2**0.7),
+        ("x3 ∨ x2 ∧ x1", 0.9),
+        (r"2*x1 \land x3 \vee (1 - x2)", 0.6),
+        (sympy.tan(x1) + sympy.log(x2, 10, evaluate=False), math.tan(0.3) + math.log10(0.7)),
         (sympy.E * sympy.Abs(x1 - x2) / sympy.sqrt(2 * x3), math.e * 0.4 / 1.8**0.5),
         (
             sympy.Max(x1, sympy.Min(x2, x3)) ** 1.5 * sympy.sin(sympy.pi * x1),
@@ -68,6 +74,10 @@ def test_random_text_has_pythons_value_and_reads_back_equal(tmp_path):
 def test_quadratic_text_keeps_its_one_reading():
     names = ["exp", "pi", "e"]
     assert stated("exp(pi + 1) + 1/2e", names) == stated("x1*x2 + x1 + x3/2", names)
+    assert (
+        stated("tan(x2)*exp(x3)", ["tan", "x2", "x3"]).objective
+        == stated("x1*x2*exp(x3)").objective
+    )
     assert stated("sqrt(4)*x1 + max(1, 3)*x2^2") == Problem(
         [], None, [], [2, 0, 0], [[0, 0, 0], [0, 6, 0], [0, 0, 0]]
     )
@@ -84,7 +94,17 @@ def test_quadratic_text_keeps_its_one_reading():
         ("2^x1x2", "belong to the exponent"),
         ("max(x1, 0,5*x2)", "decimals with a point"),
         ("max(x1 + x2)", "'max' as the sense"),
-        ("log(x1, 2)", r"expected \)"),
+        ("exp(x1, 2)", r"expected \)"),
+        ("log(x1, 2, 3)", r"expected \)"),
+        ("log(x1, 1)", "cannot be 1"),
+        ("log(x1, -2)", "negative number"),
+        ("log(1,5*x1)", "decimals with a point"),
+        ("pow(x1)", "a base and an exponent"),
+        ("x1 ∨ 1 - x2", "needs brackets"),
+        ("1 + x1 ∧ x2", "needs brackets"),
+        ("x1*tan(pi/2)", "divides by 0"),
+        pytest.param("tan(" * 40 + "x1" + ")" * 40, "too long", id="tangents"),
+        pytest.param("x1" + "/x2" * 100_000, "at most 10,030 factors", id="quotient"),
         ("sin x1", "in brackets"),
         ("x1 + log(1 - 1)", "logarithm of 0"),
         ("x1*sqrt(-2)", "negative number"),
