@@ -41,7 +41,10 @@ class NonlinearPipeline(Pipeline):
 
     def _solve(self) -> Result:
         problem, control = self._problem, self._control
-        formula = self.formula = problem_formula(problem)
+        try:
+            formula = self.formula = problem_formula(problem, control)
+        except TimeoutError:
+            return result_without_point(problem, None, None, control)
         consistent, start = solution_of(problem, control)
         if start is None:
             cause = CAUSE if consistent is False and decide(formula, control)[0] else None

@@ -7,6 +7,7 @@ is compact, so a tree that is defined on it is bounded there too.
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -123,6 +124,9 @@ def _require_no_linear_zero(arg: Node, problem: Problem, control: Control) -> No
     terms = arg.polynomial
     level = -terms.pop((), Fraction(0))
     zero = SideConstraint(tuple(j for (j,) in terms), tuple(terms.values()), level, level)
-    _, x = solution_of(problem.replace(constraints=(*problem.side_constraints, zero)), control)
+    # `replace` would widen the equation in computed data, and only an exact 0 is undefined.
+    narrowed = copy.copy(problem)
+    vars(narrowed)["side_constraints"] = (*problem.side_constraints, zero)
+    _, x = solution_of(narrowed, control)
     if x is not None:
         raise UndefinedAt(x)

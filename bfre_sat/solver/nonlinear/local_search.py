@@ -21,6 +21,7 @@ from bfre_encoders.models import box_of
 from bfre_sat.base.deadline import in_thread
 from bfre_sat.formula import Formula
 from bfre_sat.model.problem import Problem
+from bfre_sat.model.side_constraints import side_rows
 from bfre_sat.solver.nonlinear.exact_points import GRACE_SECONDS, solutions_near
 from bfre_sat.solver.nonlinear.lines import Lines
 from bfre_sat.solver.nonlinear.task import Task
@@ -134,9 +135,7 @@ class _Rows:
         self._points = formula.points.floats
         self._sign = np.where(clauses.literals & 1, -1, 1)
         self._threshold = self._points[clauses.literals >> 1]
-        order = np.argsort(clauses.literal_variable, kind="stable")
-        cuts = starts_of(clauses.literal_variable[order], clauses.n_variables)[1:-1]
-        self._literals_of = np.split(order, cuts)
+        self._literals_of = _by_variable(clauses.literal_variable, clauses.n_variables)
 
     def _margins(self, x: Floats) -> Floats:
         """By how much each literal holds."""
@@ -180,30 +179,33 @@ class _Penalty:
     """
 
     def __init__(self, problem: Problem) -> None:
-        constraints = problem.side_constraints
-        a = np.zeros((len(constraints), problem.n_variables))
-        limits = np.zeros((len(constraints), 2))
-        for k, one in enumerate(constraints):
-            a[k, list(one.variables)] = one.coefficients
-            limits[k, 0] = -np.inf if one.lower is None else one.lower
-            limits[k, 1] = np.inf if one.upper is None else one.upper
-        length = np.linalg.norm(a, axis=1, keepdims=True)
+        (row, col, value), lower, upper, _ = side_rows(problem.side_constraints, is_scaled=True)
+        length = np.sqrt(np.bincount(row, value**2, len(lower)))
         length[length == 0] = 1
-        self._a, self._lower, self._upper = a / length, *np.hsplit(limits / length, 2)
+        self._row, self._col, self._value = row, col, value / length[row]
+        self._lower, self._upper = (lower / length)[:, None], (upper / length)[:, None]
+        self._entries_of = _by_variable(col, problem.n_variables)
 
-    def _excess(self, sums: Floats) -> Floats:
-        return np.asarray(sums - sums.clip(self._lower, self._upper))
+    def _excess(self, sums: Floats, rows: Ints | slice = slice(None)) -> Floats:
+        return np.asarray(sums - sums.clip(self._lower[rows], self._upper[rows]))
+
+    def _column(self, j: int) -> tuple[Ints, Floats]:
+        return self._row[self._entries_of[j]], self._value[self._entries_of[j], None]
 
     def restart(self, x: Floats, weight: float) -> None:
-        self._weight, self._sums = weight, self._a @ x[:, None]
-        self._shift = np.zeros_like(self._sums)
+        self._weight = weight
+        self._sums, self._shift = np.zeros((2, *self._lower.shape))
+        np.add.at(self._sums[:, 0], self._row, self._value * x[self._col])
 
     def along(self, j: int, steps: Floats) -> Floats:
-        excess = self._excess(self._sums + self._shift + self._a[:, j, None] * steps)
+        """The part that depends on the j-th variable, after each of these steps."""
+        rows, a = self._column(j)
+        excess = self._excess(self._sums[rows] + self._shift[rows] + a * steps, rows)
         return np.asarray(self._weight / 2 * (excess**2).sum(axis=0))
 
     def move(self, j: int, step: float) -> None:
-        self._sums += self._a[:, j, None] * step
+        rows, a = self._column(j)
+        self._sums[rows] += a * step
 
     def update(self) -> bool:
         """Move the multipliers, and say whether the constraints are nearly met."""
@@ -212,3 +214,9 @@ class _Penalty:
         self._shift = self._excess(self._sums + self._shift) / growth
         self._weight *= growth
         return is_met
+
+
+def _by_variable(variables: Ints, n: int) -> list[Ints]:
+    """For each variable, the places at which it stands."""
+    order = np.argsort(variables, kind="stable")
+    return np.split(order, starts_of(variables[order], n)[1:-1])

@@ -20,7 +20,6 @@ from bfre_encoders.program import Triplets
 from bfre_sat.base.child_process import DEATHS, Child
 from bfre_sat.base.deadline import POLL_SECONDS, Control, in_thread
 from bfre_sat.base.optional_imports import require
-from bfre_sat.formula import Formula
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.expressions.values import value_at
 from bfre_sat.model.side_constraints import side_rows
@@ -120,8 +119,7 @@ class _Pass:
     ) -> None:
         self._task, self._domain, self._scale = task, domain, scale
         self._of_value, self._slack = of_value, slack
-        self._formula = task.formula
-        self._model = _model_of(self._formula, task)
+        self._model = _model_of(task)
 
     def run(self, tree: Node, relative_gap: float, gap_of_scale: float) -> bool:
         """Whether SCIP finished with a bound that may be believed."""
@@ -154,13 +152,15 @@ class _Pass:
         angles = [node.args[0] for node in tree.walk() if node.op in ("sin", "cos")]
         if not angles:
             return False
-        found = Forest(angles).over_box(self._formula.lower.floats, self._formula.upper.floats)
+        formula = self._task.formula
+        found = Forest(angles).over_box(formula.lower.floats, formula.upper.floats)
         reach = np.maximum(-found.low, found.high)
         # An infinite end may come from a pole in the box that the solutions keep away from.
         return bool((reach[np.isfinite(reach) | (not self._domain.limits)] > LARGEST_ANGLE).any())
 
 
-def _model_of(formula: Formula, task: Task) -> Model:
+def _model_of(task: Task) -> Model:
+    formula = task.formula
     constraints, nowhere = task.problem.side_constraints, np.zeros(0, dtype=np.int64)
     c, q = np.zeros(task.problem.n_variables), Triplets(nowhere, nowhere, np.zeros(0))
     side = side_rows(constraints, is_scaled=True) if constraints else None

@@ -37,7 +37,7 @@ def split(objective, **arguments):
         ("x1^4 + x2^4", "x1 + x2 = 1.1", "auto", 0.8**4 + 0.3**4),
         ("x1^4 + 8*x2^4", "x1 + x2 >= 1.35", "auto", 0.9**4 + 8 * 0.45**4),
         ("(x1 - 0.5)^2 + (x1 + x2 - 0.9)^2", None, "miqp", 0.09),
-        ("(x1 - 0.5)^2 + (x1 + x2 - 0.9)^2", "x2 - x1 <= 0.1", "miqp", 0.09),
+        ("(x1 - 0.5)^2 + (x2 - 0.5)^2", "x1 + x2 = 1", "miqp", 0.18),
     ],
 )
 def test_a_dead_scip_is_named_and_the_point_is_improved(
