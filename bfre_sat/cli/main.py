@@ -50,7 +50,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         words = with_objective_joined(sys.argv[1:] if argv is None else argv)
         arguments = build_parser().parse_args(words)
         return int(arguments.run(arguments))
-    except (InputError, KeyboardInterrupt) as error:
+    except (InputError, MemoryError, KeyboardInterrupt) as error:
         return say_mishap(error)
 
 

@@ -32,6 +32,9 @@ def say_mishap(error: Exception | KeyboardInterrupt) -> int:
     if isinstance(error, OSError) and errno.errorcode.get(error.errno or 0) in OUTPUT_ERRORS:
         say(f"error: cannot write the output: {error.strerror}")
         return exit_status.BAD_INPUT
+    if isinstance(error, MemoryError):
+        say("error: there is not enough memory for this problem")
+        return exit_status.BAD_INPUT
     _write("".join(traceback.format_exception(error)))
     say("internal error; please report it with the input")
     return exit_status.INTERNAL_ERROR
