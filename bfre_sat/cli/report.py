@@ -21,6 +21,7 @@ from bfre_sat.formula import build_formula
 from bfre_sat.io.answers.to_json import as_json, fields_of
 from bfre_sat.model.labels import NUMBERED, Labels, number_text
 from bfre_sat.model.problem import Problem
+from bfre_sat.model.side_constraints import constraint_names
 from bfre_sat.results import Answer, Interrupted
 from bfre_sat.results.display.document import Block
 from bfre_sat.results.display.outline import outline
@@ -44,9 +45,12 @@ ENDINGS = {
 
 def names_of(problem: Problem) -> dict[str, list[str]]:
     """The keys that JSON gains when the problem has names."""
-    if problem.system.labels == NUMBERED:
-        return {}
-    return {"variable_names": list(problem.variable_names), "row_names": list(problem.row_names)}
+    names = {}
+    if problem.system.labels != NUMBERED:
+        names = {"variable_names": problem.variable_names, "row_names": problem.row_names}
+    if of_constraints := constraint_names(problem.side_constraints):
+        names["constraint_names"] = of_constraints
+    return {key: list(some) for key, some in names.items()}
 
 
 class Report:

@@ -72,6 +72,7 @@ def run(arguments: Namespace) -> int:
 def _add_conflict(report: Report, time_limit: float | None) -> bool:
     from bfre_sat.analysis.diagnosis.conflict import conflict_of
     from bfre_sat.model.labels import constraints_text
+    from bfre_sat.model.side_constraints import constraint_names
     from bfre_sat.solver.check import supervised
 
     with live_line("looking for a conflict"):
@@ -80,7 +81,8 @@ def _add_conflict(report: Report, time_limit: float | None) -> bool:
         )
     doubt = "" if found.minimal else f" ({report.why_stopped}, so some may be spare)"
     members = [report.labels.rows(found.rows)] if found.rows else []
-    members += [constraints_text(found.constraints)] if found.constraints else []
+    names = constraint_names(report.problem.side_constraints)
+    members += [constraints_text(found.constraints, names)] if found.constraints else []
     members += [report.labels.bounds(found.bounds)] if found.bounds else []
     report.facts["conflict"] = ", with ".join(members) + doubt
     return found.minimal

@@ -14,6 +14,7 @@ from bfre_sat.base.atomic_write import replacing
 from bfre_sat.io.answers.tables import constraint_records, records_of
 from bfre_sat.model.labels import fraction_text
 from bfre_sat.model.problem import Problem
+from bfre_sat.model.side_constraints import constraint_names
 from bfre_sat.results import Answer, Result
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.display.point_tables import met_by_text
@@ -112,12 +113,19 @@ def _fill(book: Any, problem: Problem, answer: Answer) -> None:
         [(r.name, r.relation, r.b, r.level, r.lower, r.upper, next(met_by)) for r in rows],
     )
     if lines := _constraints(problem, answer):
-        _add_sheet(book, "constraints", ("number", "text", "level", "lower", "upper"), lines)
+        first = "name" if constraint_names(problem.side_constraints) else "number"
+        _add_sheet(book, "constraints", (first, "text", "level", "lower", "upper"), lines)
 
 
 def _constraints(problem: Problem, answer: Answer) -> list[tuple[Cell, ...]]:
     return [
-        (str(k), one["text"][:LONGEST_CELL], one["level"], one["lower"], one["upper"])
+        (
+            one.get("name", str(k)),
+            one["text"][:LONGEST_CELL],
+            one["level"],
+            one["lower"],
+            one["upper"],
+        )
         for k, one in enumerate(constraint_records(problem, answer.exact_x), start=1)
     ]
 
