@@ -62,6 +62,13 @@ class Arrays:
     doubts: list[str]
     moves: Mapping[str, Ints]  # by place, the order into which labels put an argument's variables
 
+    @property
+    def n_entries(self) -> int:
+        """How many numbers of the matrices and of c are not zero."""
+        matrices = (one for one in (self.plus, self.minus, self.q) if one is not None)
+        of_c = 0 if self.c is None else int(np.count_nonzero(self.c.floats))
+        return of_c + sum(len(one.row) for one in matrices)
+
 
 def arrays_of(given: Mapping[str, Any], before: tuple[Axis, Axis] | None = None) -> Arrays:
     """`given` are `Problem`'s arguments, and `before` the axes of a problem that they change."""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
@@ -17,19 +17,19 @@ from bfre_sat.base.exact.frames import is_pandas
 from bfre_sat.base.exact.numbers import Numbers
 from bfre_sat.base.exact.ratios import ONE
 from bfre_sat.base.exact.scalars import fraction
-from bfre_sat.model.axis_labels import Names, matrix_labels, vector_labels
+from bfre_sat.model.axis_labels import Names, is_default, matrix_labels, vector_labels
 from bfre_sat.model.bounds import Bounds
 from bfre_sat.model.computed import decimal_of
 from bfre_sat.model.expressions.linear_sums import EVERY, LINEAR_ONLY, SideReader
-from bfre_sat.model.expressions.relations import is_statement, relations_of, statements
+from bfre_sat.model.expressions.relations import Relation, is_statement, relations_of, statements
 from bfre_sat.model.labels import NUMBERED, Labels, counted, exact_text, tidy
 from bfre_sat.model.limits import (
     MOST_RELATIONS,
+    at_most,
     is_list,
     is_no_limit,
     limit_called,
     limits_in,
-    require_few_variables,
 )
 
 EXPECTED = "a (lower, upper) pair, one for each variable, or text such as '0.2 <= x1 <= 0.8'"
@@ -77,7 +77,6 @@ def bounds_of(value: Any, labels: Labels, n: int, order: Ints | None = None) -> 
     lower, upper = _numbers(given.lower, 0, labels, n), _numbers(given.upper, 1, labels, n)
     if not lower.floats.any() and not upper.ratios().compare(ONE).any():
         return None
-    require_few_variables(n, "bounds")
     lower, upper = lower[_entries(given.lower, n, order)], upper[_entries(given.upper, n, order)]
     # Rounding keeps the order, so only these need an exact look.
     close = np.flatnonzero(lower.floats >= upper.floats)
@@ -119,14 +118,15 @@ def _given(value: Any, reader: SideReader) -> _Given:
     if is_pandas(value) and _UPPER_FIRST.fullmatch(" ".join(map(str, value.axes[-1]))):
         raise InputError("the first column of bounds must be the lower one")
     sides = _two_sides(value)
-    if isinstance(value, Mapping) and (
-        sides is None or any(reader.find(str(key)) is not None for key in value)
-    ):
-        pairs = {j: _pair(item, place) for j, item, place in _by_name(value, reader)}
+    has_variable_key = isinstance(value, Mapping) and any(
+        reader.find(str(key)) is not None for key in value
+    )
+    if has_variable_key or (sides is None and _are_pairs_by_name(value, reader)):
+        pairs = {j: _pair(item, place) for j, item, place in _by_name(value.items(), reader)}
         return _Given({j: pairs[j][0] for j in pairs}, {j: pairs[j][1] for j in pairs})
     if sides is not None:
-        if vector_labels(sides[0]) not in (None, vector_labels(sides[1]) or bounds_labels(value)):
-            raise InputError("the lower and the upper bounds must have the same labels")
+        if len({_own_labels(side) for side in sides if _is_positional(side, reader)}) > 1:
+            raise InputError("the lower and the upper bounds must have the same labels, or none")
         return _Given(_limits(sides[0], reader), _limits(sides[1], reader))
     if is_statement(value):
         return _stated([value], reader)
@@ -139,13 +139,14 @@ def _two_sides(value: Any) -> tuple[Any, Any] | None:
     """The lower limits and the upper ones, if the value surely gives them apart."""
     is_table = is_pandas(value) and value.ndim == 2
     if is_table or isinstance(value, Mapping):
-        keys = {limit_called(key): key for key in islice(value, 3)}
-        if keys and None not in keys and len(keys) == len(value.keys()):
-            lower, upper = (value[keys[side]] if side in keys else None for side in ("lb", "ub"))
-            return lower, upper
-        is_two_columns = (
-            is_table and value.shape[1] == 2 and not any(map(is_statement, value.iloc[:1, 0]))
-        )
+        sides = _under_keys(value)
+        if sides is not None or not is_table:
+            return sides
+        # Two columns with no labels are the limits, even of variables called low and high.
+        may_be_rows = len(value) <= 2 and (value.shape[1] != 2 or _own_labels(value.iloc[:1]))
+        if may_be_rows and (sides := _under_keys(value.T)) is not None:
+            return sides
+        is_two_columns = value.shape[1] == 2 and not any(map(is_statement, value.iloc[:1, 0]))
         return (value.iloc[:, 0], value.iloc[:, 1]) if is_two_columns else None
     if (
         hasattr(value, "lb")
@@ -165,16 +166,49 @@ def _two_sides(value: Any) -> tuple[Any, Any] | None:
     return None
 
 
+def _under_keys(value: Any) -> tuple[Any, Any] | None:
+    """The two sides of a mapping or a table whose keys are lb and ub, or one of them."""
+    keys = {limit_called(key): key for key in islice(value, 3)}
+    if not keys or None in keys or len(keys) < len(value.keys()):
+        return None
+    lower, upper = (value[keys[side]] if side in keys else None for side in ("lb", "ub"))
+    return lower, upper
+
+
+def _own_labels(value: Any) -> Names | None:
+    """The labels of a vector, unless they only count."""
+    labels = vector_labels(value)
+    return None if labels is None or is_default(labels) else labels
+
+
+def _is_by_name(value: Any, reader: SideReader) -> bool:
+    """Whether it is a mapping, or a Series whose labels choose some of the variables."""
+    if is_pandas(value):
+        return value.ndim == 1 and len(value) < reader.n and _own_labels(value) is not None
+    return isinstance(value, Mapping)
+
+
+def _are_pairs_by_name(value: Any, reader: SideReader) -> bool:
+    return _is_by_name(value, reader) and (not is_pandas(value) or any(map(is_list, value)))
+
+
+def _is_positional(side: Any, reader: SideReader) -> bool:
+    return is_list(side) and len(side) > 1 and not _is_by_name(side, reader)
+
+
 def _limits(side: Any, reader: SideReader) -> Limits:
-    if isinstance(side, Mapping):
-        return {j: limit for j, limit, _ in _by_name(side, reader)}
-    return limits_in(side, "bounds")
+    if not _is_by_name(side, reader):
+        return limits_in(side, "bounds")
+    limits = limits_in(side, "bounds") if is_pandas(side) else side.values()
+    return {j: limit for j, limit, _ in _by_name(zip(side.keys(), limits, strict=True), reader)}
 
 
-def _by_name(items: Mapping[Any, Any], reader: SideReader) -> Iterator[tuple[int, Any, str]]:
+def _by_name(
+    items: Iterable[tuple[Any, Any]], reader: SideReader
+) -> Iterator[tuple[int, Any, str]]:
     """Each value with its variable, and with its place for a message."""
     seen = set()
-    for name, item in items.items():
+    for name, item in items:
         if (j := reader.find(tidy(str(name)))) is None:
             raise InputError(f"bounds has the key {quoted(name)}, but no variable is called that")
         if j in seen:
@@ -214,25 +248,30 @@ def _pair(item: Any, place: str) -> Any:
 def _stated(items: Sequence[Any] | Array, reader: SideReader) -> _Given:
     """Every statement holds, so the tightest counts."""
     most = MOST_RELATIONS + 2 * reader.n
-    if len(placed := list(islice(_statements(items), most + 1))) > most:
-        raise InputError(f"bounds may have at most {most:,} statements")
+    # Counting comes first, since it is far quicker than reading.
+    placed = at_most(most, _statements(items), "bounds")
     found: tuple[dict[int, list[Fraction | Decimal]], ...] = {}, {}
     has_long_text = False
-    for statement, place in placed:
-        for terms, lower, upper, is_long, _ in relations_of(statement, reader, place):
-            if len(terms) != 1:
-                raise InputError(
-                    f"{place} has {quoted(statement)}, but a bound is on one variable; "
-                    "a relation of several belongs in constraints"
-                )
-            ((j, factor),) = terms.items()
-            has_long_text |= is_long
-            for side, end in zip(found, (lower, upper)[:: 1 if factor > 0 else -1], strict=True):
-                if end is not None:
-                    # As a decimal it still shows in `Problem.bounds` that it was computed.
-                    limit = end / factor
-                    side.setdefault(j, []).append((is_long and decimal_of(limit)) or limit)
+    relations = (one for statement, place in placed for one in _bounds_in(statement, reader, place))
+    for terms, lower, upper, is_long, _ in at_most(most, relations, "bounds"):
+        ((j, factor),) = terms.items()
+        has_long_text |= is_long
+        for side, end in zip(found, (lower, upper)[:: 1 if factor > 0 else -1], strict=True):
+            if end is not None:
+                # As a decimal it still shows in `Problem.bounds` that it was computed.
+                limit = end / factor
+                side.setdefault(j, []).append((is_long and decimal_of(limit)) or limit)
     return _Given(_tightest(found[0], max), _tightest(found[1], min), has_long_text)
+
+
+def _bounds_in(statement: Any, reader: SideReader, place: str) -> Iterator[Relation]:
+    for relation in relations_of(statement, reader, place):
+        if len(relation.terms) != 1:
+            raise InputError(
+                f"{place} has {quoted(statement)}, but a bound is on one variable; "
+                "a relation of several belongs in constraints"
+            )
+        yield relation
 
 
 def _statements(items: Sequence[Any] | Array) -> Iterator[tuple[Any, str]]:

@@ -1,9 +1,8 @@
 """The argument `constraints`, in any of its forms, as checked side constraints."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact import conversion
@@ -14,12 +13,12 @@ from bfre_sat.model.expressions import symbolic
 from bfre_sat.model.expressions.linear_sums import EVERY, LINEAR_ONLY, SideReader
 from bfre_sat.model.expressions.relations import Relation, is_statement, relations_of, statements
 from bfre_sat.model.labels import Labels, checked_names, counted, exact_text
-from bfre_sat.model.limits import MOST_RELATIONS, require_few_variables
+from bfre_sat.model.limits import MOST_RELATIONS, at_most
 from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.model.spelling import name_in_text
 
-T = TypeVar("T")
 EXPECTED = "a list of relations such as 'x1 + 2*x2 <= 1', or a LinearConstraint"
+NOUN = "side constraints"
 RECORD_FIELDS = {"expression", "constraint", "text"}
 # A fraction whose parts are below this is a number that we accept, with no need to look closer.
 SURELY_WITHIN_LIMITS = 10**99
@@ -38,20 +37,13 @@ def constraints_of(value: Any, labels: Labels, n: int) -> tuple[SideConstraint, 
     if value is None:
         return ()
     # Counting comes first, since it is far quicker than reading.
-    entries, reader = _few(_entries(value)), SideReader(labels, n)
-    found = _few(one for entry in entries for one in _constraints(entry, reader))
-    if found:
-        require_few_variables(n, "side constraints")
+    entries, reader = at_most(MOST_RELATIONS, _entries(value), NOUN), SideReader(labels, n)
+    read = (one for entry in entries for one in _constraints(entry, reader))
+    found = at_most(MOST_RELATIONS, read, NOUN)
     # Names that only repeat the numbering are dropped, as those of rows are.
     if all(one.name in (None, str(k)) for k, one in enumerate(found, start=1)):
         return tuple(replace(one, name=None) if one.name else one for one in found)
     return tuple(found)
-
-
-def _few(items: Iterable[T]) -> list[T]:
-    if len(taken := list(islice(items, MOST_RELATIONS + 1))) > MOST_RELATIONS:
-        raise InputError(f"there may be at most {MOST_RELATIONS:,} side constraints")
-    return taken
 
 
 def _entries(value: Any) -> Iterator[_Entry]:
@@ -109,16 +101,16 @@ def _constraints(entry: _Entry, reader: SideReader) -> Iterator[SideConstraint]:
         yield item.stated
         return
     read = matrix_relations if is_matrix_form(item) else relations_of
-    for relation in read(item, reader, place):
-        one = _checked(relation, key if relation.name is None else relation.name, place)
+    for relation in read(item, reader, place, key):
+        one = _checked(relation, place)
         if one.variables == (EVERY,):
             yield from (replace(one, variables=(j,)) for j in range(reader.n))
         else:
             yield one
 
 
-def _checked(relation: Relation, name: str | None, place: str) -> SideConstraint:
-    terms, lower, upper = relation.terms, relation.lower, relation.upper
+def _checked(relation: Relation, place: str) -> SideConstraint:
+    terms, lower, upper, looks_computed, name = relation
     for value in filter(None, (*terms.values(), lower, upper)):
         if max(abs(value.numerator), value.denominator) >= SURELY_WITHIN_LIMITS:
             fraction(value, f"a number of {place}")
@@ -132,4 +124,4 @@ def _checked(relation: Relation, name: str | None, place: str) -> SideConstraint
         name_in_text(name)  # Raises if `save` could not write it.
     variables = tuple(sorted(terms))
     coefficients = tuple(terms[j] for j in variables)
-    return SideConstraint(variables, coefficients, lower, upper, name, relation.looks_computed)
+    return SideConstraint(variables, coefficients, lower, upper, name, looks_computed)

@@ -6,6 +6,7 @@ Each form is first restated as a mapping with the keys A and names, and lb and u
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
@@ -30,6 +31,7 @@ HEADINGS = {
 }
 LINPROG = {("A_ub", "b_ub"): "<=", ("A_eq", "b_eq"): "="}
 LINPROG_KEYS = {key for pair in LINPROG for key in pair}
+ANY_SIGN = {*SIGNS, "<", ">"}  # The strict ones are recognised in order to be refused by name.
 LIMITS = "lb or ub or both, or else sign and rhs"
 
 
@@ -50,7 +52,7 @@ def is_matrix_form(value: Any) -> bool:
 
 def _is_row(value: Sequence[Any]) -> bool:
     """Such as [1, 1, 0, "<=", 0.8]."""
-    return len(value) > 2 and isinstance(value[-2], str) and value[-2].strip() in SIGNS
+    return len(value) > 2 and isinstance(value[-2], str) and value[-2].strip() in ANY_SIGN
 
 
 def _are_limits(value: Any) -> bool:
@@ -66,11 +68,15 @@ def _role(heading: object) -> str | None:
     return next(roles, None) or limit_called(word)
 
 
-def matrix_relations(item: Any, reader: SideReader, place: str) -> Iterator[Relation]:
-    """A relation for each row that has a limit."""
+def matrix_relations(
+    item: Any, reader: SideReader, place: str, key: str | None = None
+) -> Iterator[Relation]:
+    """A relation for each row that has a limit. `key` names the rows that have no name."""
+    owner = f"{place}'" if place.endswith("s") else f"{place}'s"
     for given, called in _restated(item, reader, place):
-        places = {role: f"{place}'s {called.get(role, role)}" for role in (*HEADINGS, "lb", "ub")}
-        yield from _rows(given, reader, places)
+        places = {role: f"{owner} {called.get(role, role)}" for role in (*HEADINGS, "lb", "ub")}
+        for row in _rows(given, reader, places):
+            yield row if row.name else row._replace(name=key)
 
 
 def _restated(
@@ -129,8 +135,9 @@ def _rows(
     matrix, columns = _coefficients(given["A"], reader, places["A"])
     if (count := matrix.shape[0]) > MOST_RELATIONS:
         raise InputError(f"{places['A']} may have at most {MOST_RELATIONS:,} rows")
+    _require_same_rows(given, places)
     parts = {
-        role: _for_each_row(given, role, count, places[role]) for role in places if role != "A"
+        role: _for_each_row(given.get(role), count, places[role]) for role in places if role != "A"
     }
     labels = names_among(matrix_labels(given["A"])[0])
     names = labels if labels and given.get("names") is None else parts["names"]
@@ -156,7 +163,8 @@ def _rows(
             ),
         ]
         terms = {columns[matrix.col[k]]: values[k] for k in entries}
-        name = None if names[i] is None else str(names[i]).strip() or None
+        is_unnamed = names[i] is None or names[i] != names[i]  # NaN is a missing name.
+        name = None if is_unnamed else str(names[i]).strip() or None
         yield Relation(terms, lower, upper, any(map(is_long_decimal, decimals)), name)
 
 
@@ -174,12 +182,20 @@ def names_among(labels: Names | None) -> Names | None:
     return labels if labels and are_names(tuple(dict.fromkeys(labels))) else None
 
 
-def _for_each_row(given: Mapping[str, Any], role: str, count: int, place: str) -> Sequence[Any]:
+def _require_same_rows(given: Mapping[str, Any], places: Mapping[str, str]) -> None:
+    """The parts are taken by position, so those that label the rows must agree."""
+    labelled = [
+        (places[role], part.index)
+        for role, part in given.items()
+        if is_pandas(part) and (role != "A" or part.ndim == 2)
+    ]
+    for (first, rows), (second, others) in pairwise(labelled):
+        if not rows.equals(others):
+            raise InputError(f"{second} must have the row labels of {first}, in their order")
+
+
+def _for_each_row(value: Any, count: int, place: str) -> Sequence[Any]:
     """One value serves all the rows."""
-    value: Any = given.get(role)
-    a = given["A"]
-    if is_pandas(value) and is_pandas(a) and not value.index.equals(a.index):
-        raise InputError(f"{place} must have the labels of A's rows, in their order")
     items = list(limits_in(value, place))
     if len(items) not in (1, count):
         raise InputError(f"{place} has {len(items)} entries, but A has {counted(count, 'row')}")

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from bfre_sat.base.exact import conversion
 from bfre_sat.base.exact.frames import array_of, is_pandas, widened
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 
+T = TypeVar("T")
 # A short file can ask for more than this, and each one takes exact numbers of its own.
 MOST_RELATIONS = 100_000
-MOST_VARIABLES = 10_000_000
+MOST_IDLE_VARIABLES = 2_000_000
 # What people call the two limits, in a table's headings or a mapping's keys.
 HEADINGS = {
     "lb": re.compile(r"(?:lb|lo|lows?|lower|min|minimum)(?:[ _]?(?:bound|limit)s?)?", re.I),
@@ -57,8 +59,17 @@ def limits_in(value: Any, place: str) -> Sequence[Any] | Array:
     return cells
 
 
-def require_few_variables(n: int, what: str) -> None:
-    if n > MOST_VARIABLES:
+def at_most(most: int, items: Iterable[T], noun: str) -> list[T]:
+    """The items, of which no more are taken than it needs to refuse them."""
+    if len(taken := list(islice(items, most + 1))) > most:
+        raise InputError(f"there may be at most {most:,} {noun}")
+    return taken
+
+
+def require_few_idle_variables(n: int, entries: int, what: str) -> None:
+    """`entries` counts the problem's data, so a problem that is really large is not refused."""
+    if n - entries > MOST_IDLE_VARIABLES:
         raise InputError(
-            f"a problem with {what} may have at most {MOST_VARIABLES:,} variables, not {n:,}"
+            f"there are {n:,} variables, but a problem with {what} may have at most "
+            f"{MOST_IDLE_VARIABLES:,} more variables than nonzero entries"
         )

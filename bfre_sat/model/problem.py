@@ -24,6 +24,7 @@ from bfre_sat.model.constraint_input import constraints_of
 from bfre_sat.model.expressions import coefficients, expression_of
 from bfre_sat.model.expressions.nodes import Node
 from bfre_sat.model.labels import Labels, counted, labels_of
+from bfre_sat.model.limits import require_few_idle_variables
 from bfre_sat.model.nonlinear_objective import NonlinearObjective, require_quadratic
 from bfre_sat.model.objective import SENSES, Objective
 from bfre_sat.model.side_constraints import SideConstraint
@@ -115,17 +116,22 @@ class Problem(PickledByName):
 
     def _take(self, given: Mapping[str, Any], arrays: Arrays, changed: frozenset[str]) -> None:
         """What did not change is shared, and with the rows goes all the work done on them."""
+        n = arrays.variables.size
+        if "bounds" in changed and given["bounds"] is not None:
+            require_few_idle_variables(n, arrays.n_entries, "bounds")
         system = _system(given, arrays) if changed & OF_THE_ROWS else self.system
         is_kept = not changed & OF_THE_OBJECTIVE and system.n_variables == self.n_variables
         if changed - OF_THE_OBJECTIVE:
-            stated = constraints_of(given["constraints"], system.labels, system.n_variables)
+            stated = constraints_of(given["constraints"], system.labels, n)
+            if stated and "constraints" in changed:
+                require_few_idle_variables(n, arrays.n_entries, "side constraints")
             self._settle(system, stated)
         objective = self.objective if is_kept else _objective(given, arrays, system.labels)
         labels = arrays.rows.labels, arrays.variables.labels
         vars(self).update(objective=objective, _given_labels=labels)
         doubts = list(arrays.doubts)
         if "bounds" in changed:
-            doubts += bounds_doubts(given["bounds"], system.n_variables)
+            doubts += bounds_doubts(given["bounds"], n)
         has_text = (given["objective"] is not None and "objective" in changed) or (
             self.side_constraints and "constraints" in changed
         )

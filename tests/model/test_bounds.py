@@ -33,6 +33,10 @@ PAIRS = [(0.25, 1), (0, Fraction(1, 3)), (0, 1)]
         pd.DataFrame([[np.float32(0.25), None], [np.nan, "1/3"], [None, None]]),
         ([0.25, 0, None], [1, "1/3", math.inf]),
         (pd.Series([0, 0, 0.25], list("cba")), pd.Series([None, "1/3", 1], list("cba"))),
+        pd.DataFrame([[None, 0.25, 0], ["1/3", 1, 1]], ["lb", "ub"], list("bac")),
+        pd.DataFrame({"lb": [None, 0.25], "ub": ["1/3", None]}, index=list("ba")),
+        pd.Series({"b": PAIRS[1], "a": PAIRS[0]}),
+        {"lb": pd.Series({"a": 0.25}), "ub": pd.Series({"b": "1/3"})},
         {"lb": {"a": 0.25}, "upper": [None, "1/3", 1]},
         {"a": {"lower": 0.25}, "b": {"ub": "1/3", "lb": None}},
         ["a in [0.25, inf)", "cap: b ∈ (0; 1/3); c \\in ]-∞, 1]"],
@@ -77,6 +81,10 @@ def test_one_pair_serves_all(pair):
         ("c <= 1.5", "upper bound of c is 1.5"),
         ("x >= 0.5; b <= 0.4", "bounds of b are 0.5 and 0.4"),
         (("1/3", 0.3333333333333333), "cannot be above"),
+        ("a: 0.2 <= x <= 0.7", "seems to choose some"),
+        ("2. a <= 0.5", "may number the line"),
+        (pd.DataFrame([[0.1, 0.5]], index=["d"]), "no variable"),
+        ({"lb": pd.Series([0, 0.1, 0.2], list("cba")), "ub": [0.3, 0.4, 0.5]}, "same labels"),
         ({"lb": [0, 0.1]}, "are 2, but there are 3"),
         ({"lb": 0.1, "a": (0, 1)}, "no variable"),
         (pd.DataFrame([[1, 1]] * 3, columns=["upper", "lower"]), "first column"),
@@ -111,6 +119,12 @@ def test_variables_outrank_the_words_for_limits():
     problem = Problem([[1, 1]], None, [0.5], variable_names=["low", "high"])
     given = {"low": (0.1, 0.2), "high": (0.3, 0.9)}
     assert problem.replace(bounds=given).bounds.tolist() == [[0.1, 0.2], [0.3, 0.9]]
+    assert problem.replace(bounds=pd.DataFrame(given).T) == problem.replace(bounds=given)
+
+
+def test_a_table_of_one_row_bounds_only_its_variable():
+    table = pd.DataFrame([[0.1, 0.5]], index=["b"])
+    assert FREE.replace(bounds=table).bounds.tolist() == [[0, 1], [0.1, 0.5], [0, 1]]
 
 
 def test_they_are_part_of_the_problem(tmp_path):

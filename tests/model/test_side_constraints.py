@@ -1,13 +1,17 @@
+import csv
 import html
+import json
 import pickle
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import sympy
 from scipy import optimize, sparse
 
 from bfre_sat import InputError, Problem, evaluate, load, solve, tables
+from bfre_sat.cli.main import main
 
 FREE = Problem([[1, 1]], None, [0.5], variable_names=["tea", "oil"])
 TEXTS = ("tea + 2*oil <= 1", "tea - 0.5*oil = 0.1")
@@ -44,6 +48,9 @@ TABLE = pd.DataFrame(A, columns=["tea", "oil"])[["oil", "tea"]]
         TABLE.assign(ub=[1, 0.1], lb=np.array([np.nan, 0.1], dtype=np.float32)),
         pd.DataFrame(A).assign(Lower=pd.array([None, 0.1], dtype="Float64"), Upper=[1, 0.1]),
         (TABLE, pd.Series([None, 0.1]), pd.Series([1, 0.1])),
+        "1) tea + 2*oil <= 1; 2) -oil/2 + tea = 0.1",
+        "0. + tea + 2.*oil <= 1; (1)*tea - oil/2 = 0.1",
+        {"A": A, "lb": LIMITS[0], "ub": LIMITS[1], "names": [np.nan, ""]},
         "1: -inf <= tea + 2*oil <= 1; 2: tea - oil/2 ∈ (0.1; 0.1)",
     ],
 )
@@ -80,6 +87,14 @@ def test_ways_to_give_them(constraints):
         (TABLE.assign(milk=1, ub=1), "one is 'milk'"),
         (TABLE.assign(sign="<", rhs=1), "a sign is <="),
         (TABLE.assign(ub=1, upper=1), "two columns for ub"),
+        ([1, 2, "<", 1], "a sign is <="),
+        ((A, pd.Series({"a": 0, "b": 0.1}), pd.Series({"b": 1, "a": 2})), "row labels"),
+        ("2. tea + oil <= 1.2", "may number the line"),
+        ("(2) -tea + oil <= 0.2", "may number the line"),
+        ("tea: 0.2 <= x <= 0.7", "seems to choose some"),
+        ({"oil": "x <= 0.7"}, "seems to choose some"),
+        ("for j in 1..1: x_j >= 0.2", "seems to choose some"),
+        ("1:2 tea <= 1", "ratio"),
         ("tea:oil = 2", "ratio"),
         ("x1 : x2 <= 0.5", "ratio"),
         ("a: b: tea <= 1", "no variable"),
@@ -183,6 +198,40 @@ def test_a_name_is_kept_and_shown(name, tmp_path):
     assert f"misses constraint {name})" in str(evaluate(problem, [0.5, 0]))
 
 
+def test_the_command_calls_them_by_name(tmp_path, capsys):
+    path, name = str(tmp_path / "p.json"), "=cap"
+    FREE.replace(constraints=["oil <= 1", {name: "tea + oil <= 0.8"}]).save(path)
+    for kind in ("csv", "xlsx", "json"):
+        assert main(["solve", path, "--json", "--output", str(tmp_path / f"a.{kind}")]) == 0
+        assert json.loads(capsys.readouterr().out)["constraint_names"] == ["1", name]
+    lines = csv.reader((tmp_path / "a.csv").read_text("utf-8-sig").splitlines())
+    assert [line[1] for line in lines if line[0] == "constraint"] == ["1", f"'{name}"]
+    cells = openpyxl.load_workbook(tmp_path / "a.xlsx")["constraints"]["A"]
+    assert [(one.value, one.data_type) for one in cells] == [("name", "s"), ("1", "s"), (name, "s")]
+    assert json.loads((tmp_path / "a.json").read_text())["constraints"][1]["name"] == name
+    FREE.replace(constraints=["oil <= 1", {name: "tea + oil <= 0.4"}]).save(path)
+    assert main(["check", path, "--why"]) == 1
+    assert f"row 1, with constraint {name}" in capsys.readouterr().out
+
+
+def test_a_lack_of_memory_is_one_line(tmp_path, capsys, monkeypatch):
+    def exhausted(*_):
+        raise MemoryError
+
+    FREE.save(path := str(tmp_path / "p.json"))
+    monkeypatch.setattr("bfre_sat.model.problem.bounds_of", exhausted)
+    assert main(["solve", path]) == 2
+    assert capsys.readouterr().err.endswith("there is not enough memory for this problem\n")
+
+
+def test_variables_that_have_data_may_be_many(monkeypatch):
+    monkeypatch.setattr("bfre_sat.model.limits.MOST_IDLE_VARIABLES", 1)
+    given = {"bounds": (0, 0.5), "constraints": "x1 <= x2"}
+    assert Problem([[1, 0, 0]], None, [0.5], [0, 1, 0], **given).constraints == ("x1 - x2 <= 0",)
+    with pytest.raises(InputError, match="there are 3 variables"):
+        Problem([[1, 0, 0]], None, [0.5], **given)
+
+
 WIDE = {"shape": (1, 40_000_000), "row": [0], "col": [0], "data": [1]}
 TALL = WIDE | {"shape": (40_000_000, 2)}
 
@@ -190,14 +239,15 @@ TALL = WIDE | {"shape": (40_000_000, 2)}
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"a_plus": WIDE, "bounds": (0, "2/3")}, "10,000,000 variables"),
-        ({"a_plus": WIDE, "bounds": "x1 <= 0.5"}, "10,000,000 variables"),
-        ({"a_plus": WIDE, "bounds": {"x2": (0, 0.5)}}, "10,000,000 variables"),
-        ({"a_plus": WIDE, "constraints": {"A": WIDE, "ub": 1}}, "10,000,000 variables"),
+        ({"a_plus": WIDE, "bounds": (0, "2/3")}, "2,000,000 more variables"),
+        ({"a_plus": WIDE, "bounds": "x1 <= 0.5"}, "2,000,000 more variables"),
+        ({"a_plus": WIDE, "bounds": {"x2": (0, 0.5)}}, "2,000,000 more variables"),
+        ({"a_plus": WIDE, "constraints": {"A": WIDE, "ub": 1}}, "2,000,000 more variables"),
         ({"constraints": {"A": TALL, "ub": 1}}, "100,000 rows"),
         ({"constraints": "x1<=x2<=" * 100_000 + "1"}, "10,000 signs"),
         ({"constraints": "x1<=x2;" * 200_000}, "100,000 side constraints"),
-        ({"bounds": "x1<=1;" * 200_000}, "100,004 statements"),
+        ({"bounds": "x1," * 200_000 + "x2 <= 1"}, "10,000 variables"),
+        ({"bounds": "x1<=1;" * 200_000}, "100,004 bounds"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

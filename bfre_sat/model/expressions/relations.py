@@ -1,7 +1,7 @@
 """Linear relations as people write them, in text or in SymPy.
 
     text      = statement {";" statement}
-    statement = [name ":"] (side sign side {sign side} | side "in" interval)
+    statement = [name ":" | number ")"] (side sign side {sign side} | side "in" interval)
 
 linear_sums.py reads the sides.
 """
@@ -13,6 +13,7 @@ from itertools import islice, pairwise
 from typing import Any, NamedTuple
 
 from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.exact.scalars import MINUS_SIGNS
 from bfre_sat.model.expressions import symbolic, text
 from bfre_sat.model.expressions.linear_sums import EVERY, Side, SideReader
 from bfre_sat.model.expressions.polynomials import Polynomial, is_constant
@@ -36,6 +37,10 @@ _SEPARATOR = re.compile(rf"{_QUOTED}|{_IN}{_INTERVAL.pattern}|(?P<mark>(?<!\\);)
 _NAME = re.compile(
     rf"""\s*+(?:(?P<quoted>{_QUOTED})|(?P<plain>(?:[^:\n"'`“‘]|(?<=[^\W\d])')++))\s*+:(?!=)"""
 )
+
+_NUMBER = re.compile(r"\s*+([0-9]++)\)")
+# "2. x1 <= 1" and "(2) -x1 <= 1" are numbered lines, but are arithmetic as well.
+_NUMBER_OR_FACTOR = re.compile(rf"\s*+([0-9]++\.|\([0-9]++\))\s++[+{MINUS_SIGNS}-]?[\w(\"'`“‘]")
 
 
 class Relation(NamedTuple):
@@ -62,8 +67,13 @@ def is_statement(value: object) -> bool:
     return symbolic.is_symbolic(value) and bool(getattr(value, "is_Relational", False))
 
 
-def relations_of(statement: Any, reader: SideReader, place: str) -> Iterator[Relation]:
-    """A chain gives one for each of its signs, unless it holds one sum between two numbers."""
+def relations_of(
+    statement: Any, reader: SideReader, place: str, key: str | None = None
+) -> Iterator[Relation]:
+    """A chain gives one for each of its signs, unless it holds one sum between two numbers.
+
+    `key` is their name if the statement has none of its own.
+    """
     try:
         name, written, signs = _parts(statement, reader)
     except _Misstated as fault:
@@ -74,6 +84,12 @@ def relations_of(statement: Any, reader: SideReader, place: str) -> Iterator[Rel
         raise InputError(
             f"{place} is {quoted(statement)}, but a list of variables, or an x for every variable, "
             "can be compared only with numbers; put semicolons between relations"
+        )
+    name = key if name is None else name
+    if name and any((EVERY,) in side.sums[0] for side in varying) and _selects(name, reader):
+        raise InputError(
+            f"{place} is {quoted(statement)}, where x stands for every variable, but its name "
+            f"{quoted(name)} seems to choose some; write those in place of x"
         )
     is_range = len(signs) == 2 and "=" not in signs and len(varying) == 1 and varying[0] is sides[1]
     for k in range(len(varying[0].sums) if varying else 1):
@@ -124,17 +140,32 @@ def _parts(statement: Any, reader: SideReader) -> tuple[str | None, list[Any], l
 
 def _named(statement: str, reader: SideReader) -> tuple[str | None, str]:
     """The name before a colon, if there is one, and the rest."""
+    if numbered := _NUMBER.match(statement):
+        return numbered[1], statement[numbered.end() :]
     match = _NAME.match(statement)
     if match is None or is_statement(match["plain"]):
+        if doubtful := _NUMBER_OR_FACTOR.match(statement):
+            raise _Misstated(
+                f"{quoted(doubtful[1])} may number the line or be a part of the sum; "
+                "put a colon after a line's number, and * after a factor"
+            )
         return None, statement
     rest = statement[match.end() :]
     if match["quoted"]:
         return match["quoted"][1:-1], rest
     words = re.findall(r"\w+", name := match["plain"])
     is_spaced_evenly = name[-1].isspace() == rest[:1].isspace()
-    if is_spaced_evenly and words and reader.find(tidy(words[-1])) is not None:
+    ends_in_variable = bool(words) and reader.find(tidy(words[-1])) is not None
+    is_between_numbers = name.isdecimal() and rest[:1].isdecimal()
+    if (is_spaced_evenly and ends_in_variable) or is_between_numbers:
         raise _Misstated("its colon may be a ratio or a range; if it ends a name, quote the name")
     return name, rest
+
+
+def _selects(name: str, reader: SideReader) -> bool:
+    """Whether a name mentions a variable or an index, as "tea" and "for j in 1..2" do."""
+    words = [name, *re.findall(r"\w+", name)]
+    return any(word in ("i", "j") or reader.find(tidy(word)) is not None for word in words)
 
 
 def _as_chain(pieces: list[str]) -> list[str]:
