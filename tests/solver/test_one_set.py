@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from bfre_sat import Problem, check, evaluate, prove, solve, verify
+from bfre_sat import Problem, check, evaluate, explain, optima, prove, repair, solve, verify
 from tests.support.definition import t_value
 from tests.support.one_set import TIE, judged
 
@@ -49,9 +49,17 @@ def test_ties_are_open_in_a_better_branch_although_a_worse_one_needs_none():
 
 def test_x_is_rounded_towards_the_rows():
     """The nearest float misses the row by 0.031."""
-    result = solved(Problem([[0.7]], None, [0], [-1], composition="schweizer-sklar(10)"))
+    problem = Problem([[0.7]], None, [0], [-1], composition="schweizer-sklar(10)")
+    result = solved(problem)
     assert result.objective == pytest.approx(-((1 - 0.7**10) ** 0.1), rel=1e-15)
-    assert t_value("schweizer-sklar(10)", Fraction("0.7"), Fraction(str(result.x[0]))) == 0
+    for (x,) in (result.x, next(optima(problem)).x):
+        assert t_value(problem.system.composition, Fraction("0.7"), Fraction(str(x))) == 0
+
+
+@pytest.mark.parametrize("entry", [0.5, 0.6])
+def test_so_is_the_x_of_a_repair(entry):
+    problem = Problem([[0]], [[entry]], [0], composition="schweizer-sklar(10)")
+    assert evaluate(problem, repair(problem).x)
 
 
 @pytest.mark.parametrize("entry", [1e-4, 1e-7])
@@ -63,3 +71,11 @@ def test_a_small_entry_has_long_ties_and_solve_agrees_with_prove(entry, tmp_path
     assert verify(problem, tmp_path / "proof.jsonl").exact_bound == pytest.approx(least, abs=1e-9)
     # Thresholds in floats leave out the last 2e-15 of a tie.
     assert solved(problem).objective == pytest.approx(least, abs=1e-9 + 2e-15 / entry)
+
+
+def test_explain_and_optima_follow_the_search_into_long_ties():
+    problem = Problem([[1e-7, 0], [0, 1e-7]], None, [1e-7 / 3, 1e-7 / 7], [-1, -1])
+    greatest = [(Fraction(str(1e-7 / k)) + TIE) * 10**7 for k in (3, 7)]
+    (only,) = optima(problem)
+    assert only.x == pytest.approx(greatest, abs=3e-8)
+    assert explain(problem).result.exact_x == only.exact_x

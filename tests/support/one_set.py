@@ -15,7 +15,7 @@ from functools import cache
 from itertools import chain
 from pathlib import Path
 
-from bfre_sat import check, evaluate, prove, solve, verify
+from bfre_sat import check, evaluate, explain, optima, prove, solve, verify
 from tests.support.crossings import FLAT, FORMULAS, crossing
 from tests.support.definition import Definition, is_rational, mp, t_value
 
@@ -104,9 +104,8 @@ class Judge:
         assert verdict.consistent == (result.status != "infeasible")
         solutions = [x for x in self.points if self.sure.holds(x)]
         self.hold_evaluate(solutions[:3] + self.points[:: max(len(self.points) // 4, 1)])
-        if is_rational(self.literal.composition) and not (
-            self.case.formula or self.literal.constraints
-        ):
+        is_plain = not (self.case.formula or self.literal.constraints)
+        if is_plain and is_rational(self.literal.composition):
             self.hold_certificate(result)
         if not verdict.consistent:
             assert not solutions, f"it is said to be infeasible, but {solutions[0]} solves it"
@@ -116,6 +115,10 @@ class Judge:
         literal = [x for x in solutions if not self.literal.side_residual(x)]
         assert not (literal and self.literal.side_residual(verdict.exact_x)), literal[0]
         self.hold_optimum(result, solutions, literal)
+        if is_plain:
+            for other in (next(optima(self.problem)), explain(self.problem).result):
+                assert self.whole.holds(other.exact_x) and self.accepts_floats(other.x)
+                self.hold_floor(self.cost(other.exact_x) - Fraction(self.size, 10**9), solutions)
         return result.status
 
     def hold_evaluate(self, points):
@@ -142,8 +145,11 @@ class Judge:
         assert self.literal.residual(answer.exact_x) <= answer.residual * (1 + 1e-9) + 1e-60
         assert answer.residual <= (1e-12 if self.problem.system.computed else 0)
         assert max(abs(u - v) for u, v in zip(answer.x, answer.exact_x, strict=True)) < 3e-16
-        # Taken literally, no float may meet an equation.
-        assert evaluate(self.problem, answer.x) or self.problem.system.exact
+        assert self.accepts_floats(answer.x)
+
+    def accepts_floats(self, x):
+        """Taken literally, no float may meet an equation."""
+        return self.problem.system.exact or evaluate(self.problem, x)
 
     def hold_optimum(self, result, solutions, literal):
         sign, value = self.literal.sign, self.cost(result.exact_x)
@@ -151,14 +157,16 @@ class Judge:
         if self.case.formula or self.case.options["method"] == "miqp":
             gap = 1e-5 * max(abs(value), self.size * (not self.case.formula), 1)
         else:
-            gap = 1e-9 * self.size
+            gap = Fraction(self.size, 10**9)
             assert result.status == "optimal"
             if self.literal.side_residual(result.exact_x):
                 assert all(self.cost(x) > value + 1e-11 * abs(value) for x in literal)
         floor = value if result.status == "optimal" else sign * result.bound
+        self.hold_floor(floor - gap, solutions)
+
+    def hold_floor(self, floor, solutions):
         for x in solutions:
-            is_better = self.cost(x) < floor - gap
-            assert not is_better or self.gains_by_flatness(x), f"{x} beats {result.exact_x}"
+            assert self.cost(x) >= floor or self.gains_by_flatness(x), f"{x} beats {float(floor)}"
 
     def gains_by_flatness(self, x):
         """The one exception: T is flat, and x has moved among ties that only its cost needs."""

@@ -19,11 +19,14 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import CertificationError
 from bfre_sat.base.exact.linear_algebra import dot
 from bfre_sat.base.exact.ratios import Ratios
+from bfre_sat.formula import problem_formula
 from bfre_sat.formula.sat import TIME_ENDED
 from bfre_sat.model.nonlinear_objective import require_quadratic
 from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.results import Equation, Optimum, Result
 from bfre_sat.solver.certify import checked_residual
+from bfre_sat.solver.certify.rounding import rounded_solution
+from bfre_sat.solver.side_constraints.polytope import solves
 from bfre_sat.solver.solve import solve
 
 
@@ -53,6 +56,9 @@ def optima_after(problem: Problem, result: Result, control: Control) -> Iterator
 
 def _optima(problem: Problem, start: Sequence[Fraction], control: Control) -> Search[Optimum]:
     formula = yield from patient_formula(problem.system, control)
+    if not solves(formula, Ratios.of(start)):
+        # The ties of computed data were worth more than the gap, so all optima lie among them.
+        formula = problem_formula(problem)
     groups, rest = split(formula, problem.objective.minimised)
     members, choices = [rest.variables.tolist()], []
     for group in groups:
@@ -83,10 +89,10 @@ def _joined(problem: Problem, members: list[list[int]], pieces: list[Piece]) -> 
             )
             equations.append(equation)
     point = Ratios.of(x.tolist())
-    checked_residual(problem.system, point)
+    missed = checked_residual(problem.system, point)
     value = problem.objective.value(point.reduced())
     return Optimum(
-        x=tuple(point.floats.tolist()),
+        x=rounded_solution(problem.system, point, missed=missed),
         objective=float(value),
         exact_x=tuple(x),
         exact_objective=value,

@@ -20,6 +20,7 @@ from bfre_sat.model.problem import Problem, refuse_side_constraints
 from bfre_sat.model.system import System
 from bfre_sat.results import Repair
 from bfre_sat.solver.certify import checked_residual
+from bfre_sat.solver.certify.rounding import rounded_solution
 from bfre_sat.solver.check import supervised
 
 
@@ -111,10 +112,11 @@ class _Oracle:
 
 
 def _certified(system: System, x: Ratios, dropped: Bools, fewest: bool) -> Repair:
-    checked_residual(system.with_rows(np.flatnonzero(~dropped)), x)
+    kept = system.with_rows(np.flatnonzero(~dropped))
+    missed = checked_residual(kept, x)
     return Repair(
         rows=tuple(np.flatnonzero(dropped).tolist()),
         fewest=fewest,
-        x=tuple(x.floats.tolist()),
+        x=rounded_solution(kept, x, missed=missed),
         exact_x=x.fractions(),
     )

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from bfre_sat.base.deadline import Control
 from bfre_sat.base.errors import choice
-from bfre_sat.formula import Formula, build_formula
+from bfre_sat.formula import Formula, problem_formula
 from bfre_sat.methods import METHODS
 from bfre_sat.methods.dispatch import require_accepted
 from bfre_sat.model.nonlinear_objective import require_quadratic
@@ -90,7 +90,7 @@ def record_of(problem: Problem, method: str, time_limit: float | None, presolve:
 
 def _record(problem: Problem, result: Result, reduced: Reduced | None, control: Control) -> Record:
     try:
-        formula = build_formula(problem.system, control)
+        formula = problem_formula(problem, control)
     except TimeoutError:
         return Record(problem.objective.sense, (), (), [], [], [], [], [], None, [], [], result)
     steps, parts = (reduced.steps, reduced.parts) if reduced else (_settled(formula, control), [])
