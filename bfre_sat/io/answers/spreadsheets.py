@@ -45,8 +45,9 @@ def write_csv(problem: Problem, answer: Answer, path: str | os.PathLike[str]) ->
         for name, value in _summary(problem, answer):
             number, note = (None, value) if isinstance(value, str) else (value, None)
             add("summary", name, number, None, None, note)
-        for item in variables:
-            add("variable", item.name, item.value, item.lower, item.upper, item.at)
+        # The answer's own floats are rounded so that they still meet the rows.
+        for item, value in zip(variables, answer.x or (), strict=True):
+            add("variable", item.name, value, item.lower, item.upper, item.at)
         for row in rows:
             terms = met_by_text(row, problem.system.labels, MOST_TERMS_IN_A_CELL)
             add("row", row.name, row.level, row.lower, row.upper, terms)
