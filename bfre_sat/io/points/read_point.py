@@ -12,19 +12,19 @@ from bfre_sat.io.read import formats
 from bfre_sat.io.read.file_bytes import file_content, within
 from bfre_sat.io.read.tables import xls_file
 from bfre_sat.io.read.text_encoding import decoded
+from bfre_sat.model.labels import counted
 from bfre_sat.model.problem import Problem
 
 Point = list[Any] | dict[str, Any]
 FORMS = 'a point is written as "0.6, 0.3" or "x1=0.6, x2=0.3", or is a file of that, or a table'
 MOST_WORDS = 4_000_000
-# Our own answers also describe the rows, so they may be longer.
 ANSWER_MARKS = ('"exact_x"', '"kind","name"')
 
 
 def read_point(text: str, problem: Problem, encoding: str | None = None) -> Point:
     """`text` is the point itself, or else the name of a file."""
     try:
-        return _from_text(text, problem)
+        return _from_words(text, problem)
     except InputError as error:
         if not os.path.exists(text):
             raise InputError(f"{error}, and there is no such file; {FORMS}") from None
@@ -40,27 +40,35 @@ def read_point(text: str, problem: Problem, encoding: str | None = None) -> Poin
 
 
 def _from_text(text: str, problem: Problem) -> Point:
-    if not text.strip():
-        raise InputError("it is empty")
-    if _is_too_long(text):
+    # Our own answers also describe the rows, so they may be longer.
+    is_answer = any(mark in text for mark in ANSWER_MARKS)
+    if problem.n_variables > MOST_WORDS or (not is_answer and _has_too_many_words(text)):
         raise InputError(
-            f"it has over {MOST_WORDS:,} numbers and names, which is the limit for a POINT; "
-            f"the problem's variables number {problem.n_variables:,}"
+            f"a POINT may have at most {MOST_WORDS:,} numbers and names; "
+            f"the problem has {counted(problem.n_variables, 'variable')}"
         )
-    if text.lstrip().startswith("{"):
-        return _from_json(text)
     try:
-        return named_values(text, problem) or listed_values(text, problem.n_variables)
+        return _from_words(text, problem)
     except InputError:
-        if (point := point_in_table(text, problem)) is None:
+        if _is_json(text) or (point := point_in_table(text, problem)) is None:
             raise
         return point
 
 
-def _is_too_long(text: str) -> bool:
-    if len(text) < MOST_WORDS or any(mark in text for mark in ANSWER_MARKS):
-        return False
+def _has_too_many_words(text: str) -> bool:
     return len(text.replace(",", " ").replace(";", " ").split(maxsplit=MOST_WORDS)) > MOST_WORDS
+
+
+def _is_json(text: str) -> bool:
+    return text.lstrip().startswith("{")
+
+
+def _from_words(text: str, problem: Problem) -> Point:
+    if not text.strip():
+        raise InputError("it is empty")
+    if _is_json(text):
+        return _from_json(text)
+    return named_values(text, problem) or listed_values(text, problem.n_variables)
 
 
 def _from_json(text: str) -> Point:

@@ -55,8 +55,8 @@ def point_in_table(text: str, problem: Problem) -> dict[str, Any] | None:
             *matrices, grid = delimited.grids(text, separator=separator)
         except InputError:
             continue
-        if _is_our_csv(grid.rows):
-            return _named(_variables_of_csv(grid.rows), find)
+        if variables := _variables_of_our_csv(grid.rows):
+            return _named(variables, find)
         if not matrices and (found := _count_names(grid.rows, find)) > most:
             most, best = found, grid
         if most >= problem.n_variables:
@@ -73,8 +73,8 @@ def point_in_sheets(sheets: list[Grid], problem: Problem) -> list[Scalar] | dict
     if len(sheets) != 1:
         raise InputError(f"{len(sheets)} sheets have cells, but a point must be alone in its file")
     rows = sheets[0].rows
-    if _is_our_csv(rows):
-        return _named(_variables_of_csv(rows), find)
+    if variables := _variables_of_our_csv(rows):
+        return _named(variables, find)
     if len(rows) > 1 and rows[0].first_text.lower() in VALUE_HEADINGS and _width(rows) == 1:
         rows = rows[1:]
     is_list = 1 in (len(rows), _width(rows))
@@ -101,14 +101,14 @@ def _count_names(rows: Sequence[Row], find: Finder) -> int:
     return len({find(row.text(k)) for row in rows for k in row.filled()} - {None})
 
 
-def _is_our_csv(rows: Sequence[Row]) -> bool:
-    return bool(rows) and list(rows[0].cells[:3]) == ["kind", "name", "value"]
-
-
-def _variables_of_csv(rows: Sequence[Row]) -> list[Row]:
+def _variables_of_our_csv(rows: Sequence[Row]) -> list[Row] | None:
+    """Its header and the variables' lines, or None for any other table."""
+    header = next((row for row in rows if row.text(0).lower() == "kind"), None)
+    if header is None or [header.text(k).lower() for k in (1, 2)] != ["name", "value"]:
+        return None
     if not (variables := [row.between(1) for row in rows if row[0] == "variable"]):
         raise InputError(NO_POINT)
-    return [rows[0].between(1), *variables]
+    return [header.between(1), *variables]
 
 
 def _named(rows: Sequence[Row], find: Finder) -> dict[str, Any]:

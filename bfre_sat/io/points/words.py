@@ -69,7 +69,9 @@ def _unbracketed(text: str) -> str:
 
 
 def _words(text: str, separator: re.Pattern[str]) -> list[str]:
-    return [word.strip('"') for word in separator.split(text.rstrip(",; \t\r\n"))]
+    # A last comma may be a decimal comma that has lost its digits, unless there are points.
+    end = "; \t\r\n," if "." in text else "; \t\r\n"
+    return [word.strip('"') for word in separator.split(text.rstrip(end))]
 
 
 def _pairs(text: str, form: re.Pattern[str]) -> dict[str, Any]:

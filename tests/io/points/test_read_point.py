@@ -55,6 +55,7 @@ def read(tmp_path):
         ",coffee,tea\n0,0.7,0.5",
         "# coffee,tea\n7e-01,5e-01",
         ",coffee,tea\nlower,0,0\nvalue,0.7,0.5",
+        "Plan\nKind;Name;Value\nvariable;coffee;0,7\nvariable;tea;0,5\nrow;tea;1",
         [[0.5, 0.7]],
         [["x"], [0.5], [0.7]],
         [["coffee", "tea"], [0.7, 0.5]],
@@ -89,6 +90,7 @@ def test_the_problems_variables_decide_the_reading(read, content, names, point):
         ("0,5", "commas may part 2 values or mark the decimals of 1"),
         ("1,0\n2,1", "4 values"),
         ("0,5,0,7", "4 values"),
+        ("0,5;0,", "'' is not a number"),
         ("0.5;0,7", "3 values"),
         ("variable,value\ntea,0,5\ncoffee,0,7", "not clear which"),
         ("tea,coffee\n0,5,0,7", "cell C1 .* name of a variable"),
@@ -128,6 +130,13 @@ def test_an_answer_with_no_point_says_so(tmp_path, extension):
         point_in(path, problem)
 
 
+@pytest.mark.parametrize("extension", ["json", "csv", "xlsx"])
+def test_an_answer_is_feasible_even_where_the_nearest_float_is_not(tmp_path, extension):
+    problem = Problem([[0.7]], None, [0], [-1], composition="schweizer-sklar(10)")
+    write_answer(problem, solve(problem), path := tmp_path / f"answer.{extension}")
+    assert evaluate(problem, read_point(str(path), problem)).feasible
+
+
 def test_a_value_that_was_changed_in_an_answers_workbook_counts(tmp_path):
     problem = Problem([[0.9]], None, [0.3])
     write_answer(problem, check(problem), path := tmp_path / "answer.xlsx")
@@ -138,5 +147,5 @@ def test_a_value_that_was_changed_in_an_answers_workbook_counts(tmp_path):
 
 
 def test_millions_of_numbers_are_refused_unread(read):
-    with pytest.raises(InputError, match="over 4,000,000 numbers"):
+    with pytest.raises(InputError, match="at most 4,000,000 numbers"):
         read("0," * 5_000_000)
