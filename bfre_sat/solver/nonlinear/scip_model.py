@@ -162,7 +162,9 @@ class _Translator:
         # These two handlers then estimate it instead.
         for handler in ("concave", "convex"):
             self._model.setParam(f"nlhdlr/{handler}/handletrivial", True)
-        u, variable = self._whole(self._named(expression, 0)), self._model.addVar(lb=-1)
+        # Given a linear equation, presolve would replace u first, and then cut off u = 0.
+        u = self._whole(self._named(self._whole(expression), 0))
+        variable = self._model.addVar(lb=-1)
         excess = variable - u * self._scip.log(u)
         self._model.addCons(direction * excess >= 0 if direction else excess == 0)
         return variable

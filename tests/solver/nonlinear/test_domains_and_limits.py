@@ -98,6 +98,14 @@ def test_a_pole_among_the_solutions_is_refused(objective):
         solve(free(objective))
 
 
+def test_scips_bound_holds_at_a_lone_zero_of_a_scaled_entropy():
+    """x1 is 0 or at least 0.4, where the objective is below 0.4."""
+    objective = "2*(1 - x1) - 3x1*log(3x1) + 2*x1^2*log(x1^2)"
+    rows = Problem([[0.8]], [[0.2]], [0.2], relation=">=", composition="lukasiewicz")
+    result = solve(rows.replace(objective=objective, sense="max"), method="miqp")
+    assert (result.status, result.exact_objective) == ("optimal", 2)
+
+
 def test_intervals_hold_the_entropy():
     ends = np.array([(0, 0), (0, 1e-9), (0, 0.3), (0, 1), (0.3, 0.4), (0.4, 0.9), (1, 1)])
     forest = Forest([free("2x1*log(2x1)").objective.function])
