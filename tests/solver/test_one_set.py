@@ -79,3 +79,16 @@ def test_explain_and_optima_follow_the_search_into_long_ties():
     (only,) = optima(problem)
     assert only.x == pytest.approx(greatest, abs=3e-8)
     assert explain(problem).result.exact_x == only.exact_x
+
+
+def test_ties_that_gain_nothing_are_given_back():
+    problem = Problem([[0.5, 0, 0], [0, 0, 1]], None, [0.4, 1 / 3], [-2, -1, 0], relation="<=")
+    result = solved(problem.replace(constraints="x1 + x2 <= 1"))
+    assert result.exact_x[:2] == (Fraction(4, 5), Fraction(1, 5))
+
+
+@pytest.mark.parametrize("objective", ["sqrt(x1 + x2 - 1) + x1", "(x1 + x2 - 1)^1.5 + x1"])
+def test_ties_alone_do_not_make_an_objective_undefined(objective):
+    rest = {"relation": "<=", "objective": objective, "constraints": "x1 + x2 >= 1"}
+    result = solved(Problem([[0, 1]], None, [2 / 3], **rest))
+    assert result.objective == pytest.approx(1 / 3, abs=1e-6)

@@ -136,9 +136,10 @@ class Judge:
         if verified.exact_bound is None:
             return
         self.hold_point(proved)
-        best, bound = self.cost(self.whole.optimum()[1]), self.literal.sign * verified.exact_bound
-        assert proved.status == "optimal" and bound <= self.cost(result.exact_x)
-        assert 0 <= best - bound <= 1e-9 * self.size
+        bound = self.literal.sign * verified.exact_bound
+        assert proved.status == "optimal" and self.cost(proved.exact_x) - bound <= 1e-9 * self.size
+        rivals = [result.exact_x, *self.whole.candidates()]
+        assert not any(self.cost(x) < bound and self.whole.holds(x) for x in rivals)
 
     def hold_point(self, answer):
         assert self.whole.holds(answer.exact_x) and evaluate(self.problem, answer.exact_x)
