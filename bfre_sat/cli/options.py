@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import bfre_sat
 from bfre_sat.cli import exit_status
+from bfre_sat.cli.messages import say
 
 if TYPE_CHECKING:
     from bfre_sat.cli.report import Report
@@ -25,8 +26,7 @@ OVERRIDES = (
     "constraints",
     "solutions",
 )
-
-
+REPEATABLE = {"bounds", "constraints"}
 TAKING_FORMULAS = ("--objective", "--bounds", "--bound", "--constraints", "--constraint")
 
 
@@ -114,8 +114,7 @@ def _count(text: str) -> int:
 def read_problem(arguments: Namespace, path: str | None = None) -> bfre_sat.Problem:
     """For a command with an output of its own. `--tolerance auto` says its choice on stderr."""
     report = start_report(arguments, path)
-    if chosen := report.facts.get("tolerance"):
-        print(f"bfre-sat: tolerance {chosen}", file=sys.stderr)
+    report.say_tolerance()
     return report.problem
 
 
@@ -125,25 +124,35 @@ def start_report(arguments: Namespace, path: str | None = None) -> Report:
 
     given = {name: getattr(arguments, name) for name in OVERRIDES}
     overrides = {name: value for name, value in given.items() if value is not None}
-    for name in overrides.keys() & {"bounds", "constraints"}:
+    for name in overrides.keys() & REPEATABLE:
         overrides[name] = ";".join(overrides[name]) or None
     if is_auto := arguments.tolerance == "auto":
         overrides["tolerance"] = 0
-    problem = _load(arguments.file if path is None else path, arguments.encoding, overrides)
-    report = Report(
-        problem, getattr(arguments, "time_limit", None), getattr(arguments, "json", False)
-    )
+    problem, doubts = _load(arguments.file if path is None else path, arguments.encoding, overrides)
+    time_limit, is_json = getattr(arguments, "time_limit", None), getattr(arguments, "json", False)
+    report = Report(problem, time_limit, is_json, warnings=doubts)
     if is_auto and not report.use_least_tolerance():
         report.print()
         sys.exit(exit_status.STOPPED_AT_LIMIT)
     return report
 
 
-def _load(path: str, encoding: str | None, overrides: dict[str, Any]) -> bfre_sat.Problem:
+def _load(
+    path: str, encoding: str | None, overrides: dict[str, Any]
+) -> tuple[bfre_sat.Problem, list[str]]:
+    """The problem, and the warnings, which are printed too."""
+    from bfre_sat.io.read import read
+
+    def on_replacing(key: str) -> None:
+        # These two options may be repeated, so they are easily taken to add to the file's.
+        if key in REPEATABLE:
+            warnings.warn(f"--{key} replaces the {key} that {path} states", stacklevel=1)
+
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", UserWarning)
         try:
-            return bfre_sat.load(path, encoding=encoding, **overrides)
+            problem = read(path, encoding, overrides, on_replacing)
         finally:
             for doubt in doubts:
-                print(f"bfre-sat: warning: {doubt.message}", file=sys.stderr)
+                say(f"warning: {doubt.message}")
+    return problem, [str(doubt.message) for doubt in doubts]

@@ -103,3 +103,12 @@ print(statuses, sorted({{"numba", "ortools", "scipy", "sympy"}} & set(sys.module
     out = subprocess.check_output([sys.executable, "-c", program], text=True)
     assert out.splitlines()[-1] == "[1, 0, 0] []"
     assert out.count("presolve") == 2
+
+
+def test_the_json_keeps_warnings_of_notes_and_of_replaced_constraints(capsys, tmp_path):
+    (path := tmp_path / "t.csv").write_text("weight,0.3\nx1+,b\n0.5,0.2\n\ns.t. x1 <= 0.1\n")
+    assert main(["solve", str(path), "--constraints", "x1 <= 0.9", "--json"]) == 0
+    printed = capsys.readouterr()
+    replaced, note = json.loads(printed.out)["warnings"]
+    assert "--constraints replaces" in replaced and "weight 0.3" in note
+    assert replaced in printed.err and note in printed.err

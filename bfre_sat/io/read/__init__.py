@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,16 @@ def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrid
     Warns:
         UserWarning: of a column, a table or a variable that is not read, or a guessed encoding.
     """
+    return read(path, encoding, overrides)
+
+
+def read(
+    path: str | os.PathLike[str],
+    encoding: str | None,
+    overrides: dict[str, Any],
+    on_replacing: Callable[[str], None] = lambda key: None,
+) -> Problem:
+    """`load`, which also tells `on_replacing` each argument of the file that is overridden."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in str(path):
         raise InputError(f"path is {quoted(path)}, but it must be the name of a file")
     require_encoding(encoding)
@@ -49,6 +60,8 @@ def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrid
             arguments = formats.of_folder(file, encoding, warn)
         else:
             arguments = formats.of_content(file_content(file), file.suffix, encoding, warn)
+        for key in sorted(overrides.keys() & arguments.keys()):
+            on_replacing(key)
         return _problem(_merged({"a_minus": None} | arguments, overrides))
     except OSError as error:
         raise InputError(f"{name}: cannot read the file: {error.strerror}") from None
@@ -56,8 +69,8 @@ def load(path: str | os.PathLike[str], *, encoding: str | None = None, **overrid
         raise InputError(f"{name}: {error}") from None
     finally:
         # Not a log record, which nobody sees by default: the answer may be to another problem.
-        for doubt in doubts:
-            warnings.warn(f"{name}: {doubt}", stacklevel=2)
+        for doubt in dict.fromkeys(doubts):
+            warnings.warn(f"{name}: {doubt}", stacklevel=3)
 
 
 def _problem(arguments: dict[str, Any]) -> Problem:

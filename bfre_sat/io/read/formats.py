@@ -9,20 +9,17 @@ from bfre_sat.base.errors import InputError
 from bfre_sat.io.read import json_file, npz_file
 from bfre_sat.io.read.file_bytes import Warn, file_content, opened_archive, warning_within, within
 from bfre_sat.io.read.matlab import hdf5_file, mat_file, octave_text, script, workspace
+from bfre_sat.io.read.side_names import side_called, suggests_side
 from bfre_sat.io.read.tables import assembly, delimited, ods_file, xls_file, xlsx_file
 from bfre_sat.io.read.tables.grid import Grid, require_cells
 from bfre_sat.io.read.text_encoding import MARKS, decoded
-from bfre_sat.io.read.vocabulary import (
-    argument_called,
-    is_set_aside,
-    key_called,
-    side_called,
-    side_firmly_called,
-)
+from bfre_sat.io.read.vocabulary import argument_called, is_set_aside, key_called
 
 TEXT_TABLES = (".csv", ".tsv", ".txt", ".dat")
 # In a folder, these are read only under a table's name.
 NAMED_TABLES = (".tex", ".m")
+PROSE = (".md", ".rst")
+PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".svg", ".pdf")
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 ENDINGS = f"a table must end in {', '.join(TEXT_TABLES + WORKBOOKS)}"
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
@@ -59,7 +56,7 @@ def of_content(content: bytes, suffix: str, encoding: str | None, warn: Warn) ->
     if octave_text.has_signature(text[:1000].encode()):
         return workspace.arguments(octave_text.variables(text.encode()), warn)
     if suffix == ".m":
-        return workspace.arguments(script.variables(text), warn)
+        return workspace.arguments(script.variables(text), warn, script.comments(text))
     is_json = suffix == ".json" or (suffix not in TEXT_TABLES and _LIKE_JSON.match(text))
     if is_json or _OBJECT.match(text) or (not suffix and text.lstrip().startswith("{")):
         return json_file.arguments(text)
@@ -73,18 +70,20 @@ def of_folder(folder: Path, encoding: str | None, warn: Warn) -> dict[str, Any]:
     for path, name in names.items():
         suffix = path.suffix.lower()
         with within(path.name):
-            is_known = key_called(name) or side_firmly_called(name)
-            if suffix in TEXT_TABLES or (suffix in NAMED_TABLES and is_known):
+            is_known = key_called(name) or side_called(name)
+            is_side = suggests_side(name) and suffix not in PICTURES
+            if suffix in (*TEXT_TABLES, *PROSE) or (suffix in NAMED_TABLES and is_known):
                 texts[path] = decoded(_member(path), encoding, warning_within(path.name, warn))
             elif suffix in WORKBOOKS and not _was_exported(path, names):
                 sheets = _sheets(_member(path))
                 for grid in sheets:
                     grid.place = f"{path.name}, {grid.place}"
-                    grid.name = name if len(sheets) == 1 or argument_called(name) else grid.name
+                    if len(sheets) == 1 or argument_called(name) or side_called(name):
+                        grid.name = name
                 grids += sheets
-            elif argument_called(name) and suffix not in WORKBOOKS:
+            elif suffix not in WORKBOOKS and (argument_called(name) or is_side):
                 raise InputError(ENDINGS)
-            elif is_known or side_called(name) or name.lower() == "settings":
+            elif suffix not in (*WORKBOOKS, *PICTURES):
                 warn(f"{path.name} is not read; {ENDINGS}")
     return assembly.arguments(grids + delimited.grids_of_folder(texts, names), warn)
 

@@ -5,7 +5,8 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.numbers import FLOAT_DIGITS
-from bfre_sat.io.read.vocabulary import REQUIRED, under_their_keys
+from bfre_sat.io.read.named_values import under_their_keys
+from bfre_sat.io.read.vocabulary import REQUIRED
 
 
 def arguments(text: str) -> dict[str, Any]:
@@ -13,9 +14,7 @@ def arguments(text: str) -> dict[str, Any]:
     data = _parse(text)
     if not isinstance(data, dict):
         raise InputError(f"the file holds {quoted(data)}, but it must hold one JSON object")
-    given = {
-        key: value for key, value in under_their_keys(data, "key").items() if value is not None
-    }
+    given = under_their_keys(data, "key")
     for key in REQUIRED:
         if key not in given:
             raise InputError(f"the key {key!r} is missing; for a problem with no rows, give []")

@@ -13,7 +13,8 @@ import numpy as np
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.conversion import MOST_ENTRIES, SPARSE_KEYS
 from bfre_sat.io.read.file_bytes import damage_reported, require_size
-from bfre_sat.io.read.vocabulary import REQUIRED, under_their_keys
+from bfre_sat.io.read.named_values import under_their_keys
+from bfre_sat.io.read.vocabulary import REQUIRED
 
 SPARSE_HINT = "give a sparse a_plus as a_plus_shape, a_plus_row, a_plus_col and a_plus_data"
 

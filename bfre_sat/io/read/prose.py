@@ -56,20 +56,26 @@ _PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"𝑥": "x"})
 _NUMBERED = r"[xX](?:_?\d+|_\{\d+\}|\(\d+\)|\[\d+\]|[₀-₉]+)"
 
 
-def _any_variable(names: Sequence[str]) -> str:
+def plain(text: str) -> str:
+    """Its beginning, with one kind of minus and one kind of x."""
+    return text[:LONGEST_SAMPLE].translate(_PLAIN)
+
+
+def any_variable(names: Sequence[str]) -> str:
+    """A regular expression for x1 in any spelling, and for the names."""
     words = (re.escape(name) for name in names[:MOST_NAMES] if name[0].isalpha())
     return "|".join([_NUMBERED, *(rf"{word}(?!\w)" for word in words)]).join(["(?:", ")"])
 
 
 def opens_with_function(text: str, names: Sequence[str]) -> bool:
     """Of a variable, as "max(x1, x2)" does. Stored files have notes that begin so."""
-    call = rf'-?(?:{"|".join(NAMES)})\([-\d.,*+/ (]*"?{_any_variable(names)}'
-    return bool(re.match(call, text[:LONGEST_SAMPLE].translate(_PLAIN), re.IGNORECASE))
+    call = rf'-?(?:{"|".join(NAMES)})\([-\d.,*+/ (]*"?{any_variable(names)}'
+    return bool(re.match(call, plain(text), re.IGNORECASE))
 
 
 def is_formula(text: str, names: Sequence[str] = ()) -> bool:
     """Whether it does arithmetic on a variable, or bounds one. A term such as "+ 2x3" does."""
-    variable = _any_variable(names)
+    variable = any_variable(names)
     operator = r"\s*(?:[-+*^·×≤≥]|[<>]=?)\s*"
     # Ranges, sizes, and the bounds that every variable has.
     harmless = (
@@ -80,8 +86,7 @@ def is_formula(text: str, names: Sequence[str] = ()) -> bool:
         rf'(?<![^\W\d]){variable}"?(?:²|{_NUMBERED}|{operator}[-("]?(?:\.?\d|{variable}))'
         rf'|\d(?:\s*[*·×]\s*"?)?{variable}|^[-+]\s*(?:[\d.]+\s*)?(?:{variable})$|^[-+] [\d.]+$'
     )
-    plain = text[:LONGEST_SAMPLE].translate(_PLAIN)
-    return bool(re.search(arithmetic, re.sub(harmless, "", plain), re.IGNORECASE))
+    return bool(re.search(arithmetic, re.sub(harmless, "", plain(text)), re.IGNORECASE))
 
 
 def setting_meant(name: str, value: str) -> str | None:

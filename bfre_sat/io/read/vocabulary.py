@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 from bfre_sat.model.problem import Problem
 
@@ -16,12 +16,10 @@ REQUIRED = ("a_plus", "b")
 MATRICES = ("a_plus", "a_minus", "Q")
 NUMERIC = (*MATRICES, "b", "c")
 SETTINGS = ("objective", "constant", "sense", "composition", "relation", "tolerance", "exact")
-# In tables and workspaces these words are often mere titles, so each has a name that never is.
-SIDE = {"bounds": "variable_bounds", "constraints": "side_constraints"}
 SHOWN = {"a_plus": "A+", "a_minus": "A-"}
 
 _ALIASES = {
-    **{key.replace("_", "").lower(): key for key in KEYS if key not in SIDE},
+    **{key.replace("_", "").lower(): key for key in KEYS if key not in ("bounds", "constraints")},
     **dict.fromkeys(("a", "a+", "ap", "apos", "apositive"), "a_plus"),
     **dict.fromkeys(("a-", "am", "aneg", "anegative"), "a_minus"),
     "relations": "relation",
@@ -47,26 +45,19 @@ def folded(text: str) -> str:
 
 
 def argument_called(name: str) -> str | None:
-    return _ALIASES.get(_bare(name))
+    return _ALIASES.get(bare(name))
 
 
 def fallback_called(name: str) -> str | None:
-    return _FALLBACKS.get(_bare(name))
-
-
-def side_called(name: str) -> str | None:
-    return next((key for key in SIDE if _bare(name) in (key, _bare(SIDE[key]))), None)
-
-
-def side_firmly_called(name: str) -> str | None:
-    return next((key for key in SIDE if name.lower() == SIDE[key]), None)
+    return _FALLBACKS.get(bare(name))
 
 
 def key_called(name: str) -> str | None:
     return argument_called(name) or fallback_called(name)
 
 
-def _bare(name: str) -> str:
+def bare(name: str) -> str:
+    """Folded, and without the ornaments and words that leave it the same name."""
     return _ORNAMENTS.sub("", _KIND.sub("", folded(name)))
 
 
@@ -82,7 +73,7 @@ def sources_of(named: Mapping[str, Any]) -> dict[str, str]:
     """For each argument, the name under which it is given."""
     sources: dict[str, str] = {}
     for name in named:
-        key = argument_called(name) or side_called(name)
+        key = argument_called(name)
         # MATLAB tells b from B.
         if key and (key == name or key not in named) and sources.setdefault(key, name) != name:
             raise InputError(f"both {sources[key]} and {name} stand for {key}")
@@ -97,20 +88,6 @@ def sources_of(named: Mapping[str, Any]) -> dict[str, str]:
         if key and key not in taken and fits and sources.setdefault(key, name) != name:
             raise InputError(f"both {sources[key]} and {name} may stand for {key}")
     return sources
-
-
-def under_their_keys(named: Mapping[str, Any], kind: str) -> dict[str, Any]:
-    """For a format in which every name must be an argument's. `kind` is what it calls a name."""
-    sources = sources_of(named) | ({"solutions": "solutions"} if "solutions" in named else {})
-    keys = (*KEYS, "solutions")
-    for name in named:
-        if name not in sources.values():
-            key = key_called(name) or nearest(name, keys)
-            hint = f"did you mean {key!r}? " if key else ""
-            raise InputError(
-                f"unknown {kind} {quoted(name)}; {hint}the {kind}s are {', '.join(keys)}"
-            )
-    return {key: named[name] for key, name in sources.items()}
 
 
 def is_set_aside(name: str) -> bool:

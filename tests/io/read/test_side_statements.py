@@ -1,5 +1,7 @@
 """Bounds, side constraints and t-norms in each format: read, or refused, and never passed over."""
 
+import warnings
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -14,6 +16,7 @@ TABLE = "x1+,x2+,b/0.5,0.25,0.2"
 STACKED = "A+/0.5,0.25//b/0.2"
 ROWS = {"a_plus": [[0.5, 0.25]], "b": [0.2]}
 PLAIN = Problem(**ROWS, a_minus=None)
+PRICED = PLAIN.replace(c=[1, 2])
 TEXTS = ["x1 + 2*x2 <= 1.5", "x1 - x2 = 0.1"]
 WHOLE = PLAIN.replace(composition="frank(2)", bounds=[(0.1, 0.9), (0, 1)], constraints=TEXTS)
 
@@ -81,32 +84,84 @@ def test_a_column_of_labels_may_be_called_constraint(read):
         ("constraints,x1 + x3 <= 1", "no variable is called 'x3'"),
         ("constraints,x1 <= 0.5/tee + oil = 1", "no variable is called 'tee'"),
         ("constraints,x1 <= 0,5", "cannot be read"),
-        ("constraints/1,2,<=,1", "needs? a? ?(the )?caption"),
-        ("variable_bounds,0.1 <= x <= 0.9", "no variable is called 'x'"),
-        ("bounds,x1 + x2 <= 1", "belongs in constraints"),
+        ("constraints/1,2,3,<=,1", "A2.*3 coefficients, and there are 2 variables"),
+        ("constraints/x1,x2,rhs/1,2,1", "A3.*needs one sign"),
+        ("constraints/2,x1,<=,1", "'2' may number the statement or be a part of it"),
+        ("constraints/x1 + x2 <= 1,0.5", "cell B2 follows the relation"),
+        ("constraints/x1*x2 <= 0.5", "nonlinear"),
+        ("constraints/x1 + x2 < 1", "use <=, >= or ="),
+        ("constraints/x1:x2 <= 2", "colon may be a ratio"),
+        ("constraints/the sum is at most 1", "A2.*cannot be read"),
         ("bounds,0.9,0.1", "lower one cannot"),
+        ("bounds/x1,0.3", "A2.*or say which it has"),
+        ("bounds/0.3", "A2.*nothing says if it is a lower or an upper bound"),
+        ("bounds/name,lower,weight/x1,0.1,0.5", "'weight' holds neither"),
+        ("bounds/j,lb,ub/2,0.1,0.5/1,0.2,0.6", "number 2 is out of order"),
+        ("lb,0.1,0.2,0.3", "3 such bounds, and 2 variables"),
+        ("lb,,0.2", "1 such bounds, and 2 variables"),
+        ("lb,inf,0", "no point can meet that limit"),
+        ("Aeq,1,1", "A_eq is a further constraint, but b_eq is missing"),
+        ("x1 must not exceed 0.5", "A1.*may be a bound or a constraint"),
+        ("x1 = 0.4", "A1.*may record a point"),
+        ("x1 and x2 are binary", "A1.*may be a bound or a constraint"),
+        ("old: x1 + x2 <= 1", "A1.*may be a bound or a constraint"),
+        ("xmax,0.5", "A1.*may be a bound or a constraint"),
         ("composition,yager", "needs a parameter"),
         ("compositon,yager(2)", "did you mean composition"),
     ],
 )
 def test_refusals(read, lines, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message) as refusal:
         read(f"{lines}//{TABLE}")
+    assert "#" not in str(refusal.value) or "composit" in lines
 
 
-def test_other_sheets(tmp_path):
-    def workbook(name, text):
-        return write_workbook(tmp_path / "t.xlsx", {"rows": cells_of(TABLE), name: cells_of(text)})
+@pytest.fixture(params=[write_workbook, write_folder])
+def with_table(request, tmp_path):
+    """Reads the equations, their costs and one more sheet or file."""
 
-    for name, text in (
-        ("variable_bounds", "0.1,0.9/0,1"),
-        ("side_constraints", "x1,x2,,rhs/1,2,<=,1"),
-    ):
-        with pytest.raises(InputError, match=f"sheet '{name}'.* is (a name|text)"):
-            load(workbook(name, text))
-        assert load(workbook(name, text), **{name.split("_")[1]: None}) == PLAIN
-    with pytest.warns(match="its constraints are not read"):
-        assert load(workbook("old run", "side_constraints,x1 <= 0.5")) == PLAIN
+    def read(name, text, **overrides):
+        tables = {"rows": cells_of(TABLE), "c": cells_of("1,2"), name: cells_of(text)}
+        path = tmp_path / (f"{len(list(tmp_path.iterdir()))}.xlsx")
+        return load(request.param(path, tables), **overrides)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("Sheet2", "x1 + x2 <= 1"),
+        ("old run", "side_constraints,x1 <= 0.5"),
+        ("Allowed range", "x1,0.1,0.9"),
+        ("capacity limits", "0.3,0.5"),
+        ("Constraints", "see line 12 of the contract"),
+    ],
+)
+def test_a_table_that_may_restrict_is_refused_until_set_aside(with_table, name, text):
+    with pytest.raises(InputError, match=f"{name}.*cell [AB]1"):
+        with_table(name, text)
+    assert with_table(name, text, constraints=None) == with_table(f"_{name}", text) == PRICED
+
+
+def test_an_answer_beside_the_problem_states_nothing(with_table):
+    with pytest.warns(match="Results.* has numbers that are not read"):
+        assert with_table("Results", "variable,lower,upper/x1,0.4,0.4") == PRICED
+
+
+def test_a_restriction_in_a_column_of_remarks_is_refused(read):
+    for rows in ("x1+,x2+,b,note/0.5,0.25,0.2,x1 <= 0.3", "x1+,x2+,b,,x1 <= 0.3/0.5,0.25,0.2"):
+        with pytest.raises(InputError, match="must stand apart"):
+            read(rows)
+
+
+def test_a_lone_limit_under_a_variable_is_in_doubt(read):
+    with pytest.raises(InputError, match="it may bound x1 or every variable"):
+        read("eq,x1+,x2+,b/R1,0.5,0.25,0.2/ub,0.7,,")
+
+
+def test_a_comment_is_passed_in_silence(read):
+    assert read(f"{TABLE}//# x1 + x2 <= 0.3") == PLAIN
 
 
 def test_matlab_and_numpy(tmp_path):
@@ -130,51 +185,63 @@ def test_matlab_and_numpy(tmp_path):
     assert [load(tmp_path / name) for name in ("p.npz", "p.mat", "q.mat", "p.m")] == [WHOLE] * 4
 
 
-# The files below opened before there were bounds and constraints, and must keep their meaning.
-PRICED = PLAIN.replace(c=[1, 2])
-
-
 @pytest.mark.parametrize("title", ["Bounds", "Constraints"])
-@pytest.mark.parametrize(
-    "note", ["Updated,2024", "all x >= 0", "x1 = 0.4/x2 = 0.5", "x1 <= 0.3", "objective,0.1,0.9"]
-)
-def test_notes_under_a_title_stay_notes(tmp_path, title, note):
-    tables = {"rows": cells_of(TABLE), "c": cells_of("1,2"), title: cells_of(note)}
-    for path in (write_workbook(tmp_path / "t.xlsx", tables), write_folder(tmp_path / "t", tables)):
-        with pytest.warns() as caught:
-            assert load(path) == PRICED
-        assert any(f"_{title.lower()} as the title" in str(one.message) for one in caught)
-
-
-def test_a_stored_point_under_a_title_is_no_constraint(read):
-    with pytest.warns() as caught:
-        assert read(f"{TABLE}/c,1,2//Constraints/x1 = 0/x2 = 1") == PRICED
-    assert "write side_constraints as the title" in str(caught[-1].message)
+def test_notes_that_restrict_nothing_change_nothing(with_table, title):
+    assert with_table(title, "all x >= 0/0 <= x <= 1/A∘x = b/none") == PRICED
+    with pytest.warns(match="'See the contract', is read as a note"):
+        assert with_table(title, "See the contract") == PRICED
 
 
 def test_data_that_looks_like_a_bound_stays_data(read, tmp_path):
     assert read("name,x1+,b/Bounds,0.2,0.1").row_names == ("Bounds",)
     assert read("Bounds/A+,0.5,0.25/b,0.2") == PLAIN
     tables = {"Bounds": cells_of(f"c,1,2//{TABLE}")}
-    with pytest.warns(match="what may be bounds"):
-        assert load(write_workbook(tmp_path / "t.xlsx", tables)) == PRICED
+    assert load(write_workbook(tmp_path / "t.xlsx", tables)) == PRICED
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    def read(others):
+        savemat(tmp_path / "p.mat", ROWS | {"a_minus": [[0, 0]], "c": [1, 2]} | others)
+        return load(tmp_path / "p.mat")
+
+    return read
 
 
 @pytest.mark.parametrize(
     "others",
     [
-        {"bounds": [0.1, 0.9]},
-        {"bounds": [-5, 5], "Bounds": "see the report"},
+        {"bounds": [-5, 5]},
+        {"Bounds": "see the report"},
         {"constraints": "A o x = b"},
-        {"constraints": np.eye(3)},
-        {"lb": 0, "LB": 0, "Aeq": [0, 0], "beq": 1},
-        {"author": "einstein", "method": "yager"},
+        {"lb": 0, "LB": 0, "Aeq": [0, 0], "beq": 0},
     ],
 )
-def test_a_workspace_s_other_variables_stay_unread(tmp_path, others):
-    savemat(tmp_path / "p.mat", ROWS | {"a_minus": [[0, 0]], "c": [1, 2]} | others)
+def test_variables_that_restrict_nothing_change_nothing(workspace, others):
+    assert workspace(others) == PRICED
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"constraints": np.eye(3)},
+        {"xmin": 0.1},
+        {"G": [[1, 1]], "h": 0.5},
+        {"A2": [[1, 1]], "b2": 0.5},
+        {"note": "x1 + x2 <= 1"},
+        {"options": {"upper_limit": 0.5}},
+        {"Aeq": [[1, 1]]},
+    ],
+)
+def test_a_variable_that_may_restrict_is_refused(workspace, others):
+    with pytest.raises(InputError, match=next(iter(others))), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        workspace(others)
+
+
+def test_a_workspace_s_other_variables_stay_unread(workspace):
     with pytest.warns(match="not read: .* variable_bounds, side_constraints"):
-        assert load(tmp_path / "p.mat") == PRICED
+        assert workspace({"author": "einstein", "method": "yager"}) == PRICED
 
 
 @pytest.mark.parametrize("note", ["method,Sugeno-Weber", "source,yager(2)", "operator,einstein"])

@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+from itertools import product
 
 import pytest
 from scipy.io import savemat
@@ -126,6 +127,7 @@ def table_with(line, folder):
     [
         ('objective,"max(x1, x2)"', "max(x1, x2)", "min"),
         ('objective,"min(x1, x2)"\nsense,max', "min(x1, x2)", "max"),
+        ("min sqrt(x1)", "sqrt(x1)", "min"),
         ('"min max(2*x1, x2)"', "max(2*x1, x2)", "min"),
         ('"max Z = max(2*x1, x2)"', "max(2*x1, x2)", "max"),
         ('max,"max(2*x1, x2)"', "max(2*x1, x2)", "max"),
@@ -140,13 +142,18 @@ def test_a_function_that_is_split_into_cells_is_refused(tmp_path):
         load(table_with("objective,max(x1, x2)", tmp_path))
 
 
-@pytest.mark.parametrize("c", [None, [1, 2]])
 @pytest.mark.parametrize(
-    "note",
-    ['"max(x1, x2)"', "log(x1) is the utility", "min sqrt(x1)", "minimise x1/x2", "f = sqrt(4)"],
+    ("note", "c"),
+    [
+        *product(['"max(x1, x2)"', "log(x1) is the utility", "f = sqrt(4)"], [None, [1, 2]]),
+        ("min sqrt(x1)", [1, 2]),
+        ("minimise x1/x2", [1, 2]),
+    ],
 )
 def test_a_stored_note_with_a_function_stays_a_note(note, c, tmp_path):
-    with pytest.warns(UserWarning, match="is read as a note; a function needs"):
+    with pytest.warns(
+        UserWarning, match="is read as a note; (a function|the file gives|it has no)"
+    ):
         problem = load(table_with(note + "\n\nc\n1,2" * bool(c), tmp_path))
     assert problem == PLAIN.replace(c=c)
 

@@ -1,5 +1,6 @@
 """A .m file of plain assignments. It is parsed and never run, so anything else in it is refused."""
 
+import math
 import re
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.scalars import SMALLEST_DEGREE, NotANumber, scalar
+from bfre_sat.io.read.fills import with_fills_written_out
 from bfre_sat.io.read.tables.matrix_text import bracketed_rows
 
 _TEXT = r"""(?<![\w\])}.'])'(?:[^'\n]|'')*+'|"(?:[^"\n]|"")*+\""""
@@ -25,11 +27,12 @@ _STATEMENT = re.compile(
       [ \t]*(?:[;,\n][\s;,]*+|\Z)""",
     re.VERBOSE,
 )
-_WORDS = {"true": 1.0, "false": 0.0}
+_WORDS = {"true": 1.0, "false": 0.0, "inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 
 
 def variables(source: str) -> dict[str, Any]:
     code = _TEXT_OR_COMMENT.sub(_uncommented, re.sub(r"\r\n?", "\n", source))
+    code = with_fills_written_out(code)
     found: dict[str, Any] = {}
     at = len(code) - len(code.lstrip())
     while at < len(code):
@@ -50,6 +53,10 @@ def variables(source: str) -> dict[str, Any]:
             ) from None
         at = statement.end()
     return found
+
+
+def comments(source: str) -> list[str]:
+    return [found[0] for found in _TEXT_OR_COMMENT.finditer(source) if not (found[1] or found[2])]
 
 
 def _uncommented(match: re.Match[str]) -> str:
@@ -78,6 +85,10 @@ def _value(statement: re.Match[str]) -> Any:
 
 def _number(word: str) -> Any:
     try:
-        return _WORDS[word] if word in _WORDS else scalar(word, SMALLEST_DEGREE)
+        return (
+            _WORDS[name]
+            if (name := word.replace("Inf", "inf")) in _WORDS
+            else scalar(word, SMALLEST_DEGREE)
+        )
     except NotANumber as error:
         raise InputError(f"an entry is {quoted(word)}, but {error}") from None

@@ -1,90 +1,101 @@
-"""Bounds and side constraints in a workspace: under our names, or under quadprog's."""
+"""The variables of a workspace that hold bounds and side constraints."""
 
 from numbers import Number
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from bfre_sat.base.errors import InputError
-from bfre_sat.base.exact import conversion
-from bfre_sat.io.read.matlab.values import Sparse
-from bfre_sat.io.read.vocabulary import side_firmly_called
-from bfre_sat.model.expressions.relations import is_statement
+from bfre_sat.io.read.comparisons import has_amount, may_restrict
+from bfre_sat.io.read.matlab.values import Sparse, dense
+from bfre_sat.io.read.side_arguments import side_arguments
+from bfre_sat.io.read.side_names import CAPTIONS, SIDE, SYSTEMS, side_called, suggests_side
 
-# Each matrix, its right-hand side, and the limits that this is. A and b are the rows' own.
-SYSTEMS = (("aineq", "bineq", ("ub",)), ("aeq", "beq", ("lb", "ub")))
-# The test of an entry that constrains nothing here.
-IS_IDLE = {
-    "lb": lambda entries: entries <= 0,
-    "ub": lambda entries: entries >= 1,
-    **dict.fromkeys(("aineq", "aeq"), lambda entries: entries == 0),
+EXPECTED = {
+    "bounds": "an n by 2 matrix, text, or a struct with lb and ub",
+    "constraints": "text, or a struct with A_ub and b_ub or with A_eq and b_eq",
 }
-NAMES = ("bineq", "beq", *IS_IDLE)
+# What other solvers call a matrix of constraints and its right-hand side, or the two bounds.
+PAIRS = (("G", "h"), ("C", "d"), ("l", "u"), ("L", "U"))
 
 
-def side_arguments(variables: dict[str, Any]) -> tuple[dict[str, Any], set[str]]:
-    """The arguments, and the names of the variables that they account for."""
-    names: dict[str, str] = {}
-    numbers: dict[str, Any] = {}
-    idle = set()
+def side_variables(variables: dict[str, Any]) -> dict[str, Any]:
+    """The arguments that variables with the names of `side_called` give, or refusals."""
+    named: dict[str, Any] = {}
+    refusals = {}
     for name, value in variables.items():
-        key = side_firmly_called(name) or name.lower()
-        if key not in NAMES and not side_firmly_called(name):
-            continue
-        entries = _numbers(value)
-        if entries is not None and not (entries.size and _constrains(key, entries)):
-            idle.add(name)
-        elif names.setdefault(key, name) != name:
-            raise InputError(f"both {names[key]} and {name} stand for {key}")
-        elif entries is not None:
-            numbers[key] = entries
-    given: dict[str, Any] = {}
-    for key in ("bounds", "constraints"):
-        if key in names and (texts := _statements(variables[names[key]])):
-            given[key] = texts
-    if "bounds" in numbers and numbers["bounds"].shape[-1] == 2:
-        given["bounds"] = numbers["bounds"]
-    taken = set(given) | (numbers.keys() & {"lb", "ub"})
-
-    # quadprog has no [0, 1] of its own, so its bounds may be wider.
-    lower, upper = numbers.get("lb", np.zeros(1)).ravel(), numbers.get("ub", np.ones(1)).ravel()
-    if numbers.keys() & {"lb", "ub"}:
-        if "bounds" in given:
-            raise InputError("give either variable_bounds, or lb and ub, but not both")
-        given["bounds"] = SimpleNamespace(
-            lb=np.where(lower < 0, 0, lower), ub=np.where(upper > 1, 1, upper)
-        )
-    for matrix, side, limits in SYSTEMS:
-        if matrix in numbers and side in numbers:
-            rows = {"A": numbers[matrix]} | dict.fromkeys(limits, numbers[side].ravel())
-            given["constraints"] = [*given.get("constraints", []), rows]
-            taken |= {matrix, side}
-        elif matrix in numbers:
-            raise InputError(f"{names[matrix]} is a further constraint, but {side} is missing")
-    return given, idle | {names[key] for key in taken}
+        key = str(side_called(name))
+        if isinstance(value, dict) and key in SIDE and all(map(side_called, value)):
+            named |= side_variables(value)
+        elif isinstance(value, dict) and key == "constraints":
+            named[name] = {field: _field(one) for field, one in value.items()}
+        elif (texts := _texts(value)) and key in SIDE:
+            if any(may_restrict(text, ()) or has_amount(text, ()) for text in texts):
+                named[name] = texts
+        elif (numbers := _numbers(value)) is None or (key == "constraints" and numbers.size):
+            expected = EXPECTED.get(key, "numbers")
+            refusals[key if key in SIDE else "constraints"] = InputError(
+                f"{name} must be {expected}"
+            )
+        elif key == "bounds" and numbers.size:
+            # Each row is a variable's, unless the shape shows that each column is.
+            pairs = numbers.T if numbers.shape[1] != 2 else numbers
+            named |= {"lb": pairs[:, 0], "ub": pairs[:, -1]}
+            if pairs.shape[1] != 2 or any(
+                side_called(other) in ("lb", "ub") for other in variables
+            ):
+                raise InputError(f"give either {name}, as an n by 2 matrix, or lb and ub")
+        elif numbers.size and not (
+            (key == "lb" and (numbers <= 0).all()) or (key == "ub" and (numbers >= 1).all())
+        ):
+            named[name] = numbers if key in SYSTEMS else numbers.ravel()
+    return side_arguments(_without_idle_systems(named)) | refusals
 
 
-def _constrains(key: str, entries: Any) -> bool:
-    return key not in IS_IDLE or not IS_IDLE[key](entries).all()
+def doubt_about(name: str, value: Any, unused: dict[str, Any]) -> InputError | None:
+    """The refusal of a variable that is not read, if it may hold bounds or constraints."""
+    if isinstance(value, dict):
+        doubts = (doubt_about(field, one, value) for field, one in value.items())
+        is_doubtful = any(doubts)
+    elif texts := _texts(value):
+        is_doubtful = any(may_restrict(text, ()) for text in texts)
+    else:
+        is_paired = any(name == first and second in unused for first, second in PAIRS)
+        is_paired |= name[0] == "A" and f"b{name[1:]}" in unused
+        is_doubtful = 0 not in getattr(value, "shape", ()) and (is_paired or suggests_side(name))
+    names = f"lb, ub, A_ub, b_ub, A_eq, b_eq, {' and '.join(CAPTIONS.values())}"
+    message = f"{name} may hold bounds or constraints, which are read under the names {names}"
+    return InputError(f"{message}; rename it, or save the file without it") if is_doubtful else None
+
+
+def _without_idle_systems(named: dict[str, Any]) -> dict[str, Any]:
+    """People fill an argument of quadprog that they do not need with zeros."""
+    keys = {side_called(name): name for name in named}
+    for matrix, (side, _) in SYSTEMS.items():
+        names = [keys[key] for key in (matrix, side) if key in keys]
+        if not any(named[name].any() for name in names):
+            named = {name: value for name, value in named.items() if name not in names}
+    return named
+
+
+def _field(value: Any) -> Any:
+    """A struct's text or numbers, with a vector as a list."""
+    if texts := _texts(value):
+        return texts if texts[1:] else texts[0]
+    numbers = _numbers(value)
+    return numbers.ravel() if numbers is not None and min(numbers.shape) == 1 else numbers
 
 
 def _numbers(value: Any) -> Any:
     """A matrix, or None if it holds anything else."""
-    if isinstance(value, Sparse):
-        matrix = conversion.matrix(value._asdict(), "a sparse constraint")
-        dense = np.zeros(conversion.dense_shape(matrix.shape, "a sparse constraint"))
-        dense[matrix.row, matrix.col] = matrix.values.floats
-        return dense
-    entries = np.atleast_2d(value)
+    entries = np.atleast_2d(dense(value) if isinstance(value, Sparse) else value)
     is_numeric = entries.dtype.kind in "biuf" or all(isinstance(e, Number) for e in entries.flat)
-    return entries if is_numeric else None
+    return entries if is_numeric and entries.ndim == 2 else None
 
 
-def _statements(value: Any) -> list[str]:
-    """One text, a cell array of them, or a character matrix."""
-    cells = np.ravel(value) if isinstance(value, str | np.ndarray) else ()
-    items = [
-        cell.item() if isinstance(cell, np.ndarray) and cell.size == 1 else cell for cell in cells
-    ]
-    return list(map(str, items)) if any(map(is_statement, items)) else []
+def _texts(value: Any) -> list[str]:
+    """Of one text, a cell array of them, or a character matrix."""
+    is_text = isinstance(value, str) or getattr(value, "dtype", np.dtype(float)).kind in "UO"
+    cells = np.ravel(value) if is_text else ()
+    items = [c.item() if isinstance(c, np.ndarray) and c.size == 1 else c for c in cells]
+    return list(map(str, items)) if any(isinstance(item, str) for item in items) else []

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bfre_encoders.arrays import Array
-from bfre_sat.base.exact.conversion import checked_shape, dense_shape
+from bfre_sat.base.exact.conversion import checked_shape, dense_shape, matrix
 from bfre_sat.io.read.file_bytes import require_size
 
 # A function handle, an object or the like. It is a fault only if it is needed.
@@ -30,6 +30,13 @@ class Sparse(NamedTuple):
             raise ValueError("a sparse matrix is damaged")
         col = np.repeat(np.arange(shape[1]), counts)
         return Sparse(shape, row[: len(col)], col, data.ravel()[: len(col)])
+
+
+def dense(value: Sparse) -> Array:
+    entries = matrix(value._asdict(), "a sparse variable")
+    full = np.zeros(dense_shape(entries.shape, "a sparse variable"))
+    full[entries.row, entries.col] = entries.values.floats
+    return full
 
 
 def cell_array(items: Sequence[Any], shape: Sequence[int]) -> Array:

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from itertools import product
 from numbers import Number
 from typing import Any
 
@@ -9,19 +11,17 @@ import numpy as np
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
-from bfre_sat.io.read.matlab.side_variables import side_arguments
+from bfre_sat.io.read.matlab.side_variables import doubt_about, side_variables
 from bfre_sat.io.read.matlab.values import Sparse
-from bfre_sat.io.read.prose import CHOICES, is_formula, setting_meant
+from bfre_sat.io.read.prose import CHOICES, HINTS, is_formula, setting_meant
+from bfre_sat.io.read.side_names import CAPTIONS, side_called
 from bfre_sat.io.read.vocabulary import (
     KEYS,
     MATRICES,
     REQUIRED,
-    SIDE,
     argument_called,
     fallback_called,
     folded,
-    side_called,
-    side_firmly_called,
     sources_of,
 )
 
@@ -30,17 +30,20 @@ USE_CHARACTERS = "save text as 'char' or with cellstr, and tables with table2arr
 _POINT = re.compile(r"x|sol", re.IGNORECASE)
 
 
-def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
-    """The variables may also be the fields of the only struct."""
+def arguments(
+    variables: dict[str, Any], warn: Warn, comments: Sequence[str] = ()
+) -> dict[str, Any]:
+    """The variables may also be the fields of the only struct. `comments` are a script's."""
     if len(variables) == 1 and isinstance(only := next(iter(variables.values())), dict):
         variables = only
     variables = {name: _text_or_same(value) for name, value in variables.items()}
-    side, taken = side_arguments(variables)
-    variables = {name: value for name, value in variables.items() if name not in taken}
+    side = side_variables(
+        {name: variables.pop(name) for name in list(variables) if side_called(name)}
+    )
     sources = sources_of({name: v for name, v in variables.items() if _size(v) and _fits(name, v)})
     given = {key: _plain(variables[name], key, name) for key, name in sources.items()}
     # MATLAB has [] for nothing, which for A+ and b means that there are no rows.
-    empty = sources_of({k: v for k, v in variables.items() if not (_size(v) or side_called(k))})
+    empty = sources_of({k: v for k, v in variables.items() if not _size(v)})
     for key in empty.keys() & set(REQUIRED):
         given.setdefault(key, np.zeros(variables[empty[key]].shape) if key == "a_plus" else [])
     if missing := [key for key in REQUIRED if key not in given]:
@@ -49,9 +52,14 @@ def arguments(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     used = {*sources.values(), *empty.values()}
     unused = {name: value for name, value in variables.items() if name not in used}
     if unused:
-        names = ", ".join(SIDE.get(key, key) for key in KEYS)
+        names = ", ".join(CAPTIONS.get(key, key) for key in KEYS)
         warn(f"not read: {quoted(', '.join(unused))}; the names that are read: {names}")
-    return _doubts(unused, given) | given | side
+    for (key, hint), comment in product(HINTS.items(), comments):
+        if key not in given and hint.search(comment):
+            warn(f"the comment {quoted(comment)} is not read; set the variable {key} if it matters")
+    doubts = (doubt_about(name, value, unused) for name, value in unused.items())
+    refusal = next(filter(None, doubts), None)
+    return _doubts(unused, given) | given | side | ({"constraints": refusal} if refusal else {})
 
 
 def _text_or_same(value: Any) -> Any:
@@ -62,8 +70,6 @@ def _text_or_same(value: Any) -> Any:
 def _fits(name: str, value: Any) -> bool:
     """A workspace's f, h or goal is often a step, a file's name or the like."""
     key = fallback_called(name)
-    if side_called(name):
-        return False
     if key == "relation":
         return all(folded(str(sign)).strip("[]'") in CHOICES[key] for sign in np.ravel(value))
     if isinstance(value, str) and key:
@@ -122,7 +128,6 @@ def _doubts(unused: dict[str, Any], given: dict[str, Any]) -> dict[str, InputErr
         keys: list[str | None] = [setting_meant(name, value)] if isinstance(value, str) else []
         if isinstance(value, dict):
             keys += map(argument_called, value)
-        keys += [side_firmly_called(name)] * (_size(value) > 1)
         if name.lower() in ("maximise", "maximize"):
             keys.append("sense")
         if m * n > 1 and shape == (m, n):

@@ -6,9 +6,11 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
+from bfre_sat.io.read.side_names import SYSTEMS
 from bfre_sat.io.read.tables import headings
 from bfre_sat.io.read.tables.blocks import Block
 from bfre_sat.io.read.tables.grid import require_cells
+from bfre_sat.io.read.tables.misreadings import upright, without_summaries
 from bfre_sat.io.read.vocabulary import MATRICES
 
 LOST = "a row or a column that is wholly empty is lost, so write a 0 in it"
@@ -22,31 +24,30 @@ AXES = {
         ("c", 0),
         ("Q", 0),
         ("Q", 1),
+        *((matrix, 1) for matrix in SYSTEMS),
     ),
+    **{f"{matrix} row_names": ((matrix, 0), (side, 0)) for matrix, (side, _) in SYSTEMS.items()},
 }
 
 
 def aligned(blocks: dict[str, Block], warn: Warn) -> dict[str, Any]:
     """Tables that have names are matched by name, and the others by position."""
-    blocks, names = dict(blocks), {}
+    blocks, names = upright(blocks, warn), {}
     if q := blocks.get("Q"):
         if q.shape[0] != q.shape[1]:
             size = f"{q.shape[0]} by {q.shape[1]}"
             raise InputError(f"{q.place}: Q is {size}, but it must be square; {LOST}")
         blocks["Q"] = replace(q, names=(q.names[0] or q.names[1], q.names[1] or q.names[0]))
-    plus, minus = blocks["a_plus"], blocks.get("a_minus")
-    down, across = (set(names or ()) for names in plus.names)
-    if minus and across and across != down and across == set(minus.names[0] or ()):
-        raise InputError(f"{minus.place} has a row for each variable; transpose it")
-    if down == {f"x{j + 1}" for j in range(plus.shape[0])} != across:
-        warn(f"{plus.place} has rows called x1, x2 and so on, but each row is read as an equation")
     _fit_sizes(blocks, warn)
     for key, axes in AXES.items():
         present = [(argument, axis) for argument, axis in axes if argument in blocks]
-        _sort_numbered(blocks, present, warn)
+        if not present:
+            continue
+        if present[0][0] == "a_plus":
+            _sort_numbered(blocks, present, warn)
         if found := _align(blocks, present, key.removesuffix("_names")):
             names[key] = found
-    return {key: block.values for key, block in blocks.items()} | names
+    return without_summaries({key: block.values for key, block in blocks.items()} | names, warn)
 
 
 def _fit_sizes(blocks: dict[str, Block], warn: Warn) -> None:
@@ -74,7 +75,7 @@ def _sort_numbered(blocks: dict[str, Block], axes: list[tuple[str, int]], warn: 
     """Labels such as 4, 1, 3, 2 give places in A+, if that has numbers too or has no labels."""
     own = blocks["a_plus"].names[dict(axes)["a_plus"]]
     ranks = range(blocks["a_plus"].shape[dict(axes)["a_plus"]]) if not own else headings.ranks(own)
-    for key, axis in axes if ranks and axes[0][0] == "a_plus" else ():
+    for key, axis in axes if ranks else ():
         block = blocks[key]
         names = block.names[axis] or ()
         found = headings.ranks(names)

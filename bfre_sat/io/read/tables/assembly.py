@@ -1,78 +1,29 @@
 """Joins the parts that were found in a file, a workbook or a folder, and accounts for the rest."""
 
-from contextlib import suppress
 from typing import Any
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.io.read.file_bytes import Warn, warning_within, within
-from bfre_sat.io.read.tables import blocks, equations, settings, side_statements
+from bfre_sat.io.read.side_arguments import side_arguments
+from bfre_sat.io.read.side_names import SIDE, SYSTEM_PARTS, SYSTEMS
+from bfre_sat.io.read.tables import blocks, equations, settings
 from bfre_sat.io.read.tables.alignment import aligned
 from bfre_sat.io.read.tables.blocks import Block
-from bfre_sat.io.read.tables.captions import sense_and_expression
+from bfre_sat.io.read.tables.captions import TABLES, sense_and_expression
 from bfre_sat.io.read.tables.grid import Grid
 from bfre_sat.io.read.tables.layout import Layout, Part, layout_of
+from bfre_sat.io.read.tables.notes import SET_ASIDE
 from bfre_sat.io.read.tables.numerals import Numerals
-from bfre_sat.io.read.tables.remarks import SET_ASIDE, Remarks
-from bfre_sat.io.read.vocabulary import MATRICES, NUMERIC, REQUIRED, SHOWN, SIDE
+from bfre_sat.io.read.tables.remarks import with_remarks
+from bfre_sat.io.read.tables.side_parts import require_current
+from bfre_sat.io.read.vocabulary import MATRICES, NUMERIC, REQUIRED, SHOWN
 
 LAYOUTS = "give one table of equations, or tables called A+, A-, b, c and Q"
 EQUATIONS = "the table of equations"
 
 
 def arguments(grids: list[Grid], warn: Warn) -> dict[str, Any]:
-    """A title such as "Constraints" is a caption only in a file that cannot be read otherwise.
-
-    So a stored file whose notes stand under such a title keeps its meaning.
-    """
-    if not any(map(side_statements.has_title, grids)):
-        return _arguments(grids, warn, with_titles=False)
-    plain_warnings: list[str] = []
-    titled_warnings: list[str] = []
-    try:
-        plain = _arguments(grids, plain_warnings.append, with_titles=False)
-    except InputError:
-        return _arguments(grids, warn, with_titles=True)
-    try:
-        titled = _arguments(grids, titled_warnings.append, with_titles=True)
-    except InputError:
-        titled = plain
-    settles_a_doubt = bool(_in_doubt(plain) - _in_doubt(titled))
-    for warning in titled_warnings if settles_a_doubt else plain_warnings:
-        warn(warning)
-    if settles_a_doubt:
-        return titled
-    for key, name in SIDE.items():
-        if titled.get(key) != plain.get(key) and key not in _in_doubt(plain):
-            warn(f"what may be {key} is read as a note; to state them, write {name} as the title")
-    return plain
-
-
-def _in_doubt(given: dict[str, Any]) -> set[str]:
-    return {key for key, value in given.items() if isinstance(value, InputError)}
-
-
-def _arguments(grids: list[Grid], warn: Warn, with_titles: bool) -> dict[str, Any]:
-    """Likewise, a line such as "min sqrt(x1)" is the objective only if it cannot be a note."""
-    warnings: list[str] = []
-    try:
-        given = _reading(grids, warnings.append, with_titles, with_functions=False)
-    except InputError:
-        return _reading(grids, warn, with_titles, with_functions=True)
-    if doubts := _in_doubt(given):
-        other_warnings: list[str] = []
-        with suppress(InputError):
-            other = _reading(grids, other_warnings.append, with_titles, with_functions=True)
-            if doubts - _in_doubt(other):
-                given, warnings = other, other_warnings
-    for warning in dict.fromkeys(warnings):
-        warn(warning)
-    return given
-
-
-def _reading(
-    grids: list[Grid], warn: Warn, with_titles: bool, with_functions: bool
-) -> dict[str, Any]:
-    layouts = _layouts(grids, with_titles)
+    layouts = _layouts(grids)
     tables = _tables(layouts)
     if "equations" not in tables and (missing := [key for key in REQUIRED if key not in tables]):
         if len(grids) == 1 and "a_plus" not in tables:
@@ -80,32 +31,29 @@ def _reading(
                 raise InputError(f"{equations.why_no_header(grids[0].rows)}; {LAYOUTS}")
         raise InputError(f"there is no table {SHOWN.get(missing[0], missing[0])}; {LAYOUTS}")
     stated = [(part, one) for one in layouts for part in one.parts if not part.is_table]
-    taken = [*tables.values(), *(part for part, one in stated if part.is_firm and one.is_main)]
-    numerals = Numerals(
-        [row for part in (*taken, *dict(stated)) for row in part.rows]
-        + [side.row for one in layouts for side in one.statements]
-    )
+    taken = [
+        *tables.values(),
+        *(part for part, one in stated if part.is_firm and one.is_main and part.key not in SIDE),
+    ]
+    numerals = Numerals([row for part in (*taken, *dict(stated)) for row in part.rows])
     given: dict[str, Any] = {}
     for part in taken:
         with within(part.place):
             settings.add(given, _read(part, numerals, warning_within(part.place, warn)))
-    given |= aligned({key: v for key, v in given.items() if isinstance(v, Block)}, warn)
-    remarks = Remarks(given, numerals, warn, with_functions)
-    for layout in layouts:
-        remarks.read(layout, taken)
-    remarks.judge()
-    for layout in layouts:
-        if not layout.is_main and layout.side_key not in remarks.refusals:
-            remarks.judge_numbers(layout, "equations" in tables)
-    return remarks.doubts | given | remarks.refusals
+    found = {key: given.pop(key) for key in list(given) if isinstance(given[key], Block)}
+    given |= aligned(found, warn)
+    systems = {key: given.pop(key) for key in SYSTEM_PARTS if key in given}
+    row_names = {matrix: given.pop(f"{matrix} row_names", None) for matrix in SYSTEMS}
+    given |= side_arguments(systems, row_names)
+    return with_remarks(given, layouts, taken, numerals, warn)
 
 
-def _layouts(grids: list[Grid], with_titles: bool) -> list[Layout]:
+def _layouts(grids: list[Grid]) -> list[Layout]:
     """The main ones first. If no grid is named for the rows, those that hold them are main too."""
     layouts = []
     for grid in grids:
         with within(grid.place):
-            layouts.append(layout_of(grid, with_titles))
+            layouts.append(layout_of(grid))
     with_rows = [one for one in layouts if {p.key for p in one.parts} & {"equations", "a_plus"}]
     if not any(layout.is_main for layout in with_rows):
         for layout in with_rows:
@@ -120,10 +68,16 @@ def _tables(layouts: list[Layout]) -> dict[str, Part]:
     present |= {"c", "Q"} if "objective" in present else set()
     tables: dict[str, Part] = {}
     for layout in layouts:
+        has_bounds = any(part.key == "bounds" for part in layout.parts)
         for part in layout.parts:
-            is_wanted = part.is_firm and part.key not in present
+            is_wanted = (part.is_firm or has_bounds) and (
+                part.key not in present or part.key in SYSTEM_PARTS
+            )
             if not (part.is_table and (layout.is_main or is_wanted)):
                 continue
+            if part.key in SYSTEM_PARTS:
+                with within(layout.place):
+                    require_current(layout)
             if (first := tables.setdefault(part.key, part)) is not part:
                 raise InputError(
                     f"both {first.place} and {part.place} hold {SHOWN.get(part.key, part.key)}; "
@@ -147,7 +101,7 @@ def _read(part: Part, numerals: Numerals, warn: Warn) -> dict[str, Any]:
             for name, value in given.items()
             if isinstance(value, list)
         }
-    if key in NUMERIC:
+    if key in TABLES:
         return blocks.arguments(part.rows, key, part.place, numerals, warn)
     if key in ("row_names", "variable_names"):
         names = [row.first_text for row in part.rows]

@@ -9,6 +9,7 @@ from typing import Any
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
 from bfre_sat.io.read.prose import HINTS
+from bfre_sat.io.read.side_names import SYSTEMS, side_called
 from bfre_sat.io.read.tables import headings, settings
 from bfre_sat.io.read.tables.captions import caption_of
 from bfre_sat.io.read.tables.grid import Row, require_cells
@@ -22,6 +23,7 @@ from bfre_sat.io.read.tables.numerals import (
 from bfre_sat.io.read.vocabulary import MATRICES, argument_called, folded
 from bfre_sat.model.labels import checked_names
 
+DEGREES = ("a_plus", "a_minus", "b")
 _ORDER = re.compile(r"m..imi[sz]e", re.IGNORECASE)
 
 Names = Sequence[str] | None
@@ -57,7 +59,7 @@ def arguments(
         raise InputError("the table has no numbers")
     above, rows = table[:start], table[start:]
     columns = sorted({k for row in rows for k in row.filled()})
-    beside = columns if key not in ("c", "Q") and columns[1:] else []
+    beside = columns if key in DEGREES and columns[1:] else []
     beside = [k for k in beside if not is_meant_as_number(rows[-1][k])]
     signs = [k for k in beside if settings.holds_relations(row.text(k) for row in rows)]
     columns = [k for k in columns if k not in signs[:1]]
@@ -65,8 +67,9 @@ def arguments(
     columns = [k for k in columns if k != label]
     if header:
         label, columns = _without_last_text(header, rows, label, columns, warn)
-    is_sparse = key != "b" and not all(row[k] for row in rows for k in columns)
-    if key in MATRICES and is_sparse and label is None:
+    is_matrix = key in (*MATRICES, *SYSTEMS)
+    is_sparse = (is_matrix or key == "c") and not all(row[k] for row in rows for k in columns)
+    if is_matrix and is_sparse and label is None:
         rows = _with_empty_rows(rows)
     if header:
         columns = _with_headed(header, columns, rows, is_sparse, key)
@@ -74,7 +77,7 @@ def arguments(
         columns = [k for k in range(columns[0], columns[-1] + 1) if k not in signs[:1]]
     values = _numbers(rows, columns, key, numerals, warn)
     titles = []
-    if key in MATRICES:
+    if is_matrix:
         names: tuple[Names, ...] = (_down(rows, label), _across(header, columns, key))
     elif len(columns) == 1:
         values, names = [row[0] for row in values], (_down(rows, label) if rows[1:] else None,)
@@ -96,7 +99,12 @@ def arguments(
     if signs:
         relations = [settings.value_of("relation", row, signs[0], numerals) for row in rows]
         given["relation"] = Block(place, relations, names[:1], origin)
-    elif header and len(rows) == 1 and settings.holds_relations(map(header.text, columns)):
+    elif (
+        key in DEGREES
+        and header
+        and len(rows) == 1
+        and settings.holds_relations(map(header.text, columns))
+    ):
         relations = [settings.value_of("relation", header, k, numerals) for k in columns]
         given["relation"] = Block(place, relations, (None,), origin)
     for title in titles if key == "c" else ():
@@ -111,10 +119,10 @@ def arguments(
 def _numbers(
     rows: list[Row], columns: list[int], key: str, numerals: Numerals, warn: Warn
 ) -> list[Any]:
-    if key == "b":
-        return [numerals.degrees(row, columns) for row in rows]
+    read = numerals.degrees if key in DEGREES else numerals.coefficients
+    if key not in (*MATRICES, *SYSTEMS, "c"):
+        return [read(row, columns) for row in rows]
     blanks: list[str] = []
-    read = numerals.coefficients if key in ("c", "Q") else numerals.degrees
     values = entries(rows, columns, read, blanks)
     for i, j in (
         product(range(min(len(rows), len(columns))), repeat=2) if key == "Q" and blanks else ()
@@ -191,7 +199,7 @@ def _without_last_text(
     if label is None and text:
         margin = {row.text(text[0]) for row in rows} - {""}
         label = text[0] if len(margin) == len(rows) else None
-    headings.warn_of_unread(header, [k for k in text if k != label], warn)
+    headings.leave_unread(header, rows, [k for k in text if k != label], warn)
     return label, [k for k in columns if k <= last]
 
 
@@ -215,7 +223,7 @@ def _across(header: Row | None, columns: list[int], key: str) -> Names:
         return None
     # numpy.savetxt writes the header as a comment.
     titles = [header.text(k).removeprefix("# ") for k in columns]
-    if len(titles) == 1 and argument_called(titles[0]) == key:
+    if len(titles) == 1 and key in (argument_called(titles[0]), side_called(titles[0])):
         return None
     sign = {"a_plus": "+", "a_minus": "-"}.get(key)
     named = [pair for title in titles if (pair := headings.signed(title))]

@@ -13,14 +13,18 @@ from itertools import chain, islice, pairwise
 from pathlib import Path
 
 from bfre_sat.base.errors import InputError
+from bfre_sat.io.read.comparisons import has_inequality, has_interval
 from bfre_sat.io.read.file_bytes import within
+from bfre_sat.io.read.fills import with_fills_written_out
 from bfre_sat.io.read.prose import is_formula
+from bfre_sat.io.read.side_names import LIMITS, side_called
 from bfre_sat.io.read.tables import headings, matrix_text
-from bfre_sat.io.read.tables.captions import caption_of
+from bfre_sat.io.read.tables.captions import TABLES, caption_of
 from bfre_sat.io.read.tables.grid import Grid, Row, require_cells, trimmed
 from bfre_sat.io.read.tables.notes import COMMENT_MARKS
 from bfre_sat.io.read.tables.numerals import decimal_marks, is_number
-from bfre_sat.io.read.vocabulary import NUMERIC, argument_called, key_called
+from bfre_sat.io.read.vocabulary import argument_called, key_called
+from bfre_sat.model.expressions.relations import SIGNS
 
 # The first wins a tie, as between the two readings of 0,5;0,3.
 SEPARATORS = "\t;|,"
@@ -46,7 +50,7 @@ def grids(text: str, name: str = "", place: str = "", separator: str = "") -> li
     """The text's table, and before it each matrix that is written out in brackets."""
     if "```" in text:
         text = _FENCE.sub("", text)
-    matrices, text = matrix_text.extracted(text, name, place)
+    matrices, text = matrix_text.extracted(with_fills_written_out(text), name, place)
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]
     separator = separator or _separator(text)
@@ -75,15 +79,15 @@ def grids_of_folder(texts: dict[Path, str], names: dict[Path, str]) -> list[Grid
         try:
             found[path] = read(path)
         except InputError:
-            if path.suffix.lower() != ".txt" or argument_called(names[path]):
+            if path.suffix.lower() not in (".txt", ".md", ".rst") or argument_called(names[path]):
                 raise
             # Prose need not be valid CSV.
             lines = enumerate(map(trimmed, texts[path].splitlines()), 1)
             found[path] = [Grid("", path.name, [Row(k, [line]) for k, line in lines if line])]
     if "," in decimal_marks(row for some in found.values() for grid in some for row in grid.rows):
         for path in found:
-            key = key_called(names[path])
-            if key in ("b", "c", "constant", "tolerance") and all(
+            key = key_called(names[path]) or side_called(names[path])
+            if key in ("b", "c", "constant", "tolerance", *LIMITS, "b_ub", "b_lb", "b_eq") and all(
                 map(_ONE_NUMBER.fullmatch, texts[path].splitlines())
             ):
                 found[path] = read(path, ";" if "," in texts[path] else "")
@@ -124,13 +128,18 @@ def _spaced_records(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
 
 def _heads_numbers(text: str, words: list[str]) -> bool:
     caption = caption_of(text)
-    return bool(caption and caption.key in (*NUMERIC, "objective")) and all(map(is_number, words))
+    return bool(caption and caption.key in (*TABLES, "objective")) and all(map(is_number, words))
 
 
 def _is_phrase(line: str) -> bool:
+    words = line.split()
+    # Rows of data have numbers and a sign alone, after a label at most.
+    is_data = all(is_number(word) or word in SIGNS for word in words[1:])
+    if not is_data and (has_inequality(line) or has_interval(line)):
+        return not any(map(headings.signed, words[:2]))
     if not line[:1].isalpha() and not is_formula(line):
         return False
-    words, caption = line.split(), caption_of(line)
+    caption = caption_of(line)
     if words[1:2] == ["="] and words[2:] and not is_number(words[2]):
         return True
     if headings.signed(words[-1]) or any(map(headings.signed, words[:2])):
@@ -162,4 +171,6 @@ def _score(lines: list[str], separator: str) -> int:
 
 
 def _is_known(cell: str) -> bool:
-    return is_number(cell) or bool(_HEADING.fullmatch(cell) or argument_called(cell))
+    return is_number(cell) or bool(
+        _HEADING.fullmatch(cell) or argument_called(cell) or side_called(cell)
+    )

@@ -6,11 +6,13 @@ from itertools import count
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.io.read.comparisons import has_amount, has_inequality
 from bfre_sat.io.read.file_bytes import Warn
+from bfre_sat.io.read.side_names import SIDE, SYSTEM_PARTS, side_called
 from bfre_sat.io.read.tables import headings, settings
-from bfre_sat.io.read.tables.captions import Caption, caption_of
+from bfre_sat.io.read.tables.captions import Caption, caption_of, side_table_headed
 from bfre_sat.io.read.tables.grid import Row
-from bfre_sat.io.read.tables.notes import is_comment, is_sentence
+from bfre_sat.io.read.tables.notes import is_comment, is_relation, is_sentence
 from bfre_sat.io.read.tables.numerals import (
     Numerals,
     entries,
@@ -61,37 +63,46 @@ def _heads_matrices(rows: Sequence[Row], position: int) -> bool:
         return False
     return any(
         header[k + 1] == header[k]
-        or (not header[k + 1] and any(row[k + 1] and not _is_relation(row, k + 1) for row in below))
+        or (not header[k + 1] and any(row[k + 1] and not _is_sign(row, k + 1) for row in below))
         for k in signed
     )
 
 
-def _is_relation(row: Row, column: int) -> bool:
+def _is_sign(row: Row, column: int) -> bool:
     return settings.holds_relations([row.text(column)])
 
 
-def separated(rows: Sequence[Row]) -> tuple[list[Row], list[Row], list[Row]]:
-    """The table that the first row heads, what stands below it, and what stands to its right."""
-    header = rows[0]
+def separated(grid: Sequence[Row], start: int) -> tuple[list[Row], list[list[Row]]]:
+    """The table that the row at `start` heads, and what stands beside, above and below it."""
+    header = grid[start]
     level = next(k for k in header.filled() if header[k] in ("b", "B"))
     core = {level, *(k for k in header.filled() if headings.signed(header.text(k)))}
-    edge = _right_edge(rows, max(core) + 1)
-    beside = [part for row in rows if edge and (part := row.between(edge)).cells]
-    rows = [part for row in rows if (part := row.between(0, edge) if edge else row).cells]
+    edge, top = _right_edge(grid, start, max(core) + 1)
+    beside = [part for row in grid[top:] if edge and (part := row.between(edge)).cells]
+    left = [row.between(0, edge) if edge else row for row in grid[top:]]
+    above = [*grid[:top], *(row for row in left[: start - top] if row.cells)]
+    rows = [row for row in left[start - top :] if row.cells]
     table = rows[:1]
     below: list[Row] = []
     for position, row in enumerate(rows[1:], 1):
         has_level = is_meant_as_number(row[level])
         caption = caption_of(row.first_text)
         # Equations may be called A, B and C.
-        is_lettered = caption and caption.is_doubtful and _follows_letter(row, table[-1])
-        if caption and (row.filled()[0] in core or not (has_level or is_lettered)):
-            return table, [*below, *rows[position:]], beside
+        is_side = caption and caption.key in (*SIDE, *SYSTEM_PARTS)
+        is_lettered = (
+            caption and caption.is_doubtful and not is_side and _follows_letter(row, table[-1])
+        )
+        is_equation = (has_level or is_lettered) and not (
+            caption and is_side and not caption.is_doubtful
+        )
+        is_header = not has_level and any(side_table_headed(row, k) for k in row.filled())
+        if is_header or (caption and (row.filled()[0] in core or not is_equation)):
+            return table, [beside, above, [*below, *rows[position:]]]
         if caption and not is_lettered and _is_objective(row, caption, core, level):
             raise row.fault(None, "its row has a b; empty that cell, or rename the equation")
-        is_remark = not has_level and (is_sentence(row) or not (row[level] or has_numbers(row)))
-        (below if is_remark or (is_comment(row) and not has_level) else table).append(row)
-    return table, below, beside
+        is_remark = is_sentence(row) or is_comment(row) or not (row[level] or has_numbers(row))
+        (below if not has_level and (is_remark or is_relation(row)) else table).append(row)
+    return table, [beside, above, below]
 
 
 def _follows_letter(row: Row, last: Row) -> bool:
@@ -99,23 +110,33 @@ def _follows_letter(row: Row, last: Row) -> bool:
     return len(name) == 1 and name.isalpha() and row.number == last.number + 1
 
 
-def _right_edge(rows: Sequence[Row], start: int) -> int | None:
-    """The first column with a caption, unless it is one of the table's own."""
-    header = rows[0]
-    own = next(
-        k for k in count(start) if not header[k] or argument_called(header.text(k)) in ("c", "Q")
-    )
-    captioned = (
-        k
-        for row in rows
-        for k in range(own, len(row.cells))
-        if (caption := caption_of(row[k]))
-        and caption.key not in ("a_plus", "b", "relation")
-        and (row is header or not (caption.is_doubtful and row[k - 1]))
-    )
-    edge = min(captioned, default=None)
+def _right_edge(grid: Sequence[Row], start: int, end: int) -> tuple[int | None, int]:
+    """The column and the row at which the blocks to the right of the table begin."""
+    header = grid[start]
+    own = next(k for k in count(end) if not header[k] or _heads_block(header.text(k)))
+    # A block may begin above the header, as long as an empty column sets it apart.
+    top = start
+    while top and not grid[top - 1][own] and len(grid[top - 1].cells) > own:
+        top -= 1
+    rows = grid[top:]
+    captioned = (k for row in rows for k in range(own, len(row.cells)) if _opens(row, k, header))
+    if (edge := min(captioned, default=None)) is None:
+        return None, start
     # After an empty column, a block's own labels may come before its caption.
-    return own if edge and not any(row[own] for row in rows) else edge
+    return (edge, start) if any(row[own] for row in rows) else (own, top)
+
+
+def _opens(row: Row, k: int, header: Row) -> bool:
+    """Whether the cell begins a block that is no column of the table."""
+    if not (caption := caption_of(row[k])):
+        return bool(row[k] and side_table_headed(row, k))
+    is_own = caption.key in ("a_plus", "b", "relation") and not side_table_headed(row, k)
+    return not is_own and (row is header or not (caption.is_doubtful and row[k - 1]))
+
+
+def _heads_block(heading: str) -> bool:
+    is_side = side_called(heading) in SIDE and folded(heading) not in headings.LABEL_TITLES
+    return is_side or argument_called(heading) in ("c", "Q")
 
 
 def _is_objective(row: Row, caption: Caption, core: set[int], level: int) -> bool:
@@ -161,7 +182,8 @@ def _columns(header: Row, rows: list[Row]) -> _Columns:
         elif key in SETTINGS:
             raise header.fault(k, "a setting goes in a row of its own above the header")
         else:
-            columns.others += [k] * any(row[k] for row in rows)
+            is_title = not any(row[k] for row in rows) and not has_amount(title, ())
+            columns.others += [] if is_title and not has_inequality(title) else [k]
             continue
         if first != k:
             raise header.fault(k, f"{header.place(first)} heads the same column")
@@ -219,8 +241,8 @@ def _label_column(header: Row, rows: list[Row], columns: _Columns, warn: Warn) -
         if is_name and all(cells) and len(set(cells)) == len(cells):
             distinct.append((is_index, k))
     label = titled[0] if titled else min(distinct)[1] if distinct else None
-    headings.warn_of_unread(
-        header, [k for k in columns.others if k not in (label, *counting)], warn
+    headings.leave_unread(
+        header, rows, [k for k in columns.others if k not in (label, *counting)], warn
     )
     return label
 

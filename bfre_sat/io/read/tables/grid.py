@@ -41,18 +41,22 @@ class Row:
     def first_text(self) -> str:
         return next((cell if isinstance(cell, str) else "" for cell in self.cells if cell), "")
 
+    @property
+    def joined(self) -> str:
+        return " ".join(self.text(k) for k in self.filled())
+
     def between(self, start: int, end: int | None = None) -> "Row":
         """With the other columns emptied, so that each cell keeps its place."""
-        return self._with([*[""] * start, *self.cells[start:end]])
+        return self.with_cells([*[""] * start, *self.cells[start:end]])
 
     def only(self, column: int) -> "Row":
         return self.between(column, column + 1)
 
     def replacing(self, column: int | None, text: str) -> "Row":
         column = self.filled()[0] if column is None else column
-        return self._with([text if k == column else cell for k, cell in enumerate(self.cells)])
+        return self.with_cells([text if k == column else cell for k, cell in enumerate(self.cells)])
 
-    def _with(self, cells: list[str | Unusable]) -> "Row":
+    def with_cells(self, cells: list[str | Unusable]) -> "Row":
         return Row(self.number, _without_empty_end(cells), self.width)
 
     def cell(self, column: int | None = None) -> str:

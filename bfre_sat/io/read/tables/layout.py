@@ -1,18 +1,18 @@
 """Finds the parts of a problem in a grid. Every cell ends in a part or in a note."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from bfre_sat.io.read.prose import CHOICES, is_formula
-from bfre_sat.io.read.tables import equations, headings, side_statements
-from bfre_sat.io.read.tables.captions import Caption, caption_of
+from bfre_sat.io.read.side_names import LIMITS, SIDE, SYSTEMS, side_called
+from bfre_sat.io.read.tables import equations, headings
+from bfre_sat.io.read.tables.captions import TABLES, Caption, caption_of
 from bfre_sat.io.read.tables.grid import Grid, Row
-from bfre_sat.io.read.tables.notes import is_comment, is_sentence
+from bfre_sat.io.read.tables.notes import is_comment, is_relation, is_sentence
 from bfre_sat.io.read.tables.numerals import has_numbers, is_meant_as_number
 from bfre_sat.io.read.tables.regions import NEAR_ROWS, regions_of
 from bfre_sat.io.read.tables.settings import holds_relations
-from bfre_sat.io.read.tables.side_statements import Statement
 from bfre_sat.io.read.vocabulary import (
     NUMERIC,
     argument_called,
@@ -37,35 +37,37 @@ class Part:
 
     @property
     def is_table(self) -> bool:
-        return self.key in (*NUMERIC, "equations")
+        return self.key in (*TABLES, "equations")
 
 
 @dataclass
 class Layout:
+    name: str
     place: str
+    rows: list[Row]
     is_main: bool  # whether it plainly holds a part of the problem, and is no mere extra sheet
     has_settings: bool  # whether its name suggests settings
     parts: list[Part] = field(default_factory=list)
     notes: list[Row] = field(default_factory=list)
-    statements: list[Statement] = field(default_factory=list)
-    side_key: str | None = None  # "bounds" or "constraints", if that is its name
+
+    def placed(self, message: object) -> str:
+        return f"{self.place}: {message}" if self.place else str(message)
 
 
-def layout_of(grid: Grid, with_titles: bool) -> Layout:
+def layout_of(grid: Grid) -> Layout:
     """A grid's name says what it holds. Without one, its header or its captions do."""
-    key, name = key_called(grid.name), folded(grid.name)
-    rows, statements = side_statements.separated(grid, with_titles)
-    grid = replace(grid, rows=rows)
+    key, name = key_called(grid.name) or side_called(grid.name), folded(grid.name)
     start, has_data = equations.header_position(grid.rows), any(map(has_numbers, grid.rows))
     is_main = start is not None or name == "settings" or argument_called(name) is not None
     is_main |= key == "relation" and holds_relations(row.first_text for row in grid.rows)
-    layout = Layout(
-        grid.place, is_main, key is not None or name in LIKE_SETTINGS, statements=statements
-    )
-    layout.side_key = side_statements.key_of(grid.name, with_titles)
+    has_settings = key is not None or name in LIKE_SETTINGS
+    layout = Layout(grid.name, grid.place, grid.rows, is_main, has_settings)
     if start is not None:
         _add_equations(layout, grid.rows, start)
-    elif key in NUMERIC and (has_data or argument_called(grid.name)):
+    elif key in (*SIDE, *LIMITS):
+        # The name serves as a caption above the first row.
+        _add_captioned(layout, [Row(0, [grid.name]), *grid.rows])
+    elif key in TABLES and (has_data or argument_called(grid.name)):
         _add_table(layout, key, [_uncaptioned(row, key) for row in grid.rows[:2]] + grid.rows[2:])
     elif key in LISTS:
         cells = [row.only(k) for row in grid.rows for k in row.filled()]
@@ -95,18 +97,18 @@ def _uncaptioned(row: Row, key: str) -> Row:
 
 
 def _add_equations(layout: Layout, rows: list[Row], start: int) -> None:
-    table, below, beside = equations.separated(rows[start:])
+    table, (beside, above, below) = equations.separated(rows, start)
     layout.parts.append(Part("equations", layout.place, table))
     _add_captioned(layout, beside)
     first = len(layout.parts)
-    for around in (rows[:start], below):
+    for around in (above, below):
         _add_captioned(layout, around)
     # Costs that stand in line with the variables' columns belong to those variables.
     signed = {k: headings.signed(table[0].text(k)) for k in table[0].filled()}
     names = {k: pair[0] for k, pair in signed.items() if pair and pair[1] == "+"}
     header = Row(table[0].number, [names.get(k, "") for k in range(max(names, default=-1) + 1)])
     for part in layout.parts[first:]:
-        is_across = part.key == "Q" or (part.key == "c" and len(part.rows) == 1)
+        is_across = part.key in ("Q", *SYSTEMS) or (part.key == "c" and len(part.rows) == 1)
         columns = {k for row in part.rows for k in row.filled()}
         is_bare = all(is_meant_as_number(row[k]) for row in part.rows for k in row.filled())
         if is_across and is_bare and columns <= names.keys():
@@ -121,12 +123,14 @@ def _add_captioned(layout: Layout, rows: Sequence[Row]) -> None:
         is_exact = argument_called(origin.first_text.rstrip(":=")) is not None
         # One number after "Cost" is a remark.
         least = 2 if fallback_called(origin.first_text.rstrip(":=")) else 1
-        if caption.key in NUMERIC and _has_numbers(content, least):
+        if caption.key in SIDE:
+            layout.parts.append(Part(caption.key, layout.place, content))
+        elif caption.key in TABLES and _has_numbers(content, least):
             _add_sense(layout, caption.sense, origin)
             _add_table(layout, caption.key, content, origin)
         elif not content and caption.sense:
             _add_lone_sense(layout, caption, origin)
-        elif caption.key in NUMERIC or not content:
+        elif caption.key in TABLES or not content:
             layout.notes += region.whole_rows
         else:
             is_firm = is_exact and content[0].number == origin.number
@@ -193,9 +197,15 @@ def _add_statement(
 def _add_table(layout: Layout, key: str, rows: list[Row], origin: Row | None = None) -> None:
     """Numbers, with perhaps a header. Titles above them and remarks below are looked at apart."""
     data = [i for i, row in enumerate(rows) if has_numbers(row) and not is_comment(row)]
+    data = data[:1] + list(takewhile(lambda i: not is_relation(rows[i]), data[1:]))
     start, end = (data[0], data[-1] + 1) if data else (0, 0)
     while data and end < len(rows) and rows[end].number <= rows[end - 1].number + 1:
-        if is_comment(rows[end]) or is_sentence(rows[end]) or _is_setting(rows[end]):
+        if (
+            is_comment(rows[end])
+            or is_sentence(rows[end])
+            or _is_setting(rows[end])
+            or is_relation(rows[end])
+        ):
             break
         end += 1
     above, kept = rows[:start], [row for row in rows[start:end] if not is_comment(row)]

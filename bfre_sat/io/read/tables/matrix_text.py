@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
+from bfre_sat.io.read.side_names import LIMITS, SYSTEM_PARTS, side_called
 from bfre_sat.io.read.tables.grid import Grid, require_cells
 from bfre_sat.io.read.vocabulary import NUMERIC, key_called
 
@@ -14,7 +15,8 @@ Rows = Iterator[tuple[int, list[str]]]
 NEAR = 200
 
 _MATRIX = re.compile(
-    rf"""(?: \[(?=[\s\[]{{0,200}}+[-+.\d{MINUS_SIGNS}])(?P<plain>(?:[^\[\]]++|\[[^\[\]]*+\])*+)\]
+    rf"""(?: \[(?=[\s\[]{{0,200}}+(?:[-+.\d{MINUS_SIGNS}]|[Ii]nf\b))
+        (?P<plain>(?:[^\[\]]++|\[[^\[\]]*+\])*+)\]
       | \((?P<tuple>[-+.,;/\d\s{MINUS_SIGNS}]++)\)
       | (?:\\left\s*[\[(]\s*)?
         \\begin\{{(?:array\}}\s*\{{[^{{}}]*|(?:[bBp]|small)?matrix\*?)\}}(?:\[[rlc]\])?
@@ -53,10 +55,13 @@ def extracted(text: str, name: str, place: str) -> tuple[list[Grid], str]:
         title, is_whole = label[1].strip(' \t"') if label else "", _END.match(after)
         if not _is_numeric(title) and (last := _LAST_WORD.fullmatch(title)):
             title = last[1]
-        if not _is_numeric(title):
+        # In "bounds = (0,2; 0,7)" the commas may be decimal, so that is left to the table.
+        is_bounds = side_called(title) == "bounds" and ("." in matrix[0] or "," not in matrix[0])
+        if not (is_bounds and is_whole) and not _is_numeric(title):
             is_alone = "=" in label[0] and not title.startswith("x") if label else not own_line
-            title = name if is_whole and is_alone else ""
-        if not _is_numeric(title) or own_line.startswith(("%", "#")):
+            if not (is_whole and is_alone and _is_numeric(title := name)):
+                continue
+        if own_line.startswith(("%", "#")):
             continue
         line += text.count("\n", at, matrix.start())
         if not is_whole:
@@ -71,7 +76,7 @@ def extracted(text: str, name: str, place: str) -> tuple[list[Grid], str]:
 
 
 def _is_numeric(name: str) -> bool:
-    return key_called(name) in NUMERIC
+    return key_called(name) in NUMERIC or side_called(name) in (*LIMITS, *SYSTEM_PARTS)
 
 
 def bracketed_rows(inside: str) -> Rows:

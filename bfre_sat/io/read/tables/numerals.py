@@ -26,11 +26,19 @@ _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | dict.fromkey
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?\s?%?|[+-]?\d+ ?/ ?\d+")
 _PLAIN_DEGREE = re.compile(r"0\.[0-9]+")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}\s?%?")
+_ENDLESS = re.compile(r"[+-]?(?:inf(?:inity)?|∞)|none|null|-|n/a", re.IGNORECASE)
+# Not a part of a name or of a list, and not thousands.
+_DECIMAL_COMMA = re.compile(r"(?<![\w.,])(\d+),(\d+)(?![.,]?\d)")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s]\d{3})+([.,]\d+)?")
 
 
 def is_number(cell: str | Unusable) -> bool:
     return isinstance(cell, str) and bool(_NUMBER.fullmatch(_narrow(cell)))
+
+
+def is_limit(cell: str) -> bool:
+    """Whether it is a number, or says that there is no limit."""
+    return is_number(cell) or bool(_ENDLESS.fullmatch(_narrow(cell)))
 
 
 def is_meant_as_number(cell: str | Unusable) -> bool:
@@ -56,7 +64,7 @@ def decimal_marks(rows: Iterable[Row]) -> set[str]:
         mark
         for mark in ".,"
         if any(
-            mark in cell and is_number(cell) and not _MAYBE_THOUSANDS.fullmatch(_narrow(cell))
+            mark in cell[:-1] and is_number(cell) and not _MAYBE_THOUSANDS.fullmatch(_narrow(cell))
             for cell in cells
         )
     }
@@ -75,6 +83,28 @@ class Numerals:
 
     def coefficients(self, row: Row, columns: Iterable[int]) -> list[Scalar]:
         return [self._coefficient(row, k) for k in columns]
+
+    def formula(self, row: Row, column: int) -> str:
+        """The cell's text, with points for decimal commas unless the file has points itself."""
+        text = row.text(column)
+        if is_number(text):
+            self._coefficient(row, column)
+            return _narrow(text).replace(",", ".")
+        if "," not in text or "." in self._marks or re.search(r"\d\.\d", text):
+            return text
+        is_plain = bool(self._marks) or not re.search(r"[1-9],\d{3}(?!\d)", text)
+        return _DECIMAL_COMMA.sub(r"\1.\2", text) if is_plain else text
+
+    def limit(self, row: Row, column: int, is_upper: bool) -> str | None:
+        """A bound as text. An empty cell or an infinity on its own side is None."""
+        text = _narrow(row.text(column))
+        if not row[column] or _ENDLESS.fullmatch(text):
+            is_infinite = "∞" in text or "inf" in text.lower()
+            if is_infinite and text.startswith("-") == is_upper:
+                raise row.fault(column, "no point can meet that limit")
+            return None
+        self._coefficient(row, column)
+        return self.formula(row, column)
 
     @cached_property
     def _marks(self) -> set[str]:

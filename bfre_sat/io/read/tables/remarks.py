@@ -1,33 +1,31 @@
-"""Reads or refuses what stands outside the tables. Only plain titles and notes pass unnoticed."""
+"""Accounts for what stands outside the tables.
+
+Each note is read, refused or warned of. Only comments and titles pass in silence.
+"""
 
 import re
 from collections.abc import Collection
 from typing import Any
 
-from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.base.errors import InputError
+from bfre_sat.io.read.comparisons import OF_AN_ANSWER
 from bfre_sat.io.read.file_bytes import Warn, within
 from bfre_sat.io.read.prose import is_formula
-from bfre_sat.io.read.tables import settings, side_statements
+from bfre_sat.io.read.side_names import SIDE, suggests_side
+from bfre_sat.io.read.tables import settings
 from bfre_sat.io.read.tables.captions import sense_and_expression
 from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.layout import LISTS, Layout, Part
+from bfre_sat.io.read.tables.notes import SET_ASIDE, as_note, is_comment, is_relation, is_title
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
-from bfre_sat.io.read.tables.suspicions import (
-    AS_OBJECTIVE,
-    FUNCTION,
-    NUMBERS,
-    Suspicion,
-    Weight,
-    suspicions,
-)
-from bfre_sat.io.read.vocabulary import SHOWN, SIDE, folded
-from bfre_sat.model.expressions.polynomials import Algebra
-from bfre_sat.model.expressions.text import parse
+from bfre_sat.io.read.tables.side_parts import SideParts
+from bfre_sat.io.read.tables.suspicions import FUNCTION, Suspicion, Weight, suspicions
+from bfre_sat.io.read.vocabulary import SHOWN, folded
+from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.problem import Problem
 
 OBJECTIVE = ("objective", "c", "Q")
 AS_NOTE = "if it is only a note, begin it with #"
-SET_ASIDE = "begin its name with _ to leave it out"
 
 _NOTATION = re.compile(r"(?<=[cx])\}?(?:\^?\{?t\}?|['′])|[\\{}()^*·$]|(?<=[cx])\.")
 _ARITHMETIC = re.compile(r"\d\s*[*^]|\d\S* [-+−] \d|[a-z]\d[+*^]")
@@ -38,33 +36,51 @@ class _Contradiction(InputError):
     """The text is an objective, and so no title."""
 
 
-class _NotQuadratic(InputError):
-    """The text is an objective only where functions are read."""
+class _Rival(InputError):
+    """The text has a function and cannot be the objective, so it may only describe something."""
 
 
-class Remarks:
-    """Adds to `given`, which has the tables. `doubts` has a refusal for each argument in doubt."""
+def with_remarks(
+    given: dict[str, Any],
+    layouts: list[Layout],
+    taken: Collection[Part],
+    numerals: Numerals,
+    warn: Warn,
+) -> dict[str, Any]:
+    """`given` has the parts that are `taken`. An argument that is in doubt gets a refusal."""
+    remarks = _Remarks(given, any(part.key == "equations" for part in taken), numerals, warn)
+    for layout in layouts:
+        remarks.read(layout, taken)
+    for layout in layouts:
+        remarks.judge(layout)
+    return remarks.doubts | given | remarks.side.arguments(given.get("constraints", []))
+
+
+class _Remarks:
+    """Adds to `given` what it can read, and keeps the rest as each layout's notes."""
 
     def __init__(
-        self, given: dict[str, Any], numerals: Numerals, warn: Warn, with_functions: bool
+        self, given: dict[str, Any], has_equations: bool, numerals: Numerals, warn: Warn
     ) -> None:
-        """`with_functions` says whether a line such as "min sqrt(x1)" may be the objective."""
-        self._with_functions = with_functions
         self._given, self._numerals, self._warn = given, numerals, warn
-        self._names = given.get("variable_names", ())
-        self._n = len(given["a_plus"][0])
-        self._found: list[tuple[Suspicion, Layout]] = []
+        self._has_equations = has_equations
+        numbered = [f"x{j + 1}" for j in range(len(given["a_plus"][0]))]
+        self._names = given.get("variable_names") or numbered
+        # By the id of a row that failed to give a setting: why it did.
+        self._unmeant: dict[int, list[Suspicion]] = {}
+        self.side = SideParts(self._names, len(given["b"]), numerals, warn)
         self.doubts: dict[str, InputError] = {}
-        self.refusals: dict[str, InputError] = {}  # these count even beside what was read
 
     def read(self, layout: Layout, taken: Collection[Part]) -> None:
-        """The parts that are not `taken` yet. Call this for every layout before `judge`."""
         notes, parts = list(layout.notes), [part for part in layout.parts if part not in taken]
         # Another sheet's settings may be those of an old run, unless it adds to the problem.
         counts = layout.is_main or layout.has_settings or len(parts) < len(layout.parts)
+        is_answer = not layout.is_main and _records_an_answer(layout)
         for part in sorted(parts, key=lambda part: part.key != "objective"):
             is_lacking = self._lacks(part.key)
-            if part.is_table:
+            if part.key in SIDE and not is_answer:
+                notes += self.side.read_part(part, layout)
+            elif part.is_table or part.key in SIDE:
                 notes += part.rows
             elif layout.is_main or (
                 is_lacking and part.key not in LISTS and (counts or part.key == "objective")
@@ -72,69 +88,58 @@ class Remarks:
                 if not self._add_if_meant(part, layout):
                     notes += part.rows
                 counts |= is_lacking and not self._lacks(part.key)
-            elif part.key not in self._given or part.key == "objective":
-                self._warn(f"{layout.place}: its {part.key} is not read; name the table settings")
-        self._read_statements(layout, notes)
-        layout.notes = notes
-        self._found += [(suspicion, layout) for suspicion in suspicions(notes, self._names)]
+            else:
+                self._warn(layout.placed(f"its {part.key} is not read; name the table settings"))
+                notes += filter(is_relation, part.rows)
+        layout.notes = [row for row in notes if is_answer or not self.side.takes_note(row, layout)]
 
-    def _read_statements(self, layout: Layout, notes: list[Row]) -> None:
-        """Those of a mere extra sheet may be an old run's, as its settings may."""
-        names = self._names or [f"x{j + 1}" for j in range(self._n)]
-        start = f"{layout.place}: " if layout.place else ""
-        if not (layout.is_main or layout.has_settings or layout.side_key):
-            for key in sorted({statement.key for statement in layout.statements}):
-                self._warn(f"{start}its {key} are not read; name the table {SIDE[key]}")
-            return
-        faults = []
-        for statement in layout.statements:
-            try:
-                if texts := side_statements.texts_of(statement, names, self._numerals):
-                    self._given.setdefault(statement.key, []).extend(texts)
-            except InputError as error:
-                faults.append((statement.key, error))
-        if layout.side_key and not layout.is_main:
-            key = layout.side_key
-            meant = filter(side_statements.may_be_meant, notes)
-            faults += [(key, row.fault(None, side_statements.FORMS[key])) for row in meant]
-        for key, fault in faults:
-            self.refusals.setdefault(key, InputError(f"{start}{fault}; {AS_NOTE}"))
+    def judge(self, layout: Layout) -> None:
+        """Each note is refused or gets a warning, unless it is a comment or a mere title."""
+        unexplained = []
+        for row, found in suspicions(layout.notes, self._names):
+            found = self._unmeant.get(id(row), []) + found
+            is_said = [self._acts_on(suspicion, row, layout) for suspicion in found]
+            if not (any(is_said) or is_comment(row) or is_title(row, self._names)):
+                unexplained.append(row)
+        if not layout.is_main and not self._doubts_table(layout) and unexplained:
+            names = "A+, A-, b, c, Q, settings, bounds and constraints"
+            self._warn(f"{layout.place} has numbers that are not read; the tables are {names}")
+        for row in unexplained if layout.is_main else ():
+            self._warn(layout.placed(as_note(row, None)))
 
-    def judge(self) -> None:
-        for (key, weight, row, column, advice), layout in self._found:
-            start = f"{layout.place}: " if layout.place else ""
-            refusal = InputError(f"{start}{row.fault(column, f'{advice}; {AS_NOTE}')}")
-            if key == NUMBERS and not layout.is_main:
-                continue
-            if weight in (Weight.MENTION, Weight.HINT):
-                if self._lacks(key) and (weight is Weight.HINT or not self._lacks("objective")):
-                    cell = f"{row.cell(column)}, {quoted(row[column])}"
-                    self._warn(f"{start}{cell}, is read as a note; {advice}")
-            elif key != NUMBERS and self._lacks(key):
-                self.doubts.setdefault(key, refusal)
-            elif weight is Weight.FAULT and layout.is_main:
-                raise refusal
+    def _acts_on(self, suspicion: Suspicion, row: Row, layout: Layout) -> bool:
+        key, weight, column, advice = suspicion
+        refusal = InputError(layout.placed(row.fault(column, f"{advice}; {AS_NOTE}")))
+        if weight is Weight.FAULT and layout.is_main and (key is None or not self._lacks(key)):
+            raise refusal
+        if key is None or not self._lacks(key):
+            return False
+        if weight in (Weight.DOUBT, Weight.FAULT):
+            self.doubts.setdefault(key, refusal)
+        elif weight is Weight.HINT or not self._lacks("objective"):
+            self._warn(layout.placed(f"{as_note(row, column)}; {advice}"))
+        else:
+            return False
+        return True
 
-    def judge_numbers(self, layout: Layout, has_equations: bool) -> None:
+    def _doubts_table(self, layout: Layout) -> bool:
         """A table of numbers under another name may be one that the problem lacks."""
         cells = [cell for row in layout.notes for cell in row.cells if cell]
-        count, n = sum(map(is_number, cells)), self._n
+        count, n = sum(map(is_number, cells)), len(self._names)
         is_numeric = 3 * count > len(cells)
         lacking = [key for key in ("a_minus", "c", "Q") if self._lacks(key)]
-        if has_equations or not is_numeric:
+        if self._has_equations or not is_numeric:
             fitting = {"c": (n, n + n * n), "Q": (n * n,)}
             lacking = [key for key in lacking if count in fitting.get(key, ()) and n > 1]
         # In prose, numbers are costs only beside the variables' names.
-        if not is_numeric and not set(self._names) <= set(cells):
-            lacking = []
+        if not is_numeric and not set(self._given.get("variable_names", ())) <= set(cells):
+            return False
         for key in lacking:
             self.doubts[key] = InputError(
                 f"{layout.place} holds numbers, and there is no table "
                 f"{' or '.join(SHOWN.get(key, key) for key in lacking)}; rename it, or {SET_ASIDE}"
             )
-        if is_numeric and not lacking:
-            names = "A+, A-, b, c, Q and settings"
-            self._warn(f"{layout.place} has numbers that are not read; the tables are {names}")
+        return bool(lacking)
 
     def _lacks(self, key: str) -> bool:
         covering = {"objective": OBJECTIVE, "c": ("c", "objective"), "Q": ("Q", "objective")}
@@ -152,9 +157,9 @@ class Remarks:
             is_meant = isinstance(error, _Contradiction) or self._is_mathematics(row.first_text)
             if key == "objective" and is_meant:
                 weight, advice = Weight.FAULT, f"it is no objective for these rows ({error})"
-            elif isinstance(error, _NotQuadratic):
-                key, advice = FUNCTION, AS_OBJECTIVE
-            self._found.append((Suspicion(key, weight, row, column, advice), layout))
+            elif isinstance(error, _Rival):
+                key, advice = FUNCTION, str(error)
+            self._unmeant[id(row)] = [Suspicion(key, weight, column, advice)]
             return False
         with within(layout.place):
             settings.add(self._given, read)
@@ -173,21 +178,24 @@ class Remarks:
         symbols = _IN_SYMBOLS.fullmatch(_in_symbols(expression.rpartition("=")[2]))
         if symbols and "c" in given and (symbols["squares"] or "Q" not in given):
             return read
-        names = self._names or [f"x{j + 1}" for j in range(self._n)]
-        stated = Problem([], None, [], objective=expression, variable_names=names)
-        if not self._with_functions:
-            try:
-                parse(expression, Algebra(stated.system.labels, len(names)))
-            except InputError:
-                raise _NotQuadratic("it is not quadratic") from None
-        if is_number(expression.rpartition("=")[2].strip()):
-            raise InputError("it has no variable")
+        stated = Problem([], None, [], objective=expression, variable_names=self._names)
+        value = expression.rpartition("=")[2].strip()
+        if is_number(re.sub(r"\w+\(|\)", "", value)):
+            raise (InputError if is_number(value) else _Rival)("it has no variable")
         if self._lacks("objective"):
             return read | {"objective": expression}
         known = {key: given[key] for key in (*OBJECTIVE, "constant") if key in given}
-        if stated != Problem([], None, [], variable_names=names, **known):
-            raise _Contradiction("the file gives another objective too")
+        if stated != Problem([], None, [], variable_names=self._names, **known):
+            fault = _Rival if isinstance(stated.objective, NonlinearObjective) else _Contradiction
+            raise fault("the file gives another objective too")
         return read
+
+
+def _records_an_answer(layout: Layout) -> bool:
+    """Whether it is a table of results, such as one that we wrote, whose limits state nothing."""
+    is_ours = any(row.cells[:3] == ["kind", "name", "value"] for row in layout.rows[:1])
+    title = layout.place.removeprefix("sheet '").split(",")[0]
+    return is_ours or (bool(OF_AN_ANSWER.match(title)) and not suggests_side(title))
 
 
 def _in_symbols(text: str) -> str:

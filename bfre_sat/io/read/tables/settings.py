@@ -1,5 +1,6 @@
 """The values of `Problem`'s options, as cells give them."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -35,7 +36,8 @@ def value_of(key: str, row: Row, column: int, numerals: Numerals) -> Any:
         return numerals.coefficients(row, [column])[0]
     if not row.text(column):
         raise row.fault(column, "it must be text")
-    return str(row.text(column))
+    # Where the comma marks decimals, semicolons part a function's arguments.
+    return re.sub(r";(?=[^(]*\))", ", ", numerals.formula(row, column))
 
 
 def add(given: dict[str, Any], more: dict[str, Any]) -> None:

@@ -1,157 +1,139 @@
-"""Bounds and side constraints in tables: relations as text, under a caption or in a table so named.
-
-"Constraints" also heads the equations, and "subject to A∘x = b" only describes them. So a row is
-taken here only if it states a relation, or gives a bound's two numbers. Such titles count as
-captions only `with_titles`. The names variable_bounds and side_constraints always do.
-"""
+"""One row that states bounds or side constraints as text, in one cell or spread over several."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
-from bfre_sat.base.errors import InputError
+from bfre_sat.base.errors import InputError, quoted
+from bfre_sat.io.read.comparisons import NUMBER
 from bfre_sat.io.read.prose import is_formula
-from bfre_sat.io.read.tables import headings
-from bfre_sat.io.read.tables.captions import caption_of
-from bfre_sat.io.read.tables.grid import Grid, Row
-from bfre_sat.io.read.tables.notes import is_comment
+from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
-from bfre_sat.io.read.vocabulary import key_called, side_firmly_called
+from bfre_sat.model.expressions.linear_sums import SideReader
 from bfre_sat.model.expressions.relations import SIGNS, is_statement
-from bfre_sat.model.problem import Problem
-from bfre_sat.model.side_constraints import SideConstraint, name_in_text
+from bfre_sat.model.expressions.text import QUOTED
+from bfre_sat.model.labels import labels_of, tidy
 
-_CAPTION = re.compile(
-    r"(?P<name>(?P<bounds>(?:variable[ _-]?)?bounds?)|(?:(?:side|linear)[ _-]?)?constraints?"
-    r"|subject to|s\.t\.)\s*(?::\s*(?P<value>.*))?",
-    re.IGNORECASE | re.DOTALL,
+_FOR_ALL = re.compile(
+    r"[\s,;(]*(?:(?:for (?:all|each|every)|∀)\s*(?:[ijk]|variables?)\b"
+    r"|(?:for (?:all )?)?\b[ijk]\s*=\s*1[\s,]*(?:2[\s,]*)?(?:\.\.+|…|:|to)"
+    r"[\s,]*(?P<last>n|\d+))\)?$"
+    r"|(?<=\])(?:\^\{?(?P<power>n|\d+)\}?|[ⁿ²³⁴⁵⁶⁷⁸⁹])$",
+    re.IGNORECASE,
 )
-# The equations in symbols, or the bounds that every variable has.
-_DESCRIPTION = re.compile(
-    r"[=≤≥]\s*b(?![^\W_ij])|^x\w{,2}\s*(?:>=|≥)\s*0$"
-    r"|^0\s*(?:<=|≤)\s*[^\W\d][\w{}, ]*(?:<=|≤)\s*1(?![.,]?\d)"
+_LABEL = re.compile(r"\((?P<round>\w{1,9})\)\s+|(?P<counted>\d{1,9})(?:\.\s|\))\s*|[•·▪]\s*")
+_BETWEEN_STATEMENTS = re.compile(
+    rf"{QUOTED}|[\[(][^][()]{{,99}}[\])]|(\s*;\s*|\s*,\s+(?:and\s)?|\s+and\s+)"
 )
-_LIMIT = re.compile(r"[<>≤≥]|\+[^=]*=\s*[-−]?\.?\d")
-_HEADER = re.compile(
-    r"(?:\w+ )?(?:low|lb|min)\w*(?: bound)? (?:up|ub|high|max)\w*(?: bound)?", re.I
-)
-
-FORMS = {
-    "bounds": "a bound is a name and two numbers, or text such as 0.2 <= x1 <= 0.8",
-    "constraints": "a constraint is text such as x1 + 2*x2 <= 1",
-}
+_OPERATORS = (*"+-−*/·×", *SIGNS, "<", ">")
+_HALF_OPEN = re.compile(rf"{NUMBER}\s*(?:<=|≤)\s*[^\W\d]\w*\t.*[^\W\d]\w*\s*(?:<=|≤)\s*{NUMBER}")
 
 
-@dataclass(frozen=True)
-class Statement:
-    key: str
-    row: Row  # without its caption
-    is_pair: bool  # two numbers, after a variable's name or for all variables
-
-    @property
-    def cells(self) -> list[str]:
-        return [self.row.text(k) for k in self.row.filled()]
+class Statement(NamedTuple):
+    text: str
+    name: str = ""
 
 
-def key_of(name: str, with_titles: bool) -> str | None:
-    caption = _caption(name, with_titles)
-    return caption and ("bounds" if caption["bounds"] else "constraints")
+class Variables:
+    """The problem's variables, as a cell may name them."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self.reader = SideReader(labels_of(None, tuple(names)), len(names))
+
+    def index(self, cell: str) -> int | None:
+        return self.reader.find(tidy(cell))
+
+    def has(self, cell: str) -> bool:
+        return self.index(cell) is not None
+
+    def is_expression(self, cell: str) -> bool:
+        """Whether it is a variable or does arithmetic on one, and compares nothing."""
+        return (self.has(cell) or is_formula(cell, self.names)) and not is_statement(cell)
 
 
-def _caption(text: str, with_titles: bool) -> re.Match[str] | None:
-    caption = _CAPTION.fullmatch(text)
-    return caption if caption and (with_titles or side_firmly_called(caption["name"])) else None
+def rejoined(row: Row, n: int) -> Row:
+    """With what a separator cut up inside brackets in one cell again, and without "for all j"."""
+    cells, opening = list(row.cells), None
+    for k in row.filled():
+        if opening is not None:
+            cells[opening], cells[k] = f"{cells[opening]}, {row.text(k)}", ""
+        start = k if opening is None else opening
+        text = str(cells[start])
+        is_open = sum(map(text.count, "[(")) > sum(map(text.count, "])"))
+        opening = start if is_open and sum(map(text.count, "[]()")) % 2 else None
+    line = "\t".join(cell if isinstance(cell, str) else "" for cell in cells).rstrip()
+    ending = _FOR_ALL.search(line, max(len(line) - 100, 0))
+    if ending and (ending["last"] or ending["power"]) in (None, "n", str(n)):
+        cells = list(line[: ending.start()].split("\t"))
+    return row.with_cells(cells)
 
 
-def has_title(grid: Grid) -> bool:
-    """Whether it may matter that titles count as captions."""
-    texts = (grid.name, *(row.first_text for row in grid.rows))
-    return any(_caption(text, True) and not _caption(text, False) for text in texts)
-
-
-def separated(grid: Grid, with_titles: bool) -> tuple[list[Row], list[Statement]]:
-    """The other rows, and the statements. A caption holds down to the first row that is none."""
-    rest: list[Row] = []
-    found: list[Statement] = []
-    key, titles = key_of(grid.name, with_titles), 0
-    for row in grid.rows:
-        content, caption = row, _caption(row.first_text, with_titles)
-        if caption:
-            key, titles = key_of(caption["name"], with_titles), 0
-            content = row.replacing(None, caption["value"] or "")
-        if key is None or is_comment(row):
-            rest.append(row)
-        elif statement := _statement(key, content, is_beside=bool(caption)):
-            del rest[len(rest) - titles :]
-            found.append(statement)
-            titles = 0
+def statements_of(
+    row: Row, numerals: Numerals, variables: Variables
+) -> tuple[list[Statement], list[int]]:
+    """The statements, and the columns of the text that follows them."""
+    groups: list[list[int]] = []
+    for k in row.filled():
+        if groups and _are_joined(row.text(groups[-1][-1]), row.text(k), variables):
+            groups[-1].append(k)
         else:
-            rest.append(row)
-            text = " ".join(content.text(k) for k in content.filled())
-            if not text or (key == "bounds" and _HEADER.fullmatch(text)):
-                titles += 1
-            else:
-                key, titles = None, 0
-    return rest, found
-
-
-def _statement(key: str, row: Row, is_beside: bool) -> Statement | None:
-    cells = [row.text(k) for k in row.filled()]
-    if not cells or not all(cells):
-        return None
-    if key == "bounds" and len(cells) in (3 - is_beside, 3) and all(map(is_number, cells[-2:])):
-        is_named = len(cells) == 3 and not is_number(cells[0]) and cells[0] not in SIGNS
-        if len(cells) == 2 or (is_named and not is_statement(cells[0])):
-            return Statement(key, row, is_pair=True)
-    text, caption = " ".join(cells), caption_of(cells[0])
-    is_setting = (
-        caption and not is_beside and (caption.key == "relation" or not _LIMIT.search(text))
-    )
-    is_header = any(map(headings.signed, cells)) and "b" in map(key_called, cells)
-    has_terms = sum(map(is_number, cells)) <= 2 and any(map(str.isalpha, text))
-    is_relation = is_statement(text) and has_terms and not (is_setting or is_header)
-    return Statement(key, row, is_pair=False) if is_relation else None
-
-
-def may_be_meant(row: Row) -> bool:
-    """For what is left over in a table of bounds or constraints."""
-    text = " ".join(row.text(k) for k in row.filled())
-    states = any(map(is_number, row.cells)) or (
-        is_statement(text) and not _DESCRIPTION.search(text)
-    )
-    return states and not is_comment(row)
-
-
-def texts_of(statement: Statement, names: Sequence[str], numerals: Numerals) -> list[str]:
-    """As `Problem` takes them. There are none if the statement only describes the problem."""
-    row, cells = statement.row, statement.cells
-    if statement.is_pair:
-        lower, upper = numerals.degrees(row, row.filled()[-2:])
-        bounded = names if len(cells) == 2 else cells[:1]
-        texts = [f"{lower} <= {name_in_text(name)} <= {upper}" for name in bounded]
-    elif all(is_statement(cell) and cell not in SIGNS for cell in cells):
-        texts = cells
-    else:
-        words = (
-            numerals.coefficients(row, [k])[0] if is_number(row[k]) else row[k]
-            for k in row.filled()
+            groups.append([k])
+    texts = [" ".join(numerals.formula(row, k) for k in group) for group in groups]
+    stated = [i for i, text in enumerate(texts) if is_statement(text)]
+    if not stated or stated[-1] - stated[0] >= len(stated):
+        raise InputError("its cells do not form a relation")
+    first, before = stated[0], texts[: stated[0]]
+    is_spread = len(groups[first]) > 1
+    if before and all(map(variables.has, before)) and not is_spread:
+        # Commas have cut up a list, as in x1, x2 >= 0.2, unless a variable labels its own bound.
+        texts[first] = ", ".join([*(v for v in before if v not in texts[first]), texts[first]])
+        before = []
+    is_one_term = is_spread and not re.search(r"\w.*[-+−]", row.text(groups[first][0]))
+    for label in before:
+        is_factor = is_one_term or (label == "0" and texts[first][0].isdigit())
+        if is_number(label) and (is_factor or not label.rstrip(".").isdigit()):
+            raise InputError(f"{quoted(label)} may number the statement or be a part of it")
+        if variables.is_expression(label):
+            raise InputError(f"an operator must follow {quoted(label)}")
+    found = [piece for i in stated for piece in _pieces(texts[i])]
+    if _HALF_OPEN.fullmatch("\t".join(found)[:200]) and not any(map(_is_chain, found)):
+        raise InputError(
+            "its limits may hold for one variable each, or for all; use a row for each"
         )
-        texts = [" ".join(map(str, words))]
-    argument: dict[str, Any] = {statement.key: ";".join(texts)}
-    try:
-        stated = Problem([], None, [], variable_names=names, **argument)
-    except InputError as error:
-        text = " ".join(cells)
-        is_meant = statement.is_pair or is_formula(text, names) or _LIMIT.search(text)
-        if not is_meant or _DESCRIPTION.search(text):
-            return []
-        raise row.fault(None, f"that cannot be read ({error})") from None
-    is_reminder = stated.system.bounds is None and all(map(_is_idle, stated.side_constraints))
-    return [] if is_reminder else texts
+    statements = list(map(_labelled, found))
+    if before:
+        statements[0] = statements[0]._replace(name=" ".join(before).rstrip(":.)").lstrip("("))
+    return statements, [k for group in groups[stated[-1] + 1 :] for k in group]
 
 
-def _is_idle(one: SideConstraint) -> bool:
-    """Such as 0 <= x1 <= 1."""
-    is_single = len(one.variables) == 1 and one.coefficients[0] == 1
-    return is_single and (one.lower or 0) <= 0 and (one.upper is None or one.upper >= 1)
+def _are_joined(left: str, right: str, variables: Variables) -> bool:
+    """Whether an operator stands between two cells. After a label, "-x1 <= 0" begins anew."""
+    if left.endswith(_OPERATORS) or right in _OPERATORS or right.startswith((*SIGNS, "<", ">")):
+        return True
+    return right.startswith(tuple("+-−")) and variables.is_expression(left)
+
+
+def _pieces(text: str) -> list[str]:
+    """Several statements may share a cell. In "x1, x2 >= 0.2" the commas do not part any."""
+    marks = [mark for mark in _BETWEEN_STATEMENTS.finditer(text) if mark[1]]
+    starts = [0, *(mark.end() for mark in marks)]
+    ends = [*(mark.start() for mark in marks), len(text)]
+    stated = [i for i, start in enumerate(starts) if is_statement(text[start : ends[i]])]
+    pieces, start = [], 0
+    for i in stated[:-1]:
+        pieces.append(text[start : ends[i]])
+        start = starts[i + 1]
+    return [*pieces, text[start:].rstrip(",;. ")]
+
+
+def _is_chain(text: str) -> bool:
+    return len(re.findall("<=|≤", text)) > 1
+
+
+def _labelled(text: str) -> Statement:
+    """Of "2. x1 <= 1" or "(2) x1 <= 1", where the 2 is no factor."""
+    label = _LABEL.match(text)
+    if not label or text[label.end() :].startswith((*SIGNS, "*", "/")) or "x" in label[0].lower():
+        return Statement(text)
+    return Statement(text[label.end() :], label["round"] or label["counted"] or "")

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
+from bfre_sat.io.read.comparisons import has_inequality
 from bfre_sat.io.read.prose import (
     HINTS,
     LONGEST_SAMPLE,
@@ -14,14 +15,15 @@ from bfre_sat.io.read.prose import (
     setting_meant,
 )
 from bfre_sat.io.read.tables.grid import Row
-from bfre_sat.io.read.tables.notes import is_comment, is_datum
+from bfre_sat.io.read.tables.notes import is_comment
 from bfre_sat.io.read.tables.numerals import is_number
 from bfre_sat.io.read.vocabulary import NUMERIC, SETTINGS, key_called
 
-NUMBERS, RELATION, FUNCTION = "numbers", "a side relation", "a function"
+# A key that the problem always lacks.
+FUNCTION = "a function"
 SIGNS = {*"+-−*=≤≥<>", "<=", ">="}
 EXAMPLES = {"sense": "sense, max", "composition": "composition, min", "relation": "relation, <="}
-UNCAPTIONED = "a relation needs the caption side_constraints or variable_bounds"
+UNCAPTIONED = "numbers beside or above the header need a caption such as c, Q or bounds"
 AS_OBJECTIVE = "a function needs a row such as objective, sqrt(x1), and its sense another row"
 PLAINLY = "a matrix must be given plainly, with a cell for each number"
 
@@ -48,15 +50,14 @@ class Weight(Enum):
 
 
 class Suspicion(NamedTuple):
-    key: str  # what the cell may state: an argument of `Problem`, NUMBERS, RELATION or FUNCTION
+    key: str | None  # the argument of `Problem` that the cell may state, if that is known
     weight: Weight
-    row: Row
     column: int
     advice: str
 
 
-def suspicions(notes: Sequence[Row], names: Sequence[str]) -> Iterator[Suspicion]:
-    """`names` are the variables'."""
+def suspicions(notes: Sequence[Row], names: Sequence[str]) -> Iterator[tuple[Row, list[Suspicion]]]:
+    """Each note, with what it may state. `names` are the variables'."""
     known, lone_numbers = {name.casefold() for name in names}, 0
     for row in notes:
         found = list(_in_text(row, names))
@@ -64,14 +65,11 @@ def suspicions(notes: Sequence[Row], names: Sequence[str]) -> Iterator[Suspicion
         is_lone = numbers == row.filled()
         lone_numbers += is_lone
         is_cost = row.first_text.casefold() in known or re.fullmatch(r"[xc]\d+", row.first_text)
-        is_data = numbers[1:] or is_cost or (is_lone and lone_numbers > 1)
         if is_comment(row):
-            found = [_softened(one) for one in found if one.key != NUMBERS]
-        elif numbers and (is_data or (is_datum(row[numbers[0]]) and not found)):
-            weight = Weight.FAULT if is_data else Weight.HINT
-            advice = "numbers beside or above the header need a caption such as c or Q"
-            found.append(Suspicion(NUMBERS, weight, row, numbers[0], advice))
-        yield from found
+            found = list(map(_softened, found))
+        elif numbers and (numbers[1:] or is_cost or (is_lone and lone_numbers > 1)):
+            found.append(Suspicion(None, Weight.FAULT, numbers[0], UNCAPTIONED))
+        yield row, found
 
 
 def _softened(suspicion: Suspicion) -> Suspicion:
@@ -87,42 +85,35 @@ def _in_text(row: Row, names: Sequence[str]) -> Iterator[Suspicion]:
     name, value = filter(None, pair.groups()) if pair else (*texts, "")[:2]
     if value and (key := setting_meant(name.rstrip(":="), value)):
         advice = f"that is no setting; did you mean {key}? the settings are {', '.join(SETTINGS)}"
-        yield Suspicion(key, Weight.DOUBT, row, filled[0], advice)
+        yield Suspicion(key, Weight.DOUBT, filled[0], advice)
         return
-    if pair and is_datum(value) and is_number(value) and re.search("[:=]", texts[0]):
-        yield Suspicion(NUMBERS, Weight.HINT, row, filled[0], f"{name} is no setting")
     if _gives_matrix(whole):
-        yield Suspicion(NUMBERS, Weight.FAULT, row, filled[0], PLAINLY)
+        yield Suspicion(None, Weight.FAULT, filled[0], PLAINLY)
     elif sum(bool(_AMOUNT.fullmatch(text)) for text in texts) > 1:
-        yield Suspicion("objective", Weight.DOUBT, row, filled[0], "numbers can have no units")
+        yield Suspicion("objective", Weight.DOUBT, filled[0], "numbers can have no units")
     elif RELATION_SIGNS.get(texts[-1], "=") != "=":
         advice = "relations need the caption relation, or a place beside b"
-        yield Suspicion("relation", Weight.DOUBT, row, filled[-1], advice)
+        yield Suspicion("relation", Weight.DOUBT, filled[-1], advice)
         return
     # A statement may be spread over several cells, as when spaces part them.
     is_spread = any(text in SIGNS for text in texts) or _BRACKETED.search(whole)
     for k, text in [(filled[0], whole)] if is_spread else zip(filled, texts, strict=True):
-        yield from (
-            Suspicion(key, weight, row, k, advice) for key, weight, advice in _in(text, names)
-        )
+        yield from (Suspicion(key, weight, k, advice) for key, weight, advice in _in(text, names))
 
 
 def _in(text: str, names: Sequence[str]) -> Iterator[tuple[str, Weight, str]]:
     if (_BRACKETED.search(text) and not text.startswith("x")) or "matrix}" in text:
         yield "objective", Weight.DOUBT, PLAINLY
         yield "a_minus", Weight.DOUBT if ";" in text.rstrip(";") else Weight.HINT, PLAINLY
-    elif is_formula(text, names):
-        advice = "only an objective, after min or max, can be a formula"
-        is_relation = bool(re.search("[<>≤≥]", text))
-        yield "objective", Weight.FAULT, advice + f", and {UNCAPTIONED}" * is_relation
-        if is_relation:
-            yield RELATION, Weight.HINT, UNCAPTIONED
+    elif is_formula(text, names) and not has_inequality(text):
+        yield "objective", Weight.FAULT, "only an objective, after min or max, can be a formula"
     elif opens_with_function(text, names):
         yield FUNCTION, Weight.HINT, AS_OBJECTIVE
     for key, hint in HINTS.items():
         if hint.search(text):
             weight = Weight.MENTION if key == "sense" else Weight.HINT
-            weight = Weight.DOUBT if key == "sense" and _COMMAND.search(text) else weight
+            is_order = key == "relation" or (key == "sense" and _COMMAND.search(text))
+            weight = Weight.DOUBT if is_order else weight
             yield key, weight, f"the {key} needs a row such as {EXAMPLES[key]}"
 
 
