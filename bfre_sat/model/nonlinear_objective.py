@@ -53,7 +53,8 @@ class NonlinearObjective(Objective):
 
     def __getstate__(self) -> dict[str, Any]:
         """In plain tuples, which name no module."""
-        return {"tree": _plain(self.tree), "sense": self.sense}
+        state = {key: kept for key, kept in vars(self).items() if key != "function"}
+        return {key: _plain(kept) if key == "tree" else kept for key, kept in state.items()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(
