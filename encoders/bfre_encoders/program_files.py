@@ -33,6 +33,29 @@ class Named(NamedTuple):
         return self.program.scaled(-1) if self.maximise else self.program
 
 
+def _portable(named: Named) -> Named:
+    return _with_constant_column(_with_a_row(_without_split_equations(named)))
+
+
+def _without_split_equations(named: Named) -> Named:
+    """Write u + v ≤ 1 as u + v ≤ 1.5 where u + v ≥ 1 is a row too. For binaries it is the same.
+
+    CBC 2.10 would join the two rows and substitute for u, and can then lose the optimum.
+    """
+    program = named.program
+    pairs = {
+        i: frozenset(columns)
+        for i, (columns, values) in enumerate(program.a.by_row(len(named.rows)))
+        if list(values) == [1, 1] and program.is_integer[columns].all()
+    }
+    covered = {pair for i, pair in pairs.items() if program.row_lower[i] == 1}
+    upper = program.row_upper.copy()
+    for i, pair in pairs.items():
+        if pair in covered and (program.row_lower[i], upper[i]) == (-np.inf, 1):
+            upper[i] = 1.5
+    return named._replace(program=replace(program, row_upper=upper))
+
+
 def _with_constant_column(named: Named) -> Named:
     """Make the objective's constant the cost of a last column, which is fixed at 1.
 
@@ -67,7 +90,7 @@ def _with_a_row(named: Named) -> Named:
 
 
 def lp_lines(named: Named) -> Iterator[str]:
-    named = _with_constant_column(_with_a_row(named))
+    named = _portable(named)
     program, names = named.stated, named.columns
     yield "Maximize" if named.maximise else "Minimize"
     yield from _wrapped(_lp_objective(program, names))
@@ -102,7 +125,7 @@ def _lp_objective(program: Program, names: Sequence[str]) -> Iterator[str]:
 
 
 def mps_lines(named: Named) -> Iterator[str]:
-    program, names, rows, maximise = _with_constant_column(_with_a_row(named))
+    program, names, rows, maximise = _portable(named)
     objective = "minusZ" if maximise else "Z"
     yield from ("NAME          bfre", "ROWS", f" N  {objective}")
     sides = [(relation, side) for _, _, relation, side in program.rows()]

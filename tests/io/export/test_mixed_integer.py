@@ -20,6 +20,15 @@ FREE = {"a_plus": [], "a_minus": [], "b": [], "c": [1, -2]}
 ROWS = {"a_plus": [[0.9, 0.6], [0, 0.7]], "a_minus": [[0, 0], [0.5, 0]], "b": [0.3, 0.35]}
 TINY, HUGE = Fraction(1, 10**12), 10**24
 AWKWARD = {
+    # First, so that it is also written as the paper's model, where CBC is apt to get it wrong.
+    "two binaries that add up to 1": {
+        "a_plus": [[0.6, 1], [0, 0], [1, 0.8]],
+        "a_minus": [[0.4, 0.8], [0.2, 0.8], [0, 1]],
+        "b": [0.64, 0.64, 1],
+        "relation": [">=", "<=", "="],
+        "c": [0, -5],
+        "sense": "max",
+    },
     "maximum with a constant": ROWS | {"c": [2, -3], "constant": "7/3", "sense": "max"},
     "no rows": FREE | {"constant": -4},
     "no rows and no costs": FREE | {"c": [0, 0]},
