@@ -76,11 +76,11 @@ class LpEncoding:
     def _values_in(self, answer: str) -> Floats | None:
         try:
             return read_values(answer, self._named.columns)
-        except NoVerdictError:
+        except NoVerdictError as error:
             # glpsol writes "undefined" when its presolve finds a linear program infeasible.
             if not self._model.program.is_integer.any() and not check(self._problem).consistent:
                 return None
-            raise
+            raise InputError(str(error)) from None
 
     def _require_feasible(self, values: Floats) -> None:
         program = self._model.program

@@ -36,7 +36,7 @@ _HIGHS_COLUMN = re.compile(r" *\d+ +(?:[A-Z]{2} +)?\S+ +\S+ +([-+\d]\S*) (?:.* )
 _GUROBI_INFEASIBLE, _PULP_INFEASIBLE = 3, -1
 
 
-class NoVerdictError(InputError):
+class NoVerdictError(Exception):
     """The solver gives no solution, and does not say that there is none."""
 
 

@@ -34,7 +34,7 @@ def read_point(text: str, problem: Problem, encoding: str | None = None) -> Poin
         except OSError as error:
             raise InputError(f"cannot read the file: {error.strerror}") from None
         if content.startswith((*formats.ZIP_SIGNATURES, xls_file.SIGNATURE)):
-            return point_in_sheets(formats._sheets(content), problem)
+            return point_in_sheets(formats.sheets_of(content), problem)
         # A name that is garbled by a wrong code page matches no variable, and so is refused.
         return _from_text(decoded(content, encoding, warn=lambda _: None), problem)
 

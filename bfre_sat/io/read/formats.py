@@ -43,7 +43,7 @@ def of_content(content: bytes, suffix: str, encoding: str | None, warn: Warn) ->
             if not {ods_file.CONTENT, "[Content_Types].xml"} & set(archive.namelist()):
                 return npz_file.arguments(archive)
     if content.startswith((*ZIP_SIGNATURES, xls_file.SIGNATURE)):
-        return assembly.arguments(_sheets(content), warn)
+        return assembly.arguments(sheets_of(content), warn)
     for reader in (hdf5_file, mat_file):
         if reader.has_signature(content):
             return workspace.arguments(reader.variables(content), warn)
@@ -75,7 +75,7 @@ def of_folder(folder: Path, encoding: str | None, warn: Warn) -> dict[str, Any]:
             if suffix in (*TEXT_TABLES, *PROSE) or (suffix in NAMED_TABLES and is_known):
                 texts[path] = decoded(_member(path), encoding, warning_within(path.name, warn))
             elif suffix in WORKBOOKS and not _was_exported(path, names):
-                sheets = _sheets(_member(path))
+                sheets = sheets_of(_member(path))
                 for grid in sheets:
                     grid.place = f"{path.name}, {grid.place}"
                     if len(sheets) == 1 or argument_called(name) or side_called(name):
@@ -114,7 +114,7 @@ def _was_exported(workbook: Path, names: dict[Path, str]) -> bool:
     )
 
 
-def _sheets(content: bytes) -> list[Grid]:
+def sheets_of(content: bytes) -> list[Grid]:
     """Those that hold anything, or have a table's name."""
     read = xls_file.xls_sheets
     if not content.startswith(xls_file.SIGNATURE):
