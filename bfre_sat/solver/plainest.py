@@ -45,25 +45,30 @@ def with_plainest_point(
 ) -> Findings:
     """For a quadratic objective. A point that was optimal is only traded for another that is."""
     objective, (x, value), size = problem.objective, findings.best, findings.size
+    distance, floor = value - findings.bound, findings.rounding_floor
 
     def allowed(value: Fraction, is_near: bool) -> float:
         whole = float(objective.sign * objective.constant + value)
+        of_ties = tie_distance(gap, size, whole)
+        # The floor may be far above the gap. It excuses what the search left open, not a trade.
+        excused = min(floor, max(float(distance), of_ties))
         promised = promised_distance(gap, size, whole, findings.tolerance)
-        return max(promised, findings.rounding_floor, is_near * tie_distance(gap, size, whole))
+        return max(promised, excused, is_near * of_ties)
 
-    is_optimal = value - findings.bound <= allowed(value, False)
+    is_optimal = distance <= max(allowed(value, False), floor)
 
     def is_as_good(other: Ratios, is_near: bool) -> bool:
         new = objective.minimised.value(other)
-        return new - (findings.bound if is_optimal else value) <= allowed(new, is_near)
+        spent = new - (findings.bound if is_optimal else value)
+        return new <= value or spent <= allowed(new, is_near)
 
     plain = plainest_point(problem, x, is_as_good, control, findings.statistics["outer_nodes"])
     if plain is x:
         return findings
     best = Solution(plain, objective.minimised.value(plain))
-    floor = allowed(best.value, True) if is_optimal else findings.rounding_floor
+    kept = max(floor, is_optimal * allowed(best.value, True))
     # An outside solver's bound may lie a hair above a solution.
-    return replace(findings, best=best, bound=min(findings.bound, best.value), rounding_floor=floor)
+    return replace(findings, best=best, bound=min(findings.bound, best.value), rounding_floor=kept)
 
 
 def plainest_solution(problem: Problem, x: Ratios, control: Control) -> Ratios:

@@ -92,3 +92,12 @@ def test_ties_alone_do_not_make_an_objective_undefined(objective):
     rest = {"relation": "<=", "objective": objective, "constraints": "x1 + x2 >= 1"}
     result = solved(Problem([[0, 1]], None, [2 / 3], **rest))
     assert result.objective == pytest.approx(1 / 3, abs=1e-6)
+
+
+def test_a_plainer_point_is_not_worth_more_than_the_gap():
+    """The ties of the row and of the constraint each add 1e-9 to x2."""
+    rest = {"sense": "max", "constraints": "1000*x1 + x2 = 300.6666666666667"}
+    problem = Problem([[1, 0]], None, [0.3], [0, 100], relation=">=", **rest)
+    x1 = Fraction(3, 10) - TIE * Fraction(99, 100)
+    rival = evaluate(problem, [x1, Fraction("300.6666666666667") + 1000 * (TIE - x1)])
+    assert rival.feasible and solved(problem).objective >= rival.objective - 1e-9 * 100
