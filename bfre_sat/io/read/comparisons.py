@@ -21,7 +21,8 @@ _AT_MOST, _AT_LEAST = r"\s*(?:<=|=<|[≤⩽≦]|\\leq?)\s*", r"\s*(?:>=|=>|[≥�
 _ZERO, _ONE = r"0(?:[.,]0+)?(?![.,]?\d)", r"1(?:[.,]0+)?(?![.,]?\d)"
 _SYMBOL = r"[a-zA-Z][-+⁺⁻]?(?:_?[ijkn]{1,2}|_\{\w+\}|\([ijk, ]+\)|[ᵢⱼ]+)?(?![\w(])"
 _INEQUALITY = re.compile(
-    r"<=|>=|=<|!=|~=|[≤⩽≦≥⩾≧≠]|\\[lg]eq?\b|(?<![-=<])(?:=>|[<>])\s*[-+]?\.?\d|\d\s*(?:=>|[<>])\s*\w"
+    r"<=|>=|=<|!=|~=|[≤⩽≦≥⩾≧≠]|\\[lg]e(?:q|qslant)?\b"
+    r"|(?<![-=<])(?:=>|[<>])\s*[-+]?\.?\d|\d\s*(?:=>|[<>])\s*\w"
 )
 _EQUALS = r"\s*=+\s*"
 _IN_WORDS = re.compile(
@@ -29,6 +30,14 @@ _IN_WORDS = re.compile(
     r"|between|up to|(?:sum|add)s? (?:up )?to|must|cannot|may not|should|capped|limited|fixed"
     r"|equals?|above|below|under|over|integers?|binary|boolean|maximum|minimum)\b",
     re.IGNORECASE,
+)
+# These restrict with no number or sign. {0} stands for a variable.
+_WORDED = (
+    r"{0}.{{,30}}\b(?:equals?(?: to)?|exceeds?|same as|twice|half|at (?:most|least)"
+    r"|(?:more|less|greater|larger|smaller) than) (?:\w+ )?{0}"
+    r"|\bno {0} (?:is )?allowed|{0} (?:is )?(?:not allowed|forbidden|excluded)"
+    r"|(?:^(?:max|min|sum|total)\w*(?: of| all)* {0}|{0}\W+(?:max|min|cap|limit))"
+    r"[ :=,]+\.?\d[\d.,/%]*$"
 )
 _OF_ALL = (
     r"\b(?:x(?:_?[ijk]|[ᵢⱼ]|\([ijk]\)|_\{\w\})?|sum|total|variables?|shares?|each|every)\b|[Σ∑]"
@@ -38,7 +47,7 @@ _INTERVAL = re.compile(
     rf"[\[(\]{{]\s*(?:{_DEGREE}|[01](?:\.0+)?|-?inf)\s*[,; ]\s*"
     rf"(?:{_DEGREE}|[01](?:\.0+)?|inf)\s*[\])\[}}]"
     rf"|(?:{_DEGREE}|\b0)\s*(?:to|-)\s*(?:{_DEGREE}|1\b(?![.,]?\d))"
-    r"|\b0(?:\.\d+)? ?\.\.+ ?[01]\b"
+    r"|\b0(?:\.\d+)? ?\.\.+ ?[01]\b|\b\d+ ?- ?\d+ ?%"
     rf"|between (?:{_DEGREE}|0) and (?:{_DEGREE}|1\b)",
     re.IGNORECASE,
 )
@@ -46,8 +55,10 @@ _AMOUNT = re.compile(
     r"(?<![\w.])(?!(?:19|20)\d\d\b)\.?\d|\b(?:zero|one|half|third|quarter)\b", re.I
 )
 _REFERENCE = re.compile(
-    r"\b(?:example|problem|table|fig(?:ure)?|page|section|eq(?:uation)?|version|v|case|doi)\W*\d\S*"
-    r"|\b[ijk]\s*=\s*1\W+(?:2\W+)?(?:\\[lc]?dots\W+)?[mn]\b|\b\d+ (?:variables|equations|rows)\b",
+    r"\b(?:example|problem|table|fig(?:ure)?|page|section|eq(?:uation)?|version|v|case|doi"
+    r"|step|theorem|lemma|algorithm)\W*\d\S*"
+    r"|\b[ijk]\s*=\s*1\W+(?:2\W+)?(?:\\[lc]?dots\W+)?[mn]\b"
+    r"|\b\d+ (?:variables|equations|rows|constraints)\b|\bvariables:? \d+$",
     re.IGNORECASE,
 )
 
@@ -72,9 +83,10 @@ def may_restrict(text: str, names: Sequence[str]) -> bool:
     if re.search(equation, rest, re.IGNORECASE) or _INTERVAL.search(rest):
         # "x = (0.5, 0.7)" and "Solution: x1 = 0.5" record a point.
         return not (OF_AN_ANSWER.search(rest[:30]) or re.match(r"x\S{,4} ?= ?[\[(]", rest))
-    if re.search(r"\b(?:integers?|binary|boolean)\b|\{0, ?1\}", rest, re.IGNORECASE):
+    if re.search(r"\b(?:integers?|binary|boolean|0 or 1)\b|\{0, ?1\}", rest, re.IGNORECASE):
         return has_variable
-    if has_variable and re.search(rf"[<>]\s*{variable}|[∈∊]|\\in\b", rest, re.IGNORECASE):
+    relation = rf"[<>]\s*{variable}|[∈∊]|\\in\b|{_WORDED.format(variable)}"
+    if has_variable and re.search(relation, rest, re.IGNORECASE):
         return True
     has_amount = _AMOUNT.search(rest) if has_variable else re.search(_DEGREE, rest)
     return bool(has_amount and _IN_WORDS.search(rest))
@@ -99,7 +111,7 @@ def without_restatements(text: str, names: Sequence[str]) -> str:
     # Not the end of a sum, as in x1 - x2 >= 0, nor the start of one.
     alone = r"(?:^|(?<=[,;:(])|\b(?:all|each|every|with|where|and|for|that|to|s\.t\.))\s*"
     ended = r"(?!\s*[-+*/^%<>=≤≥]|\w)"
-    unit = rf"\[{_ZERO}\s*[,;]\s*{_ONE}\](?:\^\S+|[ⁿ²³⁴⁵⁶⁷⁸⁹]+)?"
+    unit = rf"\[(?:0,1|{_ZERO}\s*[,;]\s*{_ONE})\](?:\^\S+|[ⁿ²³⁴⁵⁶⁷⁸⁹]+)?"
     unit += rf"|between {_ZERO} and {_ONE}|from {_ZERO} to {_ONE}"
     restatements = (
         rf"(?<![\w.]){_ZERO}{_AT_MOST}{symbols}{_AT_MOST}{_ONE}{ended}",

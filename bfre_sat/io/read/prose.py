@@ -7,14 +7,11 @@ from typing import Any
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 from bfre_sat.io.read.vocabulary import SETTINGS, folded, nearest
 from bfre_sat.model.expressions.functions import NAMES
+from bfre_sat.model.expressions.relations import SIGNS
 from bfre_sat.model.objective import SENSES
 from bfre_sat.model.t_norms import family_named
 
-RELATION_SIGNS = {
-    **dict.fromkeys(("=", "==", "'=", "eq"), "="),
-    **dict.fromkeys(("<=", "=<", "≤", "⩽", "≦", "le"), "<="),
-    **dict.fromkeys((">=", "=>", "≥", "⩾", "≧", "ge"), ">="),
-}
+RELATION_SIGNS = SIGNS | {"'=": "=", "eq": "=", "le": "<=", "ge": ">="}
 _ENDINGS = ("", "imise", "imize", "imum", "imisation", "imization")
 _UNMISTAKABLE = ("product", "min", "lukasiewicz")
 
@@ -52,7 +49,9 @@ LEAST_LIKENESS = 0.75
 LONGEST_SAMPLE = 2000
 MOST_NAMES = 200
 
-_PLAIN = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"𝑥": "x"})
+_PLAIN = str.maketrans(
+    dict.fromkeys(MINUS_SIGNS, "-") | {"𝑥": "x", "＜": "<", "＞": ">", "＝": "="}
+)
 _NUMBERED = r"[xX](?:_?\d+|_\{\d+\}|\(\d+\)|\[\d+\]|[₀-₉]+)"
 
 

@@ -167,7 +167,7 @@ def test_what_is_left_out_is_said(read):
         (CLEAN.replace("South", "Total"), "A3.*summary"),
         (CLEAN.replace("South", "# South"), "A3.*commented"),
         (f"{CLEAN}/{CLEAN}", "A5.*differ"),
-        (f"0.1,0.2/{CLEAN}", "A1.*above the header"),
+        (f"0.1,0.2/{CLEAN}", "A1.*need a caption"),
         (f"sense,most/{CLEAN}", "B1.*min or max"),
         ("x1+,b/0,1,0,1", "C2.*header ends"),
         ("x1+,b,sense/1,1,max", "C1.*above the header"),

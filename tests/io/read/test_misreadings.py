@@ -46,7 +46,13 @@ EQUATIONS = "row,x1+,x2+,b/R1,0.5,0.25,0.4/R2,0.1,1,0.3"
 
 
 @pytest.mark.parametrize(
-    "summary", ["Max,0.5,1,0.4", "MIN,0.1,0.25,0.3", "Maximum,0.5,1,0.4/Minimum,0.1,0.25,0.3"]
+    "summary",
+    [
+        "Max,0.5,1,0.4",
+        "MIN,0.1,0.25,0.3",
+        "Column max,0.5,1,0.4",
+        "Maximum,0.5,1,0.4/Minimum,0.1,0.25,0.3",
+    ],
 )
 def test_a_summary_row_is_left_out(read, summary):
     with pytest.warns(match="sums up the other rows"):
@@ -55,6 +61,11 @@ def test_a_summary_row_is_left_out(read, summary):
 
 def test_an_equation_may_be_called_max(read):
     assert read(f"{EQUATIONS}/Max,0.2,0.3,0.1").n_rows == 3
+
+
+def test_an_equation_named_as_bounds_gets_a_warning(read):
+    with pytest.warns(match="'upper bound' is read as an equation"):
+        assert read(f"{EQUATIONS}/upper bound,0.6,0.7,1").n_rows == 3
 
 
 def test_a_summary_with_no_level_gets_a_warning(read):

@@ -88,6 +88,34 @@ def test_in_json(read, keys, meant):
     assert meaning(read(json.dumps(ROWS | keys), "t.json")) == stating(meant)
 
 
+@pytest.mark.parametrize(
+    ("lines", "meant"),
+    [
+        ("bounds = [(0.1, 0.6), (0.2, 0.7), (0.3, 0.8)]", layouts.EACH),
+        ("bounds = [(None, None), (0, None), (0.2, 0.7)]", layouts.THIRD),
+        (r"\text{s.t.} \quad x_{1} + x_{2} \leqslant 0.8", layouts.SUM),
+        ("The lower bound is found in Step 2.", ""),
+        ("This problem has 2 constraints.|All values are in [0,1]|x1 is cheaper than x2", ""),
+    ],
+)
+def test_in_a_paste(read, lines, meant):
+    assert meaning(read(f"{SCRIPT}|{lines}", "t.txt")) == stating(meant)
+
+
+def test_the_table_of_costs_may_hold_the_bounds(tmp_path):
+    tables = {
+        "rows": cells(TABLE)[1:],
+        "c": cells("product,cost,min,max|x1,1,0.1,0.6|x2,2,0.2,0.7|x3,3,0.3,0.8"),
+    }
+    assert meaning(load(write_folder(tmp_path / "f", tables))) == stating(layouts.EACH)
+
+
+@pytest.mark.parametrize("lines", ["cap,0.6,0.7,0.8", "|weight,0.6,0.7,0.8"])
+def test_a_row_below_the_costs_does_not_replace_them(read, lines):
+    with pytest.raises(InputError, match=r"may be a bound|need a caption"):
+        read(f"{BLOCKS}|{lines}")
+
+
 def test_a_size_may_be_a_variable(read):
     with pytest.warns(match="not read: 'n'"):
         problem = read(f"n = 2;|{SCRIPT}|n = 3;|ub = 0.7*ones(n,1);", "t.m")

@@ -92,6 +92,33 @@ def test_a_column_of_labels_may_be_called_constraint(read):
         ("constraints/x1 + x2 < 1", "use <=, >= or ="),
         ("constraints/x1:x2 <= 2", "colon may be a ratio"),
         ("constraints/the sum is at most 1", "A2.*cannot be read"),
+        ("constraints/x1 +/x2 <= 1", "A2.*keep each constraint on one row"),
+        ("constraints/x1/+ x2 <= 1", "A2.*keep each constraint on one row"),
+        ("constraints/- x1 <= x2/- x2 <= 0.5", "A2.*may mark a list"),
+        ("constraints/1 x1 <= x2/2 x2 <= 0.5", "A2.*may mark a list"),
+        ("constraints/1,1,<=,1,no", "A2.*'no' leaves in doubt"),
+        ("constraints/x1 <= 0.2/or/x2 <= 0.2", "A4.*'or' leaves in doubt"),
+        ("constraints/name,oil,tea,sign,rhs/a,1,2,<=,1", "heading 'oil' is no variable"),
+        ("bounds (x₁)/0.2,0.7", "may choose variables"),
+        ("bounds/x1/lower,0.2/x2/upper,0.7", "A4.*limits above it name no variable"),
+        ("bounds/default,0.2,0.7/x1,0.1,0.9", "no variable is called 'default'"),
+        ("x1: 20-60%", "lower bound of x1 is 20"),
+        ("constraints/name,oil,tea/a,1,2,<=,1", "heading 'oil' is no variable"),
+        ("bounds/name,lower (%),upper (%)/x1,0.5,1", "write % after each"),
+        ("0.1,0.2", "need a caption"),
+        *(
+            (line, "A1.*may be a bound or a constraint")
+            for line in (
+                "x1 must equal x2",
+                "x1 is twice x2",
+                "x1 is 0 or 1",
+                "no x1 allowed",
+                "max x1,0.6",
+                "sum of x,1",
+                "x1 ＜＝ 0.6",
+                "- x1 <= x2",
+            )
+        ),
         ("bounds,0.9,0.1", "lower one cannot"),
         ("bounds/x1,0.3", "A2.*or say which it has"),
         ("bounds/0.3", "A2.*nothing says if it is a lower or an upper bound"),
@@ -133,6 +160,7 @@ def with_table(request, tmp_path):
     [
         ("Sheet2", "x1 + x2 <= 1"),
         ("old run", "side_constraints,x1 <= 0.5"),
+        ("Solution requirements", "x1 + x2 <= 1"),
         ("Allowed range", "x1,0.1,0.9"),
         ("capacity limits", "0.3,0.5"),
         ("Constraints", "see line 12 of the contract"),
@@ -153,6 +181,17 @@ def test_a_restriction_in_a_column_of_remarks_is_refused(read):
     for rows in ("x1+,x2+,b,note/0.5,0.25,0.2,x1 <= 0.3", "x1+,x2+,b,,x1 <= 0.3/0.5,0.25,0.2"):
         with pytest.raises(InputError, match="must stand apart"):
             read(rows)
+
+
+def test_a_note_that_chooses_variables_puts_bare_limits_in_doubt(read):
+    with pytest.warns(match="note"), pytest.raises(InputError, match="may choose variables"):
+        read(f"{TABLE}//bounds/for x1 only/0.2,0.7")
+
+
+def test_a_lone_dash_is_a_minus_with_a_warning(read):
+    with pytest.warns(match="dash in cell A4 is read as a minus"):
+        problem = read(f"{TABLE}/constraints/- x1 + x2 <= 0.5")
+    assert problem == PLAIN.replace(constraints="x2 - x1 <= 0.5")
 
 
 def test_a_lone_limit_under_a_variable_is_in_doubt(read):
@@ -226,6 +265,7 @@ def test_variables_that_restrict_nothing_change_nothing(workspace, others):
     [
         {"constraints": np.eye(3)},
         {"xmin": 0.1},
+        {"lo": 0.1, "hi": 0.9},
         {"G": [[1, 1]], "h": 0.5},
         {"A2": [[1, 1]], "b2": 0.5},
         {"note": "x1 + x2 <= 1"},
@@ -237,6 +277,12 @@ def test_a_variable_that_may_restrict_is_refused(workspace, others):
     with pytest.raises(InputError, match=next(iter(others))), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         workspace(others)
+
+
+def test_structs_of_bounds_and_constraints(workspace):
+    structs = {"bounds": {"lb": [0.1, 0.2]}, "constraints": {"Aeq": [1, 1], "beq": 0.5}}
+    meant = PRICED.replace(bounds=[(0.1, 1), (0.2, 1)], constraints="x1 + x2 = 0.5")
+    assert workspace(structs) == meant
 
 
 def test_a_workspace_s_other_variables_stay_unread(workspace):

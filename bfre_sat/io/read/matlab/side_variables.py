@@ -16,7 +16,7 @@ EXPECTED = {
     "constraints": "text, or a struct with A_ub and b_ub or with A_eq and b_eq",
 }
 # What other solvers call a matrix of constraints and its right-hand side, or the two bounds.
-PAIRS = (("G", "h"), ("C", "d"), ("l", "u"), ("L", "U"))
+PAIRS = (("G", "h"), ("C", "d"), ("l", "u"), ("L", "U"), ("lo", "hi"), ("low", "high"))
 
 
 def side_variables(variables: dict[str, Any]) -> dict[str, Any]:

@@ -82,6 +82,7 @@ def _tables(layouts: list[Layout]) -> dict[str, Part]:
                 raise InputError(
                     f"both {first.place} and {part.place} hold {SHOWN.get(part.key, part.key)}; "
                     f"remove the one that is not wanted, or {SET_ASIDE}"
+                    + ("; bounds are called lb and ub" if part.key == "c" else "")
                 )
     numeric = {key: part.rows for key, part in tables.items() if key in NUMERIC}
     for key, rows in blocks.without_counting_headers(numeric).items():

@@ -145,7 +145,8 @@ def _is_phrase(line: str) -> bool:
     if headings.signed(words[-1]) or any(map(headings.signed, words[:2])):
         return bool(caption)
     is_stated = caption is not None and (not caption.sense or ":" in line or "=" in line)
-    return is_stated or is_formula(line) or bool(_TITLE.match(line))
+    is_sentence = len(words) > 4 and line.endswith(".") and len(re.findall(r" \.?\d", line)) < 2
+    return is_stated or is_sentence or is_formula(line) or bool(_TITLE.match(line))
 
 
 def _separator(text: str) -> str:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import islice, takewhile
 
 from bfre_sat.io.read.prose import CHOICES, is_formula
-from bfre_sat.io.read.side_names import LIMITS, SIDE, SYSTEMS, side_called
+from bfre_sat.io.read.side_names import LIMITS, SIDE, SYSTEMS, side_called, suggests_side
 from bfre_sat.io.read.tables import equations, headings
-from bfre_sat.io.read.tables.captions import TABLES, Caption, caption_of
+from bfre_sat.io.read.tables.captions import TABLES, Caption, caption_of, side_table_headed
 from bfre_sat.io.read.tables.grid import Grid, Row
 from bfre_sat.io.read.tables.notes import is_comment, is_relation, is_sentence
 from bfre_sat.io.read.tables.numerals import has_numbers, is_meant_as_number
@@ -34,6 +34,7 @@ class Part:
     place: str
     rows: list[Row]
     is_firm: bool = True
+    title: str = ""
 
     @property
     def is_table(self) -> bool:
@@ -67,6 +68,10 @@ def layout_of(grid: Grid) -> Layout:
     elif key in (*SIDE, *LIMITS):
         # The name serves as a caption above the first row.
         _add_captioned(layout, [Row(0, [grid.name]), *grid.rows])
+    elif key == "c" and any(
+        side_table_headed(top, k) for top in grid.rows[:1] for k in top.filled()
+    ):
+        _add_captioned(layout, grid.rows)
     elif key in TABLES and (has_data or argument_called(grid.name)):
         _add_table(layout, key, [_uncaptioned(row, key) for row in grid.rows[:2]] + grid.rows[2:])
     elif key in LISTS:
@@ -124,7 +129,7 @@ def _add_captioned(layout: Layout, rows: Sequence[Row]) -> None:
         # One number after "Cost" is a remark.
         least = 2 if fallback_called(origin.first_text.rstrip(":=")) else 1
         if caption.key in SIDE:
-            layout.parts.append(Part(caption.key, layout.place, content))
+            layout.parts.append(Part(caption.key, layout.place, content, title=origin.first_text))
         elif caption.key in TABLES and _has_numbers(content, least):
             _add_sense(layout, caption.sense, origin)
             _add_table(layout, caption.key, content, origin)
@@ -197,14 +202,15 @@ def _add_statement(
 def _add_table(layout: Layout, key: str, rows: list[Row], origin: Row | None = None) -> None:
     """Numbers, with perhaps a header. Titles above them and remarks below are looked at apart."""
     data = [i for i, row in enumerate(rows) if has_numbers(row) and not is_comment(row)]
-    data = data[:1] + list(takewhile(lambda i: not is_relation(rows[i]), data[1:]))
+    joined = takewhile(lambda i: _goes_on(key, rows[i - 1], rows[i], i - 1 == data[0]), data[1:])
+    data = [*data[:1], *joined]
     start, end = (data[0], data[-1] + 1) if data else (0, 0)
     while data and end < len(rows) and rows[end].number <= rows[end - 1].number + 1:
         if (
             is_comment(rows[end])
             or is_sentence(rows[end])
             or _is_setting(rows[end])
-            or is_relation(rows[end])
+            or not _goes_on(key, rows[end - 1], rows[end], end - 1 == start)
         ):
             break
         end += 1
@@ -221,6 +227,13 @@ def _add_table(layout: Layout, key: str, rows: list[Row], origin: Row | None = N
     layout.notes += remarks
     for around in (above, rows[end:]):
         _add_captioned(layout, around)
+
+
+def _goes_on(key: str, last: Row, row: Row, may_be_header: bool) -> bool:
+    """A labelled row that stands apart from bare numbers, or is named as bounds, is not theirs."""
+    is_apart = row.number > last.number + 1 or suggests_side(row.first_text)
+    is_foreign = headings.is_text(row.first_text) and is_meant_as_number(last.first_text)
+    return not (is_relation(row) or (is_apart and is_foreign and (key == "c" or not may_be_header)))
 
 
 def _is_setting(row: Row) -> bool:

@@ -2,9 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from bfre_sat.io.read.side_names import LIMITS, limit_called, side_called
+from bfre_sat.io.read.side_names import limit_called, side_called
 from bfre_sat.io.read.tables import headings
 from bfre_sat.io.read.tables.grid import Row
 from bfre_sat.io.read.tables.numerals import is_number
@@ -21,42 +22,44 @@ class Limit(NamedTuple):
 
 
 class Positions:
-    """Collects one table's limits. `grid` has the whole rows, with the tables around that one."""
+    """`grid` has the whole rows, where names may stand beside a table of limits or above it."""
 
     def __init__(self, variables: Variables, grid: Sequence[Row]) -> None:
         self._variables, self._grid = variables, grid
-        self._limits: dict[str | None, list[Limit]] = {}
 
-    def add(self, limit: Limit) -> int:
-        """Returns how many there are on its side."""
-        (same_side := self._limits.setdefault(limit.side, [])).append(limit)
-        return len(same_side)
-
-    def placed(self, order: Sequence[str]) -> Iterator[tuple[str, Limit]]:
+    def placed(
+        self, by_side: dict[str | None, list[Limit]], order: Sequence[str]
+    ) -> Iterator[tuple[str, Limit]]:
         """Each limit with its variable. `order` has the variables of a list of n limits."""
-        if loose := self._limits.pop(None, None):
+        if loose := by_side.get(None):
             # Two rows of n numbers are the lower and the upper bounds.
-            first = [limit for limit in loose if limit.row.number == loose[0].row.number]
-            if self._limits or not len(loose) == 2 * len(first) == 2 * len(order):
+            n = sum(limit.row.number == loose[0].row.number for limit in loose)
+            if len(by_side) > 1 or not len(loose) == 2 * n == 2 * len(order):
                 raise loose[0].row.fault(None, "nothing says if it is a lower or an upper bound")
-            for k, limit in enumerate(loose):
-                self.add(limit._replace(side=LIMITS[k >= len(first)]))
-        for limits in self._limits.values():
-            yield from self._of_one_side(limits, order)
+            by_side = {"lb": loose[:n], "ub": loose[n:]}
+        for side, limits in by_side.items():
+            yield from self._of_one_side([limit._replace(side=side) for limit in limits], order)
 
     def names_above(self, row: Row, columns: Sequence[int]) -> tuple[list[str], bool]:
         """The variables heading these columns in a table above, and whether it reaches the row."""
         end = self._position(row)
-        for start in reversed(range(end)):
-            top = self._grid[start]
-            names = [self._heading(top.text(k)) for k in columns]
-            if all(names) and sum(bool(self._heading(top.text(k))) for k in top.filled()) > 1:
+        for i in reversed(range(bisect_left(self._headers, end))):
+            top = self._grid[start := self._headers[i]]
+            if all(names := [self._heading(top.text(k)) for k in columns]):
                 return names, row.number - top.number == end - start
         return [], False
+
+    @cached_property
+    def _headers(self) -> list[int]:
+        """The positions of the rows that name several variables."""
+        texts = (map(str, filter(headings.is_text, row.cells)) for row in self._grid)
+        return [i for i, cells in enumerate(texts) if sum(map(bool, map(self._heading, cells))) > 1]
 
     def _of_one_side(self, limits: list[Limit], order: Sequence[str]) -> list[tuple[str, Limit]]:
         first, columns = limits[0], [limit.column for limit in limits]
         is_row = first.row.number == limits[-1].row.number and len(set(columns)) == len(columns)
+        # A header that names only some variables has chosen them, whatever stands further up.
+        is_row &= len(order) == len(self._variables.names)
         above, is_joined = self.names_above(first.row, columns) if is_row else ([], False)
         beside = [self._name_beside(limit) for limit in limits]
         if all(beside) and len(set(beside)) == len(beside):

@@ -15,7 +15,7 @@ Rows = Iterator[tuple[int, list[str]]]
 NEAR = 200
 
 _MATRIX = re.compile(
-    rf"""(?: \[(?=[\s\[]{{0,200}}+(?:[-+.\d{MINUS_SIGNS}]|[Ii]nf\b))
+    rf"""(?: \[(?=[\s\[(]{{0,200}}+(?:[-+.\d{MINUS_SIGNS}]|[Ii]nf\b|None\b))
         (?P<plain>(?:[^\[\]]++|\[[^\[\]]*+\])*+)\]
       | \((?P<tuple>[-+.,;/\d\s{MINUS_SIGNS}]++)\)
       | (?:\\left\s*[\[(]\s*)?
@@ -35,7 +35,7 @@ _FRACTION = re.compile(r"\\[dt]?frac\s*(?:\{\s*(\d+)\s*\}|(\d))\s*(?:\{\s*(\d+)\
 _FILLER = re.compile(r'[ \t;,.)"]*')
 # After a matrix may come a comment or the next name, but no arithmetic.
 _END = re.compile(_FILLER.pattern + r"+(?:$|[%#]|[A-Za-z\\][^=*/]{0,30}=)")
-_LATEX = re.compile(r"\\(?:begin\{|(?:min|max)(?![A-Za-z]))")
+_LATEX = re.compile(r"\\(?:begin\{|(?:min|max|[lg]eqslant)(?![A-Za-z]))")
 _LAST_WORD = re.compile(r"(?:where|and|with|let|.*\b(?:matrix|vector))\s+(.+)", re.IGNORECASE)
 _LINE = re.compile(r"[\r\n]")
 _ROW_END = re.compile(r";|\]|\r\n?|\n")
@@ -104,6 +104,8 @@ def _latex_rows(inside: str) -> Rows:
 def _grid(matrix: re.Match[str], first_line: int, grid: Grid, names_transpose: bool) -> Grid:
     if matrix["latex"] is None:
         inside = re.sub(r"(?<!\d)[%#].*", "", matrix["plain"] or matrix["tuple"])
+        if inside.lstrip().startswith("("):
+            inside = inside.replace("(", "[").replace(")", "]")
         rows = list(bracketed_rows(re.sub(r"\.\.\.[ \t\r]*\n", " ", inside)))
     else:
         rows = list(_latex_rows(matrix["latex"]))
@@ -121,4 +123,5 @@ def _grid(matrix: re.Match[str], first_line: int, grid: Grid, names_transpose: b
 
 
 def _unmarked(latex: str) -> str:
-    return re.sub(r"\\(?=min|max)", "", _MARKUP.sub(" ", latex))
+    latex = re.sub(r"\\(?:text\w*|mbox|mathrm)\{\s*(s\.t\.|subject to):?\s*\}", r"\1 ", latex)
+    return re.sub(r"\\(?=min|max)|(?<=\\[lg]eq)slant", "", _MARKUP.sub(" ", latex))

@@ -6,11 +6,12 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.file_bytes import Warn
+from bfre_sat.io.read.side_names import LIMITS, side_called
 from bfre_sat.io.read.tables.blocks import Block, Names
 
-EXTREMES = {"max": max, "maximum": max, "maxima": max, "min": min, "minimum": min, "minima": min}
 BY_ROW = ("a_plus", "a_minus", "b", "relation", "row_names")
 
+_EXTREME = re.compile(r"(?:col\w*\W+|overall )?(max|min)(?:imum|ima)?(?: value| \w+ column)?[:.]?")
 _VARIABLE = re.compile(r"(?:x|var|variable)[ _]?\d+", re.IGNORECASE)
 _EQUATION = re.compile(r"(?:r|e|b|eqn?\.?|row|equation|constraint)[ _]?\d+", re.IGNORECASE)
 
@@ -56,12 +57,16 @@ def _are(names: Names, pattern: re.Pattern[str], known: list[set[str]]) -> bool:
 def without_summaries(given: dict[str, Any], warn: Warn) -> dict[str, Any]:
     """Last rows called Max or Min are no equations if they hold the extremes of the columns."""
     names = given.get("row_names", ())
-    while len(names) > 2 and (extreme := EXTREMES.get(names[-1].lower().rstrip(":."))):
+    while len(names) > 2 and (title := _EXTREME.fullmatch(names[-1].lower())):
+        extreme = max if title[1] == "max" else min
         if not all(_is_summary(given[key], extreme) for key in BY_ROW[:2] if key in given):
             break
         warn(f"the row {quoted(names[-1])} sums up the other rows, and is left out")
         given = given | {key: given[key][:-1] for key in BY_ROW if key in given}
         names = given["row_names"]
+    for name in names[-2:]:
+        if side_called(name) in LIMITS and name.lower() not in ("lower", "upper"):
+            warn(f"the row {quoted(name)} is read as an equation; if it holds bounds, empty its b")
     for extreme in (max, min) if "c" in given and len(given["b"]) > 1 else ():
         if _is_summary([*given["a_plus"], given["c"]], extreme) and any(given["c"]):
             warn(f"c is the {extreme.__name__} of each column of A+; delete it if it is a summary")

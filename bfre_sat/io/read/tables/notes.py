@@ -14,6 +14,7 @@ SET_ASIDE = "begin its name with _ to leave it out"
 
 # Not "#1", which is a label, nor "#N/A", which is an error.
 _COMMENT = re.compile(r"(?:#|%|//)(?![\d.]|[A-Z/0]+[!?]$|N/A$)")
+_LABEL = re.compile(r"[#%] (?:of |\d+$)")
 _SENTENCE = re.compile(r"[*†(]|\S+\s+\S+\s+\S|[^:]+:")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
@@ -21,6 +22,8 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 def is_comment(row: Row) -> bool:
     """A row of data with a # before it is none, since a # may also be part of a name."""
     if not _COMMENT.match(row.first_text):
+        return False
+    if _LABEL.match(row.first_text) and any(has_inequality(row.text(k)) for k in row.filled()[1:]):
         return False
     return 2 * sum(map(is_datum, row.cells)) < len(row.filled())
 

@@ -19,7 +19,7 @@ from bfre_sat.io.read.tables.layout import LISTS, Layout, Part
 from bfre_sat.io.read.tables.notes import SET_ASIDE, as_note, is_comment, is_relation, is_title
 from bfre_sat.io.read.tables.numerals import Numerals, is_number
 from bfre_sat.io.read.tables.side_parts import SideParts
-from bfre_sat.io.read.tables.suspicions import FUNCTION, Suspicion, Weight, suspicions
+from bfre_sat.io.read.tables.suspicions import FUNCTION, UNCAPTIONED, Suspicion, Weight, suspicions
 from bfre_sat.io.read.vocabulary import SHOWN, folded
 from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.problem import Problem
@@ -109,7 +109,9 @@ class _Remarks:
 
     def _acts_on(self, suspicion: Suspicion, row: Row, layout: Layout) -> bool:
         key, weight, column, advice = suspicion
-        refusal = InputError(layout.placed(row.fault(column, f"{advice}; {AS_NOTE}")))
+        # Numbers with no caption may be bounds or a constraint, which a # would lose.
+        cause = advice if advice == UNCAPTIONED else f"{advice}; {AS_NOTE}"
+        refusal = InputError(layout.placed(row.fault(column, cause)))
         if weight is Weight.FAULT and layout.is_main and (key is None or not self._lacks(key)):
             raise refusal
         if key is None or not self._lacks(key):
@@ -195,7 +197,8 @@ def _records_an_answer(layout: Layout) -> bool:
     """Whether it is a table of results, such as one that we wrote, whose limits state nothing."""
     is_ours = any(row.cells[:3] == ["kind", "name", "value"] for row in layout.rows[:1])
     title = layout.place.removeprefix("sheet '").split(",")[0]
-    return is_ours or (bool(OF_AN_ANSWER.match(title)) and not suggests_side(title))
+    is_demand = suggests_side(title) or re.search("rule|requir|condition", title, re.IGNORECASE)
+    return is_ours or (bool(OF_AN_ANSWER.match(title)) and not is_demand)
 
 
 def _in_symbols(text: str) -> str:

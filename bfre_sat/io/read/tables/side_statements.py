@@ -16,12 +16,13 @@ from bfre_sat.model.labels import labels_of, tidy
 
 _FOR_ALL = re.compile(
     r"[\s,;(]*(?:(?:for (?:all|each|every)|∀)\s*(?:[ijk]|variables?)\b"
-    r"|(?:for (?:all )?)?\b[ijk]\s*=\s*1[\s,]*(?:2[\s,]*)?(?:\.\.+|…|:|to)"
+    r"|(?:for (?:all )?)?\b[ijk]\s*=\s*1[\s,]*(?:2[\s,]*)?(?:\.\.+|…|:|to|(?<=2\W)(?=\s*3\b))"
     r"[\s,]*(?P<last>n|\d+))\)?$"
     r"|(?<=\])(?:\^\{?(?P<power>n|\d+)\}?|[ⁿ²³⁴⁵⁶⁷⁸⁹])$",
     re.IGNORECASE,
 )
-_LABEL = re.compile(r"\((?P<round>\w{1,9})\)\s+|(?P<counted>\d{1,9})(?:\.\s|\))\s*|[•·▪]\s*")
+_LABEL = re.compile(r"\((\w{1,9})\)\s+|(\d{1,9}(?=\.\s)|\w{1,9}(?=\))).\s*|[•·▪]\s*|[wW]here\s+")
+_LAST_LABEL = re.compile(r"(?<=\d[ \t])\s*\((\d{1,9})\)$")
 _BETWEEN_STATEMENTS = re.compile(
     rf"{QUOTED}|[\[(][^][()]{{,99}}[\])]|(\s*;\s*|\s*,\s+(?:and\s)?|\s+and\s+)"
 )
@@ -97,10 +98,9 @@ def statements_of(
         if variables.is_expression(label):
             raise InputError(f"an operator must follow {quoted(label)}")
     found = [piece for i in stated for piece in _pieces(texts[i])]
-    if _HALF_OPEN.fullmatch("\t".join(found)[:200]) and not any(map(_is_chain, found)):
-        raise InputError(
-            "its limits may hold for one variable each, or for all; use a row for each"
-        )
+    has_chain = any(len(re.findall("<=|≤", piece)) > 1 for piece in found)
+    if _HALF_OPEN.fullmatch("\t".join(found)[:200]) and not has_chain:
+        raise InputError("its limits may hold for one variable each, or for all; use a row each")
     statements = list(map(_labelled, found))
     if before:
         statements[0] = statements[0]._replace(name=" ".join(before).rstrip(":.)").lstrip("("))
@@ -127,13 +127,11 @@ def _pieces(text: str) -> list[str]:
     return [*pieces, text[start:].rstrip(",;. ")]
 
 
-def _is_chain(text: str) -> bool:
-    return len(re.findall("<=|≤", text)) > 1
-
-
 def _labelled(text: str) -> Statement:
-    """Of "2. x1 <= 1" or "(2) x1 <= 1", where the 2 is no factor."""
+    """Of "2. x1 <= 1", "(2) x1 <= 1" or "x1 <= 1 (2)", where the 2 is no factor."""
+    if last := _LAST_LABEL.search(text):
+        return Statement(text[: last.start()], last[1])
     label = _LABEL.match(text)
     if not label or text[label.end() :].startswith((*SIGNS, "*", "/")) or "x" in label[0].lower():
         return Statement(text)
-    return Statement(text[label.end() :], label["round"] or label["counted"] or "")
+    return Statement(text[label.end() :], label[1] or label[2] or "")

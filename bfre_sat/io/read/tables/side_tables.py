@@ -6,13 +6,13 @@ of its column, or else follows from its position.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.read.comparisons import has_amount, has_inequality, may_restrict
-from bfre_sat.io.read.prose import RELATION_SIGNS
+from bfre_sat.io.read.prose import RELATION_SIGNS, any_variable, plain
 from bfre_sat.io.read.side_names import LIMITS, limit_called
 from bfre_sat.io.read.tables import headings
 from bfre_sat.io.read.tables.grid import Row
@@ -23,7 +23,7 @@ from bfre_sat.io.read.vocabulary import folded
 from bfre_sat.model.spelling import name_in_text
 
 SIGN_OF = {"lb": ">=", "ub": "<="}
-EVERY_VARIABLE = ("x", "xj", "xi", "x_j", "x_i", "all", "allvariables", "each", "default")
+EVERY_VARIABLE = ("x", "xj", "xi", "x_j", "x_i", "all", "allvariables", "each")
 # A spreadsheet's solver keeps these beside a constraint. They are computed from a point.
 COMPUTED = ("lhs", "lefthandside", "left-handside", "used", "slack", "total")
 
@@ -59,10 +59,10 @@ class SideTable:
     Its methods raise an InputError with the cause alone, for the caller to add the place.
     """
 
-    def __init__(self, variables: Variables, numerals: Numerals, grid: Sequence[Row]) -> None:
-        """`grid` has the whole rows, where names may stand beside the table or above it."""
-        self._variables, self._numerals = variables, numerals
-        self._header, self._positions = Header(), Positions(variables, grid)
+    def __init__(self, variables: Variables, numerals: Numerals, positions: Positions) -> None:
+        self._variables, self._numerals, self._positions = variables, numerals, positions
+        self._header = Header()
+        self._unplaced: dict[str | None, list[Limit]] = {}
 
     def takes_header(self, row: Row) -> bool:
         """Whether the row only says what the next rows hold."""
@@ -77,14 +77,17 @@ class SideTable:
             return True
         if list(named) == row.filled()[:1] and self._header.limits:
             return False
-        side = None
+        side = None if limits else self._header.side
         # A limit in the corner above the names, as in "lb, x1, x2", is that of the next row.
         if named and limits and min(limits) < min(named) and len(limits) == 1:
             side, limits = limits.popitem()[1], {}
         right = [k for k in right if k not in named]
-        if is_header := bool(named or limits or right):
+        if named and self._unplaced:
+            raise InputError("the limits above it name no variable")
+        is_titled = len(cells) > 1 and folded(row.first_text) in headings.LABEL_TITLES
+        if is_header := bool(named or limits or right or is_titled):
             self._header = Header(row, named, limits, right[-1] if right else None, side)
-        return is_header or (len(cells) > 1 and folded(row.first_text) in headings.LABEL_TITLES)
+        return is_header
 
     def is_assignment(self, row: Row) -> bool:
         """Whether it is such as "lb = 0.2", whose = compares nothing."""
@@ -117,6 +120,9 @@ class SideTable:
                 raise InputError(
                     f"it has {len(numbers)} coefficients, and there are {len(names)} variables"
                 )
+            titles = [header.row.text(k) for k in numbers]
+            if all(titles) and len(set(titles)) > 1 and not headings.is_numbering(titles):
+                raise InputError(f"its heading {quoted(titles[0])} is no variable")
             above, _ = self._positions.names_above(row, numbers)
             columns = dict(zip(numbers, above or names, strict=True))
         terms = " + ".join(
@@ -156,10 +162,13 @@ class SideTable:
             found = [limit._replace(side=end, is_attached=True) for limit, end in pairs]
         return self._placed(row, found, texts)
 
-    def bounds_by_position(self) -> Iterator[Statement]:
-        order = list(self._header.variables.values())
-        names = order if len(order) == len(self._variables.names) else self._variables.names
-        for name, limit in self._positions.placed(names):
+    def bounds_by_position(self, titles: list[str]) -> Iterator[Statement]:
+        """`titles` are the caption and the notes among the limits."""
+        names = list(self._header.variables.values()) or self._variables.names
+        for title in titles if self._unplaced else ():
+            if re.search(rf"(?<!\w){any_variable(names)}", plain(title), re.IGNORECASE):
+                raise InputError(f"{quoted(title)} may choose variables; name each by its limits")
+        for name, limit in self._positions.placed(self._unplaced, names):
             yield _within(self._named(name), [(SIGN_OF[str(limit.side)], limit.text)])
 
     def _placed(self, row: Row, found: list[Limit], texts: dict[int, str]) -> list[Statement]:
@@ -184,8 +193,10 @@ class SideTable:
                 statements.append(_within(self._named(headed[limit.column]), ends))
             elif headed and len(headed) != len(found):
                 raise InputError(f"no variable heads {row.cell(limit.column)}")
-            elif label not in ("", str(self._positions.add(limit))):
-                raise InputError(f"the number {label} is out of order; write the variable's name")
+            else:
+                (same_side := self._unplaced.setdefault(limit.side, [])).append(limit)
+                if label not in ("", str(len(same_side))):
+                    raise InputError(f"the number {label} is out of order; name the variable")
         return statements
 
     def _words(self, row: Row) -> Iterator[tuple[int, str]]:
@@ -205,7 +216,9 @@ class SideTable:
         header = self._header
         side = header.limits.get(column, side)
         is_known = column in header.limits or column in header.variables or header.side
-        if (heading := header.row.text(column)) and not is_known:
+        if "%" in (heading := header.row.text(column)) and is_number(word) and "%" not in word:
+            raise InputError(f"its column {quoted(heading)} has percentages; write % after each")
+        if heading and not is_known and (header.limits or header.variables or header.right_side):
             raise InputError(f"its column {quoted(heading)} holds neither lower nor upper limits")
         is_upper = side == "ub" if side else "-" not in word
         text = self._numerals.limit(row.with_cells([*[""] * column, word]), column, is_upper)

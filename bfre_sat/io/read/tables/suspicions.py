@@ -23,7 +23,7 @@ from bfre_sat.io.read.vocabulary import NUMERIC, SETTINGS, key_called
 FUNCTION = "a function"
 SIGNS = {*"+-−*=≤≥<>", "<=", ">="}
 EXAMPLES = {"sense": "sense, max", "composition": "composition, min", "relation": "relation, <="}
-UNCAPTIONED = "numbers beside or above the header need a caption such as c, Q or bounds"
+UNCAPTIONED = "numbers outside the tables need a caption such as c, Q, lb, ub or constraints"
 AS_OBJECTIVE = "a function needs a row such as objective, sqrt(x1), and its sense another row"
 PLAINLY = "a matrix must be given plainly, with a cell for each number"
 
