@@ -102,6 +102,11 @@ def test_in_a_paste(read, lines, meant):
     assert meaning(read(f"{SCRIPT}|{lines}", "t.txt")) == stating(meant)
 
 
+def test_a_paste_with_bare_carriage_returns(read):
+    lines = f"{SCRIPT}|lb = [0.2 0.2 0.2]|ub = [0.7 0.7 0.7]|x1 + x2 <= 0.8".replace("|", "\r")
+    assert meaning(read(lines, "t.txt")) == stating(f"{layouts.ALL}; {layouts.SUM}")
+
+
 def test_the_table_of_costs_may_hold_the_bounds(tmp_path):
     tables = {
         "rows": cells(TABLE)[1:],

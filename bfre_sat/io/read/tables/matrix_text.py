@@ -29,7 +29,7 @@ _MARKUP = re.compile(
     r"\$|\\[\[\](),;! \\]|\\q?quad|\\(?:begin|end)\{(?:equation|align|gather|document)\w*\*?\}|&"
 )
 _LABEL = re.compile(
-    r"([^\n=:;,]{1,40}?)(\^[{ ]*[Tt]\}?|[ᵀ'′])?\s*(?::?=|:)\s*(?:(?:np\.)?array\()?\Z"
+    r"([^\r\n=:;,]{1,40}?)(\^[{ ]*[Tt]\}?|[ᵀ'′])?\s*(?::?=|:)\s*(?:(?:np\.)?array\()?\Z"
 )
 _FRACTION = re.compile(r"\\[dt]?frac\s*(?:\{\s*(\d+)\s*\}|(\d))\s*(?:\{\s*(\d+)\s*\}|(\d))")
 _FILLER = re.compile(r'[ \t;,.)"]*')
