@@ -23,14 +23,7 @@ from bfre_sat.model.computed import decimal_of
 from bfre_sat.model.expressions.linear_sums import EVERY, LINEAR_ONLY, SideReader
 from bfre_sat.model.expressions.relations import Relation, is_statement, relations_of, statements
 from bfre_sat.model.labels import NUMBERED, Labels, counted, exact_text, tidy
-from bfre_sat.model.limits import (
-    MOST_RELATIONS,
-    at_most,
-    is_list,
-    is_no_limit,
-    limit_called,
-    limits_in,
-)
+from bfre_sat.model.limits import is_list, is_no_limit, limit_called, limits_in
 
 EXPECTED = "a (lower, upper) pair, one for each variable, or text such as '0.2 <= x1 <= 0.8'"
 TWO_READINGS = (
@@ -115,8 +108,8 @@ def bounds_doubts(value: Any, n: int) -> list[str]:
 def _given(value: Any, reader: SideReader) -> _Given:
     if callable(getattr(value, "fun", None)):
         raise InputError(f"bounds is a function, which counts as nonlinear, but {LINEAR_ONLY}")
-    if is_pandas(value) and _UPPER_FIRST.fullmatch(" ".join(map(str, value.axes[-1]))):
-        raise InputError("the first column of bounds must be the lower one")
+    if is_pandas(value):
+        _require_lower_then_upper(value, reader)
     sides = _two_sides(value)
     has_variable_key = isinstance(value, Mapping) and any(
         reader.find(str(key)) is not None for key in value
@@ -133,6 +126,20 @@ def _given(value: Any, reader: SideReader) -> _Given:
     if isinstance(value, str) and (pair := _PAIR.fullmatch(value)):
         value = pair.groups()
     return _listed(conversion.items_of(value, "bounds", EXPECTED), reader)
+
+
+def _require_lower_then_upper(value: Any, reader: SideReader) -> None:
+    """Refuses a table whose columns would be taken by position, against their own headings."""
+    if value.ndim == 2 and (_under_keys(value) or _under_keys(value.iloc[:3].T)):
+        return
+    headings = [tidy(str(heading)) for heading in value.axes[-1][:3]]
+    if _UPPER_FIRST.fullmatch(" ".join(headings)):
+        raise InputError("the first column of bounds must be the lower one")
+    has_two_names = value.ndim == 2 and len(headings) == 2 and not is_default(tuple(headings))
+    if has_two_names and None not in map(reader.find, headings):
+        raise InputError(
+            "bounds has variables as its columns, so its rows must be called lb and ub"
+        )
 
 
 def _two_sides(value: Any) -> tuple[Any, Any] | None:
@@ -247,13 +254,9 @@ def _pair(item: Any, place: str) -> Any:
 
 def _stated(items: Sequence[Any] | Array, reader: SideReader) -> _Given:
     """Every statement holds, so the tightest counts."""
-    most = MOST_RELATIONS + 2 * reader.n
-    # Counting comes first, since it is far quicker than reading.
-    placed = at_most(most, _statements(items), "bounds")
     found: tuple[dict[int, list[Fraction | Decimal]], ...] = {}, {}
     has_long_text = False
-    relations = (one for statement, place in placed for one in _bounds_in(statement, reader, place))
-    for terms, lower, upper, is_long, _ in at_most(most, relations, "bounds"):
+    for terms, lower, upper, is_long, _ in _relations(items, reader):
         ((j, factor),) = terms.items()
         has_long_text |= is_long
         for side, end in zip(found, (lower, upper)[:: 1 if factor > 0 else -1], strict=True):
@@ -274,11 +277,11 @@ def _bounds_in(statement: Any, reader: SideReader, place: str) -> Iterator[Relat
         yield relation
 
 
-def _statements(items: Sequence[Any] | Array) -> Iterator[tuple[Any, str]]:
+def _relations(items: Sequence[Any] | Array, reader: SideReader) -> Iterator[Relation]:
     for k, item in enumerate(items):
         place = f"bounds[{k}]" if len(items) > 1 else "bounds"
         for statement in statements(item) if isinstance(item, str) else [item]:
-            yield statement, place
+            yield from _bounds_in(statement, reader, place)
 
 
 def _tightest(limits: Mapping[int, list[Any]], choose: Callable[[list[Any]], Any]) -> Limits:

@@ -6,22 +6,19 @@ from typing import Any, NamedTuple
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact import conversion
-from bfre_sat.base.exact.scalars import fraction
+from bfre_sat.base.exact.scalars import checked
 from bfre_sat.model.axis_labels import vector_labels
 from bfre_sat.model.constraint_matrices import is_matrix_form, matrix_relations, names_among
 from bfre_sat.model.expressions import symbolic
 from bfre_sat.model.expressions.linear_sums import EVERY, LINEAR_ONLY, SideReader
 from bfre_sat.model.expressions.relations import Relation, is_statement, relations_of, statements
 from bfre_sat.model.labels import Labels, checked_names, counted, exact_text
-from bfre_sat.model.limits import MOST_RELATIONS, at_most
+from bfre_sat.model.limits import MOST_UNWRITTEN_CONSTRAINTS
 from bfre_sat.model.side_constraints import SideConstraint
 from bfre_sat.model.spelling import name_in_text
 
 EXPECTED = "a list of relations such as 'x1 + 2*x2 <= 1', or a LinearConstraint"
-NOUN = "side constraints"
 RECORD_FIELDS = {"expression", "constraint", "text"}
-# A fraction whose parts are below this is a number that we accept, with no need to look closer.
-SURELY_WITHIN_LIMITS = 10**99
 
 
 class _Entry(NamedTuple):
@@ -36,10 +33,8 @@ def constraints_of(value: Any, labels: Labels, n: int) -> tuple[SideConstraint, 
     """The constraints as they are stated, with no widening."""
     if value is None:
         return ()
-    # Counting comes first, since it is far quicker than reading.
-    entries, reader = at_most(MOST_RELATIONS, _entries(value), NOUN), SideReader(labels, n)
-    read = (one for entry in entries for one in _constraints(entry, reader))
-    found = at_most(MOST_RELATIONS, read, NOUN)
+    reader = SideReader(labels, n)
+    found = _spelt_out([one for entry in _entries(value) for one in _constraints(entry, reader)], n)
     # Names that only repeat the numbering are dropped, as those of rows are.
     if all(one.name in (None, str(k)) for k, one in enumerate(found, start=1)):
         return tuple(replace(one, name=None) if one.name else one for one in found)
@@ -102,18 +97,27 @@ def _constraints(entry: _Entry, reader: SideReader) -> Iterator[SideConstraint]:
         return
     read = matrix_relations if is_matrix_form(item) else relations_of
     for relation in read(item, reader, place, key):
-        one = _checked(relation, place)
-        if one.variables == (EVERY,):
-            yield from (replace(one, variables=(j,)) for j in range(reader.n))
-        else:
-            yield one
+        yield _checked(relation, place)
+
+
+def _spelt_out(constraints: list[SideConstraint], n: int) -> list[SideConstraint]:
+    """With a constraint for each variable in place of one that holds for all of them."""
+    if n * sum(one.variables == (EVERY,) for one in constraints) > MOST_UNWRITTEN_CONSTRAINTS:
+        raise InputError(
+            f"an x for every variable may stand for at most {MOST_UNWRITTEN_CONSTRAINTS:,} side "
+            "constraints in all; give these limits as bounds"
+        )
+    found: list[SideConstraint] = []
+    for one in constraints:
+        is_generic = one.variables == (EVERY,)
+        found += [replace(one, variables=(j,)) for j in range(n)] if is_generic else [one]
+    return found
 
 
 def _checked(relation: Relation, place: str) -> SideConstraint:
     terms, lower, upper, looks_computed, name = relation
     for value in filter(None, (*terms.values(), lower, upper)):
-        if max(abs(value.numerator), value.denominator) >= SURELY_WITHIN_LIMITS:
-            fraction(value, f"a number of {place}")
+        checked(value, f"a number of {place}")
     if lower is not None and upper is not None and lower > upper:
         limits = f"{exact_text(lower)} and {exact_text(upper)}"
         raise InputError(

@@ -20,7 +20,13 @@ from bfre_sat.model.computed import is_long_decimal
 from bfre_sat.model.expressions.linear_sums import SideReader
 from bfre_sat.model.expressions.relations import SIGNS, Relation, is_statement
 from bfre_sat.model.labels import counted, tidy
-from bfre_sat.model.limits import MOST_RELATIONS, is_list, is_no_limit, limit_called, limits_in
+from bfre_sat.model.limits import (
+    MOST_UNWRITTEN_CONSTRAINTS,
+    is_list,
+    is_no_limit,
+    limit_called,
+    limits_in,
+)
 
 # What people call the parts other than lb and ub, as keys or as a table's headings.
 HEADINGS = {
@@ -133,8 +139,11 @@ def _rows(
     given: Mapping[str, Any], reader: SideReader, places: Mapping[str, str]
 ) -> Iterator[Relation]:
     matrix, columns = _coefficients(given["A"], reader, places["A"])
-    if (count := matrix.shape[0]) > MOST_RELATIONS:
-        raise InputError(f"{places['A']} may have at most {MOST_RELATIONS:,} rows")
+    if (count := matrix.shape[0]) - len(matrix.row) > MOST_UNWRITTEN_CONSTRAINTS:
+        raise InputError(
+            f"{places['A']} may have at most {MOST_UNWRITTEN_CONSTRAINTS:,} more rows than "
+            "nonzero entries"
+        )
     _require_same_rows(given, places)
     parts = {
         role: _for_each_row(given.get(role), count, places[role]) for role in places if role != "A"

@@ -2,10 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
-from itertools import islice
+from collections.abc import Sequence
 from numbers import Real
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +14,9 @@ from bfre_sat.base.exact import conversion
 from bfre_sat.base.exact.frames import array_of, is_pandas, widened
 from bfre_sat.base.exact.scalars import MINUS_SIGNS
 
-T = TypeVar("T")
-# A short file can ask for more than this, and each one takes exact numbers of its own.
-MOST_RELATIONS = 100_000
-MOST_IDLE_VARIABLES = 2_000_000
+# What is written out may be as long as it likes. These limit what a few characters can ask for.
+MOST_UNWRITTEN_CONSTRAINTS = 100_000
+MOST_IDLE_VARIABLES = 30_000_000  # A solve with so many takes about 10 GB.
 # What people call the two limits, in a table's headings or a mapping's keys.
 HEADINGS = {
     "lb": re.compile(r"(?:lb|lo|lows?|lower|min|minimum)(?:[ _]?(?:bound|limit)s?)?", re.I),
@@ -57,13 +55,6 @@ def limits_in(value: Any, place: str) -> Sequence[Any] | Array:
     cells = np.full(len(value), None)
     cells[value.notna().to_numpy()] = widened(array_of(value.dropna()))
     return cells
-
-
-def at_most(most: int, items: Iterable[T], noun: str) -> list[T]:
-    """The items, of which no more are taken than it needs to refuse them."""
-    if len(taken := list(islice(items, most + 1))) > most:
-        raise InputError(f"there may be at most {most:,} {noun}")
-    return taken
 
 
 def require_few_idle_variables(n: int, entries: int, what: str) -> None:

@@ -87,7 +87,7 @@ def test_one_pair_serves_all(pair):
         ({"lb": pd.Series([0, 0.1, 0.2], list("cba")), "ub": [0.3, 0.4, 0.5]}, "same labels"),
         ({"lb": [0, 0.1]}, "are 2, but there are 3"),
         ({"lb": 0.1, "a": (0, 1)}, "no variable"),
-        (pd.DataFrame([[1, 1]] * 3, columns=["upper", "lower"]), "first column"),
+        (pd.DataFrame([[1, 1]] * 3, columns=["upper_x", "lower_x"]), "first column"),
     ],
 )
 def test_refusals(bounds, message):
@@ -187,3 +187,13 @@ def test_diagnosis_against_brute_force(composition):
             assert is_consistent(range(m), range(n), least)
             assert not is_consistent(range(m), range(n), least - Fraction(1, 10**12))
     assert named > 1
+
+
+def test_a_tables_headings_count_before_the_order_of_its_columns():
+    problem = Problem([[1, 1]], None, [0.5])
+    expected = problem.replace(bounds=[(0.1, 0.2), (0.8, 0.9)])
+    assert problem.replace(bounds=pd.DataFrame({"ub": [0.2, 0.9], "lb": [0.1, 0.8]})) == expected
+    by_variable = pd.DataFrame({"x1": [0.1, 0.2], "x2": [0.8, 0.9]})
+    assert problem.replace(bounds=by_variable.set_axis(["lb", "ub"])) == expected
+    with pytest.raises(InputError, match="rows must be called lb and ub"):
+        problem.replace(bounds=by_variable)

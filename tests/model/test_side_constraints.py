@@ -232,6 +232,22 @@ def test_variables_that_have_data_may_be_many(monkeypatch):
         Problem([[1, 0, 0]], None, [0.5], **given)
 
 
+def test_constraints_that_are_written_out_may_be_many(monkeypatch, tmp_path):
+    for module in ("constraint_input", "constraint_matrices"):
+        monkeypatch.setattr(f"bfre_sat.model.{module}.MOST_UNWRITTEN_CONSTRAINTS", 1)
+    problem = Problem([[1, 1]], None, [0.5], constraints={"A": [[1, 0], [0, 1], [1, 1]], "ub": 1})
+    problem.save(path := tmp_path / "p.json")
+    assert load(path).constraints == ("x1 <= 1", "x2 <= 1", "x1 + x2 <= 1")
+    with pytest.raises(InputError, match="as bounds"):
+        problem.replace(constraints="x <= 1")
+
+
+def test_long_chains_and_wide_problems_that_earlier_releases_took():
+    wide = WIDE | {"shape": (1, 2_100_000)}
+    problem = Problem(wide, None, [0.5], bounds=(0, 0.7), constraints="x1<=x2<=" * 5001 + "1")
+    assert len(problem.side_constraints) == 10_002
+
+
 WIDE = {"shape": (1, 40_000_000), "row": [0], "col": [0], "data": [1]}
 TALL = WIDE | {"shape": (40_000_000, 2)}
 
@@ -239,15 +255,14 @@ TALL = WIDE | {"shape": (40_000_000, 2)}
 @pytest.mark.parametrize(
     ("given", "message"),
     [
-        ({"a_plus": WIDE, "bounds": (0, "2/3")}, "2,000,000 more variables"),
-        ({"a_plus": WIDE, "bounds": "x1 <= 0.5"}, "2,000,000 more variables"),
-        ({"a_plus": WIDE, "bounds": {"x2": (0, 0.5)}}, "2,000,000 more variables"),
-        ({"a_plus": WIDE, "constraints": {"A": WIDE, "ub": 1}}, "2,000,000 more variables"),
-        ({"constraints": {"A": TALL, "ub": 1}}, "100,000 rows"),
-        ({"constraints": "x1<=x2<=" * 100_000 + "1"}, "10,000 signs"),
-        ({"constraints": "x1<=x2;" * 200_000}, "100,000 side constraints"),
-        ({"bounds": "x1," * 200_000 + "x2 <= 1"}, "10,000 variables"),
-        ({"bounds": "x1<=1;" * 200_000}, "100,004 bounds"),
+        ({"a_plus": WIDE, "bounds": (0, "2/3")}, "30,000,000 more variables"),
+        ({"a_plus": WIDE, "bounds": "x1 <= 0.5"}, "30,000,000 more variables"),
+        ({"a_plus": WIDE, "bounds": {"x2": (0, 0.5)}}, "30,000,000 more variables"),
+        ({"a_plus": WIDE, "constraints": {"A": WIDE, "ub": 1}}, "30,000,000 more variables"),
+        ({"constraints": {"A": TALL, "ub": 1}}, "100,000 more rows"),
+        ({"constraints": "x1<=x2<=" * 100_000 + "1"}, "100,000 signs"),
+        ({"a_plus": WIDE | {"shape": (1, 60_000)}, "constraints": "x<=1; x>=0"}, "as bounds"),
+        ({"bounds": "0<=0<=x1,x2<=1"}, "at most two"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -13,6 +13,8 @@ from bfre_sat.base.exact.numbers import TYPED_DIGITS
 
 MOST_DIGITS = 1000
 MOST_BITS = MOST_DIGITS * 10 // 3
+# A fraction whose parts are below this is a number that we accept, with no need to look closer.
+SURELY_WITHIN_LIMITS = 10**99
 # Products and squares of such numbers, summed over a whole problem, still fit a float.
 LARGEST, SMALLEST = 1e100, 1e-300
 # Degrees of membership meet only exact arithmetic and comparisons, so any float will do.
@@ -47,6 +49,12 @@ def scalar(value: object, smallest: float = SMALLEST) -> Scalar:
     if isinstance(value, Rational):
         return _from_fraction(Fraction(int(value.numerator), int(value.denominator)), smallest)
     raise NotANumber("it must be a number")
+
+
+def checked(value: Fraction, name: str) -> Fraction:
+    """The result of arithmetic, if it is within the limits on a user's numbers."""
+    is_short = max(abs(value.numerator), value.denominator) < SURELY_WITHIN_LIMITS
+    return value if is_short else fraction(value, name)
 
 
 def fraction(value: object, name: str) -> Fraction:

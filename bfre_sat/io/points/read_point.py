@@ -17,7 +17,7 @@ from bfre_sat.model.problem import Problem
 
 Point = list[Any] | dict[str, Any]
 FORMS = 'a point is written as "0.6, 0.3" or "x1=0.6, x2=0.3", or is a file of that, or a table'
-MOST_WORDS = 4_000_000
+MOST_VALUES = 4_000_000
 ANSWER_MARKS = ('"exact_x"', '"kind","name"')
 
 
@@ -42,9 +42,9 @@ def read_point(text: str, problem: Problem, encoding: str | None = None) -> Poin
 def _from_text(text: str, problem: Problem) -> Point:
     # Our own answers also describe the rows, so they may be longer.
     is_answer = any(mark in text for mark in ANSWER_MARKS)
-    if problem.n_variables > MOST_WORDS or (not is_answer and _has_too_many_words(text)):
+    if not is_answer and _has_too_many_values(text, problem):
         raise InputError(
-            f"a POINT may have at most {MOST_WORDS:,} numbers and names; "
+            f"a POINT may have at most {MOST_VALUES:,} numbers; "
             f"the problem has {counted(problem.n_variables, 'variable')}"
         )
     try:
@@ -55,8 +55,14 @@ def _from_text(text: str, problem: Problem) -> Point:
         return point
 
 
-def _has_too_many_words(text: str) -> bool:
-    return len(text.replace(",", " ").replace(";", " ").split(maxsplit=MOST_WORDS)) > MOST_WORDS
+def _has_too_many_values(text: str, problem: Problem) -> bool:
+    """Beside the values, each variable may have the words of its name and a sign."""
+    if (n := problem.n_variables) > MOST_VALUES:
+        return True
+    most = MOST_VALUES
+    if "=" in text or ":" in text:
+        most += 2 * n + sum(name.count(" ") for name in problem.system.labels.variable_names)
+    return len(text.replace(",", " ").replace(";", " ").split(maxsplit=most)) > most
 
 
 def _is_json(text: str) -> bool:

@@ -17,7 +17,6 @@ from bfre_sat.model.labels import Labels
 LINEAR_ONLY = "a bound or a side constraint must be linear"
 # In place of a variable's index, for the x of "0.2 <= x <= 0.7".
 EVERY = -1
-LONGEST_LIST = 10_000
 _GENERIC = re.compile(r"[xX](?:_?[ij])?")
 _BRACKETED_INDEX = re.compile(r"(?<=[xX𝑥])(?:_\{([ij])\}|\(([ij])\))")
 _VARIABLE = rf"(?:{text.QUOTED}|[^\W\d]\w*+(?:\{{[0-9]+\}}|\([0-9]+\))?)"
@@ -69,8 +68,6 @@ class SideReader:
             if self.find("x") is None:
                 written = _BRACKETED_INDEX.sub(r"_\1\2", written)
             parts = re.findall(_VARIABLE, written) if _VARIABLES.fullmatch(written) else [written]
-            if len(parts) > LONGEST_LIST:
-                raise InputError(f"a list in {place} may have at most {LONGEST_LIST:,} variables")
             return [text.parse(part, algebra, place, _NumberWatcher) for part in parts]
         terms = symbolic.convert(written, algebra, place)
         for number in written.atoms(sys.modules["sympy"].Float):

@@ -13,6 +13,8 @@ Polynomial = dict[tuple[int, ...], Fraction]
 
 MOST_TERMS = 2_000_000
 DEEPEST = 100
+# Multiplying so many in one by one uses up all the work that a formula may take.
+LONGEST_PRODUCT = 64_000
 _TOO_LONG = f"a number may have at most {MOST_DIGITS} digits"
 _NUMBERED = re.compile(r"[xX]_?([0-9]{1,9})")
 
@@ -104,6 +106,10 @@ class Algebra:
     def limit_depth(self, depth: int) -> None:
         if depth > DEEPEST:
             raise Fault(f"an objective may be nested at most {DEEPEST} deep")
+
+    def limit_factors(self, count: int) -> None:
+        if count > LONGEST_PRODUCT:
+            raise Fault(f"a product may have at most {LONGEST_PRODUCT:,} factors; use powers")
 
     def _spend(self, terms: int) -> None:
         self._work += max(terms, 1)

@@ -25,7 +25,7 @@ SIGNS = {
     **dict.fromkeys((">=", "=>", "≥", "⩾", "≧", r"\geq", r"\ge"), ">="),
     **dict.fromkeys(("==", "="), "="),
 }
-LONGEST_CHAIN = 10_000
+LONGEST_CHAIN = 100_000
 _REFUSED = ("!=", "~=", "<>", "≠", "<", ">")
 # An apostrophe after a letter opens no quote. An unclosed quote is not followed to the text's end.
 _QUOTED = rf"(?!(?<=[^\W\d])')(?:{text.QUOTED.replace('*', f'{{0,{5 * LONGEST_NAME}}}+')})"
@@ -80,10 +80,10 @@ def relations_of(
         raise InputError(f"{place} is {quoted(statement)}, but {fault}") from None
     sides = [reader.side(one, place) for one in written]
     varying = [side for side in sides if not is_constant(side.sums[0])]
-    if not _is_one_subject(varying):
+    if not _is_one_subject(varying, len(signs)):
         raise InputError(
             f"{place} is {quoted(statement)}, but a list of variables, or an x for every variable, "
-            "can be compared only with numbers; put semicolons between relations"
+            "can be compared only with numbers, at most two; put semicolons between relations"
         )
     name = key if name is None else name
     if name and any((EVERY,) in side.sums[0] for side in varying) and _selects(name, reader):
@@ -117,7 +117,7 @@ def _parts(statement: Any, reader: SideReader) -> tuple[str | None, list[Any], l
     name, chain = _named(statement, reader)
     pieces = list(islice(_split(chain, _SIGN), 2 * LONGEST_CHAIN + 2))
     if len(pieces) > 2 * LONGEST_CHAIN + 1:
-        raise _Misstated(f"a chain may have at most {LONGEST_CHAIN:,} signs")
+        raise _Misstated(f"a chain may have at most {LONGEST_CHAIN:,} signs; part it by semicolons")
     if len(pieces) == 1:
         raise _Misstated("no relation follows the name")
     # The lines "x1 <= 1" and "-x2 <= 0" would otherwise be the chain x1 <= 1 - x2 <= 0.
@@ -185,11 +185,11 @@ def _plain_signs(written: list[str]) -> list[str]:
     return signs
 
 
-def _is_one_subject(varying: list[Side]) -> bool:
-    """Whether a list of variables, or an x for them all, is the only thing that varies."""
+def _is_one_subject(varying: list[Side], n_signs: int) -> bool:
+    """Whether a list of variables, or an x for them all, is alone between its limits."""
     for side in varying:
         is_generic = (EVERY,) in side.sums[0]
-        if (is_generic or len(side.sums) > 1) and len(varying) > 1:
+        if (is_generic or len(side.sums) > 1) and (len(varying) > 1 or n_signs > 2):
             return False
         if is_generic and sum(map(len, side.sums[0])) > 1:
             return False

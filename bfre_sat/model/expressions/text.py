@@ -110,7 +110,10 @@ class Parser:
             yield self.product()
 
     def product(self) -> Polynomial:
+        """A tree's factors are counted first, since its work grows with their number squared."""
         value, divides = self.signed(), False
+        factors: list[tuple[Polynomial, int]] = []
+        varying = 0
         while True:
             if self.kind in ("*", "/"):
                 divides = self.kind == "/"
@@ -121,8 +124,17 @@ class Parser:
                 if is_constant(factor := self.power()):
                     raise Fault("write * before this factor")
             else:
-                return value
+                break
+            if isinstance(value, dict):
+                value = self.algebra.product(value, factor)
+            else:
+                factors.append((factor, self.at))
+                varying += not is_constant(factor)
+                self.algebra.limit_factors(varying)
+        for factor, at in factors:
+            self.at = at
             value = self.algebra.product(value, factor)
+        return value
 
     def has_implied_factor(self, follows_division: bool) -> bool:
         return self.kind in ("name", "indexed", "quoted", "(", "{") and "\n" not in self.space

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from bfre_sat.base.exact.scalars import fraction
+from bfre_sat.base.exact.scalars import checked
 from bfre_sat.model.expressions.nodes import NO_VARIABLE, Node, only
 from bfre_sat.model.expressions.polynomials import (
     DEEPEST,
@@ -26,27 +26,19 @@ FUNCTIONS = (
 )
 BASES = {"log2": Fraction(2), "log10": Fraction(10)}
 LARGEST_EXPONENT = 10_000
-# A product may be as long as the largest power written out, and this much longer for each variable.
-FACTORS_PER_VARIABLE = 10
 # The text of a tree is nested a little deeper than the tree, and must read back.
 TEXT_DEPTH = 4
 # Copying this many factors is about the work of one term.
 FACTORS_PER_TERM = 1000
 # A node that a tangent repeats is paid for in every later walk of the tree, so it counts this much.
 COST_OF_A_COPY, MOST_NODES_COPIED = 10, 1000
-SURELY_WITHIN_LIMITS = 10**99
 ONE = Fraction(1)
 
 
 def as_node(value: Polynomial | Node) -> Node:
     if isinstance(value, Node):
         return value
-    return Node.leaf({key: _checked(a) for key, a in value.items()})
-
-
-def _checked(value: Fraction) -> Fraction:
-    is_short = max(abs(value.numerator), value.denominator) < SURELY_WITHIN_LIMITS
-    return value if is_short else fraction(value, "a coefficient")
+    return Node.leaf({key: checked(a, "a coefficient") for key, a in value.items()})
 
 
 def _plain(node: Node) -> Polynomial | Node:
@@ -90,9 +82,7 @@ class TreeAlgebra(Algebra):
 
     def _joined(self, left: Node, right: Node) -> Node:
         """Two products as one."""
-        args = left.args + right.args
-        if len(args) > (most := LARGEST_EXPONENT + FACTORS_PER_VARIABLE * self._n):
-            raise Fault(f"a product may have at most {most:,} factors here; use powers")
+        self.limit_factors(len(args := left.args + right.args))
         self._spend(len(args) // FACTORS_PER_TERM)
         self.limit_depth(right.depth + TEXT_DEPTH)
         variable, depth = only({left.variable, right.variable}), max(left.depth, right.depth)
@@ -154,7 +144,7 @@ class TreeAlgebra(Algebra):
     def _scaled(self, value: Node, factor: Fraction) -> Any:
         pairs = self._weighted(value)
         polynomial = {} if isinstance(pairs[0][1], Node) else pairs.pop(0)[1]
-        pairs = [(_checked(factor * weight), part) for weight, part in pairs]
+        pairs = [(checked(factor * weight, "a coefficient"), part) for weight, part in pairs]
         return self._sum(super().product(polynomial, constant(factor)), pairs)
 
     def _sum(self, polynomial: Polynomial, pairs: list[tuple[Fraction, Node]]) -> Any:
@@ -183,4 +173,4 @@ class TreeAlgebra(Algebra):
             exact = value_at(node, (), seeks_identities).exact
         except Undefined as error:
             raise Fault(f"this {error}") from None
-        return node if exact is None else constant(fraction(exact, "a number"))
+        return node if exact is None else constant(checked(exact, "a number"))

@@ -149,3 +149,11 @@ def test_a_value_that_was_changed_in_an_answers_workbook_counts(tmp_path):
 def test_millions_of_numbers_are_refused_unread(read):
     with pytest.raises(InputError, match="at most 4,000,000 numbers"):
         read("0," * 5_000_000)
+
+
+@pytest.mark.parametrize("text", ["green tea = 0.5, oil = 1", '{"green tea": 0.5, "oil": 1}'])
+def test_names_do_not_count_as_numbers(text, tmp_path, monkeypatch):
+    monkeypatch.setattr("bfre_sat.io.points.read_point.MOST_VALUES", 2)
+    problem = Problem([[1, 1]], None, [1], variable_names=["green tea", "oil"])
+    (path := tmp_path / "point.txt").write_text(text)
+    assert read_point(str(path), problem) == {"green tea": "0.5", "oil": "1"}

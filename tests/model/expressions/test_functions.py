@@ -104,7 +104,6 @@ def test_quadratic_text_keeps_its_one_reading():
         ("1 + x1 ∧ x2", "needs brackets"),
         ("x1*tan(pi/2)", "divides by 0"),
         pytest.param("tan(" * 40 + "x1" + ")" * 40, "too long", id="tangents"),
-        pytest.param("x1" + "/x2" * 100_000, "at most 10,030 factors", id="quotient"),
         ("sin x1", "in brackets"),
         ("x1 + log(1 - 1)", "logarithm of 0"),
         ("x1*sqrt(-2)", "negative number"),
@@ -119,6 +118,18 @@ def test_quadratic_text_keeps_its_one_reading():
 def test_refusals(objective, cause):
     with pytest.raises(InputError, match=f"objective.*{cause}"):
         stated(objective)
+
+
+@pytest.mark.parametrize(("factor", "times"), [("/x2", 100_000), ("*(x1*x2*x3)", 60)])
+def test_too_long_a_product_is_refused(factor, times, monkeypatch):
+    monkeypatch.setattr("bfre_sat.model.expressions.polynomials.LONGEST_PRODUCT", 100)
+    with pytest.raises(InputError, match="at most 100 factors"):
+        stated("x1" + factor * times)
+
+
+def test_a_long_product_that_earlier_releases_took():
+    problem = stated("x1" + "*x2" * 10_100)
+    assert evaluate(problem, [0.25, -1, 0]).exact_objective == Fraction(1, 4)
 
 
 @pytest.mark.parametrize(
