@@ -16,9 +16,7 @@ from bfre_sat.base.exact.ratios import Ratios
 from bfre_sat.base.pickles import PickledByName
 from bfre_sat.model.computed import is_long_decimal
 from bfre_sat.model.labels import Labels
-from bfre_sat.model.spelling import as_computed, as_typed
-from bfre_sat.model.spelling import name_in_text as name_in_text
-from bfre_sat.model.spelling import number_in_text as number_in_text
+from bfre_sat.model.spelling import as_computed, as_typed, name_in_text, number_in_text
 from bfre_sat.model.system import TIE
 
 # Ends a statement whose long decimals have cancelled, so that it still reads back as computed.
@@ -48,13 +46,17 @@ class SideConstraint(PickledByName):
             vars(self)["looks_computed"] = self._shows_long_decimal()
 
     @property
+    def size(self) -> Fraction:
+        return sum(map(abs, self.coefficients), Fraction(0))
+
+    @property
     def stated(self) -> SideConstraint:
         """The constraint with the user's own limits."""
         return self._widened_by(Fraction(0))
 
     def widened(self) -> SideConstraint:
         """The constraint as computed data has it: it ties within 1e-12 of its size."""
-        return self._widened_by(TIE * sum(map(abs, self.coefficients)))
+        return self._widened_by(TIE * self.size)
 
     def _widened_by(self, widening: Fraction) -> SideConstraint:
         if not (step := widening - self.widening):

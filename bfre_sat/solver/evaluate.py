@@ -16,7 +16,7 @@ from bfre_sat.results import Evaluation, Result, Verdict
 from bfre_sat.results.display.outline import outline
 from bfre_sat.results.display.point_tables import MOST_ROWS_SHOWN, missed_row_cells
 from bfre_sat.results.records import row_levels, row_records
-from bfre_sat.solver.certify.rounding import allowances, falls_between_floats, size_of
+from bfre_sat.solver.certify.rounding import allowances, falls_between_floats
 
 
 def evaluate(problem: Problem, x: Any) -> Evaluation:
@@ -49,7 +49,7 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
     outside = _beyond(rounding, below, above)
     constraints = problem.side_constraints
     unmet = tuple(
-        k for k, one in enumerate(constraints) if one.shortfall(exact_x) > rounding * size_of(one)
+        k for k, one in enumerate(constraints) if one.shortfall(exact_x) > rounding * one.size
     )
     residual = Ratios.join([ZERO, below, above, short, over]).largest()
     shortfalls = [one.stated.shortfall(exact_x) for one in constraints]
@@ -70,7 +70,7 @@ def evaluate(problem: Problem, x: Any) -> Evaluation:
     )._shown_with(
         _outline=outline(problem),
         _labels=system.labels,
-        _constraint_names=tuple(getattr(one, "name", None) for one in constraints),
+        _constraint_names=tuple(one.name for one in constraints),
         _missed=list(map(missed_row_cells, names, records)),
     )
 

@@ -5,6 +5,9 @@ from fractions import Fraction
 import pytest
 
 from bfre_sat import Problem, check, evaluate, explain, optima, prove, repair, solve, verify
+from bfre_sat.comparison.compare import rules_of
+from bfre_sat.comparison.peers import run_peer
+from bfre_sat.comparison.records import entrants_named
 from tests.support.definition import t_value
 from tests.support.one_set import TIE, judged
 
@@ -45,6 +48,14 @@ def test_ties_are_open_in_a_better_branch_although_a_worse_one_needs_none():
     result = solved(problem)
     assert result.exact_objective == 0
     assert result.x == pytest.approx((0.9, 0.5, 0), abs=1e-4)
+
+
+def test_an_outside_solver_is_given_the_ties_that_a_constraint_needs():
+    rest = {"composition": "dombi(5)", "constraints": "x1 - x2 >= 0.90002"}
+    problem = Problem([[0.2, 0]], None, [DOMBI_LEVEL], [1, 0], **rest)
+    assert evaluate(problem, [0.90002, 0]).feasible
+    run = run_peer(problem, *entrants_named("scip:tightened"), rules_of(None, 0, 1), lambda: None)
+    assert (run.status, run.value) == ("optimal", pytest.approx(0.90002, abs=1e-6))
 
 
 def test_x_is_rounded_towards_the_rows():

@@ -14,7 +14,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_sat.base.deadline import Control
 from bfre_sat.comparison.records import PEERS, Entrant, Rules, Run, installed_peers
-from bfre_sat.formula import build_formula
+from bfre_sat.formula import problem_formula
 from bfre_sat.io.export.full_model import model_of, point_of
 from bfre_sat.model.nonlinear_objective import NonlinearObjective
 from bfre_sat.model.problem import Problem
@@ -46,7 +46,7 @@ def run_peer(problem: Problem, entrant: Entrant, rules: Rules, on_start: Callabl
     if isinstance(problem.objective, NonlinearObjective):
         return Run("skipped", note="its models need a quadratic objective")
     try:
-        formula = build_formula(problem.system, Control.starting_now(rules.time_limit))
+        formula = problem_formula(problem, Control.starting_now(rules.time_limit), is_rough=True)
     except TimeoutError:
         return Run("unknown", note="the time limit ended before its model was built")
     model = model_of(problem, formula, entrant.variant)

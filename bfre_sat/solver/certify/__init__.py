@@ -29,7 +29,7 @@ from bfre_sat.results.optimality import promised_distance, relative_gap
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify.exact_point import exact_point
 from bfre_sat.solver.certify.residual import outside_bounds, residual
-from bfre_sat.solver.certify.rounding import rounded_solution, size_of
+from bfre_sat.solver.certify.rounding import rounded_solution
 
 # Stands in for the method where there was nothing to optimise.
 BY_SAT_ALONE = "sat"
@@ -50,7 +50,7 @@ def checked_solution(problem: Problem, x: Ratios) -> float:
         )
     widened = [one for one in problem.side_constraints if one.widening]
     point = x.fractions() if widened else ()
-    shares = (float(one.stated.shortfall(point) / size_of(one)) for one in widened)
+    shares = (float(one.stated.shortfall(point) / one.size) for one in widened)
     return max(checked_residual(problem.system, x), *shares, 0.0)
 
 

@@ -24,10 +24,6 @@ def allowances(system: System, x: Numbers) -> tuple[Fraction, Fraction]:
     return TIE if system.computed else rounding, rounding
 
 
-def size_of(constraint: SideConstraint) -> Fraction:
-    return sum(map(abs, constraint.coefficients), Fraction(0))
-
-
 def rounded_solution(
     system: System,
     x: Ratios,
@@ -108,7 +104,7 @@ def _harmful(
 
     values = point.fractions() if constraints else ()
     for one in constraints:
-        if one.shortfall(values) > rounding * size_of(one):
+        if one.shortfall(values) > rounding * one.size:
             outward = 1 if one.upper is not None and one.level(values) > one.upper else -1
             for j, a in zip(one.variables, one.coefficients, strict=True):
                 harms[j] |= side[j] == (outward if a > 0 else -outward)
