@@ -248,10 +248,12 @@ class SideTable:
 
     def _is_label(self, row: Row, column: int) -> bool:
         """Whether a number stands first in its row, in a column that has no numbers to hold."""
+        if not row.text(column).isdigit() or column != row.filled()[0]:
+            return False
         header = self._header
         is_before = column < min((*header.variables, *header.limits), default=0)
         is_before |= self._is_subject(row.text(column + 1)) and len(row.filled()) > 3
-        return is_before and column == row.filled()[0] and row.text(column).isdigit()
+        return is_before
 
     def _signs(self, row: Row) -> list[int]:
         return [k for k in row.filled() if folded(row.text(k)) in RELATION_SIGNS]
