@@ -2,20 +2,20 @@
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 _lock = threading.Lock()
-_limit = ExitStack()
+_lifted: list[tuple[Any, int]] = []  # each library, and its threads without the limit
 _holders = 0
 
 
 @cache
-def _controller() -> Any:
+def _libraries() -> Any:
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
 @contextmanager
@@ -24,7 +24,9 @@ def one_blas_thread() -> Iterator[None]:
     global _holders
     with _lock:
         if not _holders:
-            _limit.enter_context(_controller().limit(limits=1))
+            _lifted[:] = [(library, library.num_threads) for library in _libraries()]
+            for library, _ in _lifted:
+                library.set_num_threads(1)
         _holders += 1
     try:
         yield
@@ -32,4 +34,5 @@ def one_blas_thread() -> Iterator[None]:
         with _lock:
             _holders -= 1
             if not _holders:
-                _limit.close()
+                for library, threads in _lifted:
+                    library.set_num_threads(threads)

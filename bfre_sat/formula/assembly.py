@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Ints, starts_of
+from bfre_encoders.arrays import Bools, Ints, distinct, starts_of
 from bfre_encoders.thresholds import ThresholdClauses
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.formula.thresholds import NO_ROW, Thresholds
@@ -71,9 +71,7 @@ def assemble(system: System, thresholds: Thresholds) -> Formula:
     is_inner = (wanted > least) & (wanted < most)
     base = np.arange(n) * (top + 1)
     inner = base[variable[is_inner]] + wanted[is_inner]
-    keys, place = np.unique(
-        np.concatenate([inner, base + floor, base + upper]), return_inverse=True
-    )
+    keys, place = distinct(np.concatenate([inner, base + floor, base + upper]))
     point_start = starts_of(keys // (top + 1), n)
     is_last = wanted > least
     point = point_start[variable + is_last] - is_last

@@ -21,7 +21,7 @@ from bfre_sat.model.system import System
 
 FIRST_SLICE_CONFLICTS = 200
 SLICE_SECONDS = 0.25
-MANY_CLAUSES = 50_000
+MANY_CLAUSES, MANY_LITERALS = 50_000, 500
 TIME_ENDED = "the time limit ended before the answer was known"
 
 Decision = tuple[bool | None, Ints | None]
@@ -110,13 +110,19 @@ def decide_anew(formula: Formula, control: Control) -> Decision:
     """For a formula that is not its system's own."""
     if formula.is_plainly_inconsistent:
         return False, None
-    cnf = formula.clauses.order_encoding()
+    clauses = formula.clauses
+    if len(clauses.literals) > MANY_LITERALS:
+        # CaDiCaL would try these first too, but only after every clause was handed to it.
+        for corner in (clauses.first, clauses.last):
+            if clauses.clauses_met(2 * corner, 2 * corner).all():
+                return True, corner
+    cnf = clauses.order_encoding()
     if not len(cnf):
-        return True, formula.clauses.first
+        return True, clauses.first
     solver = Cadical195()
     if len(cnf) > MANY_CLAUSES:
         # CaDiCaL's lucky guesses each pass over the whole formula, and seldom solve a large one.
         solver.configure({"lucky": 0})
     with Sat(cnf, control, solver) as sat:
         answer = sat.solve()
-        return answer, formula.clauses.decode(sat.model()) if answer else None
+        return answer, clauses.decode(sat.model()) if answer else None

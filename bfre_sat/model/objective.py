@@ -12,7 +12,7 @@ import numpy as np
 from bfre_encoders.arrays import Bools, Floats, Ints, ranges, run_openings, sums_by
 from bfre_sat.base.exact.limbs import LONGEST_ROW, LongRatios
 from bfre_sat.base.exact.numbers import Matrix, Numbers
-from bfre_sat.base.exact.ratios import ONE, Ratios
+from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.base.pickles import PickledByName
 
 SENSES = ("min", "max")
@@ -60,7 +60,7 @@ class Quadratic(PickledByName):
     def entries_of(self, variables: Ints) -> tuple[Ints, Ints]:
         """The entries in these variables' rows, and for each its variable's place in the list."""
         begin, end = self.row_start[variables], self.row_start[variables + 1]
-        return ranges(begin, end), np.repeat(np.arange(len(variables)), end - begin)
+        return ranges(begin, end), np.arange(len(variables)).repeat(end - begin)
 
     def hessian_times(self, x: Ratios, variables: Ints) -> Ratios:
         """These variables' components of Hx, over one denominator."""
@@ -69,8 +69,10 @@ class Quadratic(PickledByName):
         ):
             return self.hessian.matrix_times(self.row, self.col, x)[variables]
         entries, place = self.entries_of(variables)
-        used, which = np.unique(self.col[entries], return_inverse=True)
-        terms = self.hessian[entries] * x[used].with_shared_denominator()[which]
+        # The denominators of other variables would only lengthen the shared one.
+        is_used = np.zeros(len(x), dtype=np.bool_)
+        is_used[col := self.col[entries]] = True
+        terms = self.hessian[entries] * x.where(is_used, ZERO).with_shared_denominator()[col]
         return terms.sums_by(place, len(variables))
 
     def row_sums(self, term: Callable[[Floats, Ints], Floats]) -> Floats:

@@ -78,7 +78,7 @@ def _labels(work: Workspace, row: Ints, col: Ints) -> Ints:
     left, right = np.concatenate([left, row[joining]]), np.concatenate([right, col[joining]])
     # Variables that nothing ties have a closed form, and share a part so that it is vectorised.
     is_tied = np.zeros(n, dtype=np.bool_)
-    is_tied[np.concatenate([work.variable, left, right])] = True
+    is_tied[work.variable] = is_tied[row[joining]] = is_tied[col[joining]] = True
     return np.where(is_tied, components(n, left, right), -1)
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Ints, any_by, ranges, run_openings, starts_of
+from bfre_encoders.arrays import Bools, Ints, any_by, ranges, run_openings, stable_order, starts_of
 from bfre_sat.presolve.workspace import Workspace
 
 # Comparing rows is quadratic at worst, and this reduction is optional.
@@ -49,13 +49,13 @@ def _implications(work: Workspace, start: Ints, is_wanted: Bools) -> tuple[Ints,
     side = 2 * work.variable + work.at_most
     length = np.diff(start)
     wanted = np.flatnonzero(is_wanted[work.clause])
-    wanted = wanted[np.argsort(side[wanted], kind="stable")]
+    wanted = wanted[stable_order(side[wanted])]
     side_start = starts_of(side[wanted], 2 * len(work.low))
     count = np.diff(side_start)[side]
 
     # The second clause must share the first one's rarest kind of literal.
-    order = np.lexsort((count, work.clause))
-    rarest = order[run_openings(work.clause[order])]
+    ranked = count * len(count) + np.arange(len(count))
+    rarest = np.minimum.reduceat(ranked, start[:-1][length > 0]) % len(count)
     rarest = rarest[np.cumsum(count[rarest]) <= MOST_COMPARISONS]
     strong = np.repeat(work.clause[rarest], count[rarest])
     weak = work.clause[wanted[ranges(side_start[side[rarest]], side_start[side[rarest] + 1])]]

@@ -160,16 +160,17 @@ def _locked(array: Array) -> Array:
 
 def _as_scaled_integers(floats: Floats) -> Ratios | None:
     """The same values over the least power of ten, if the numerators stay short."""
-    largest = float(np.abs(floats).max(initial=0))
-    sample = floats[:: 1 + len(floats) // 256]
+    # One value that needs more places rules a scale out, which spares a pass over them all.
+    largest = longest = float(np.abs(floats).max(initial=0))
     for places in range(FLOAT_DIGITS + 1):
         scale = 10**places
         if largest * scale > 10**FLOAT_DIGITS:
             break
-        if (np.rint(sample * scale) / scale == sample).all():
+        if round(longest * scale) / scale == longest:
             scaled = np.rint(floats * scale)
-            if (scaled / scale == floats).all():
+            if not len(longer := floats[scaled / scale != floats]):
                 return Ratios(scaled.astype(np.int64), np.array([scale]))
+            longest = longer.item(len(longer) // 2)
     return None
 
 

@@ -132,7 +132,7 @@ class Ratios(PickledByName):
 
     def where(self, chosen: Bools, otherwise: Ratios) -> Ratios:
         num = np.where(chosen, self.num, otherwise.num)
-        if len(self.den) == len(otherwise.den) == 1 and self.den[0] == otherwise.den[0]:
+        if self._shares_denominator(otherwise):
             return Ratios(num, self.den)
         return Ratios(num, np.where(chosen, self.den, otherwise.den))
 
@@ -144,16 +144,16 @@ class Ratios(PickledByName):
 
     def compare(self, other: Ratios) -> Array:
         """The sign of self − other."""
-        if len(self.den) == len(other.den) == 1:
-            mine, theirs = self._to_common_denominator(other)
-            return _signs(_times(self.num, mine), _times(other.num, theirs))
-        rough = _signs(self.floats, other.floats)
-        operands = [self.num, other.den, other.num, self.den]
-        if any(operand.dtype == object for operand in operands):
-            operands = [operand.astype(object) for operand in operands]
+        if self._shares_denominator(other):
+            return _signs(self.num, other.num)
+        if any(array.dtype.hasobject for array in (self.num, self.den, other.num, other.den)):
+            return _signs(_times(self.num, other.den), _times(other.num, self.den))
         # int64 may wrap here, but where the floats are equal the true difference fits.
-        cross = operands[0] * operands[1] - operands[2] * operands[3]
-        return np.where(rough == 0, _signs(cross, 0), rough)
+        rough, cross = self.floats - other.floats, self.num * other.den - other.num * self.den
+        return np.sign(np.where(rough == 0, cross, rough)).astype(np.int8)
+
+    def _shares_denominator(self, other: Ratios) -> bool:
+        return len(self.den) == len(other.den) == 1 and self.den.item() == other.den.item()
 
     def ranks(self) -> Ints:
         """Integers that are ordered, and equal, exactly as the values are."""
@@ -191,14 +191,19 @@ class Ratios(PickledByName):
         return Ratios(sums, shared.den)
 
     def total(self) -> Fraction:
-        by_denominator: dict[int, int] = {}
-        for num, den in zip(self.num.tolist(), self.denominators.tolist(), strict=True):
+        terms, by_denominator = self[self.num != 0], {1: 0}
+        for num, den in zip(terms.num.tolist(), terms.denominators.tolist(), strict=True):
             by_denominator[den] = by_denominator.get(den, 0) + num
-        terms = [Fraction(num, den) for den, num in by_denominator.items()] or [Fraction(0)]
-        # Pairwise, so that most additions have small denominators.
-        while len(terms) > 1:
-            terms = [sum(terms[k + 1 : k + 2], terms[k]) for k in range(0, len(terms), 2)]
-        return terms[0]
+        return Fraction(*_sum_of([(num, den) for den, num in by_denominator.items()]))
+
+
+def _sum_of(pairs: list[tuple[int, int]]) -> tuple[int, int]:
+    """Of numerators and denominators. By halves, so that most additions have short ones."""
+    if len(pairs) == 1:
+        return pairs[0]
+    (a, b), (c, d) = _sum_of(pairs[::2]), _sum_of(pairs[1::2])
+    common = math.gcd(b, d)
+    return a * (d // common) + c * (b // common), b // common * d
 
 
 def integers(values: Sequence[int]) -> Array:
@@ -206,8 +211,8 @@ def integers(values: Sequence[int]) -> Array:
     return np.array(values, dtype=np.int64 if fits else object)
 
 
-def _signs(left: Array, right: Array | int) -> Array:
-    return np.subtract(left > right, left < right, dtype=np.int8)
+def _signs(left: Array, right: Array) -> Array:
+    return (left > right).view(np.int8) - (left < right).view(np.int8)
 
 
 def _float_ranks(floats: Floats) -> tuple[Ints, int]:
@@ -220,9 +225,10 @@ def _float_ranks(floats: Floats) -> tuple[Ints, int]:
 
 
 def _largest(values: Array) -> int:
-    if values.size == 1:
-        return abs(int(values.item()))
-    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
+    if not values.size:
+        return 0
+    # On a short array these take a fraction of the time of `max` and `min`.
+    return int(max(values.item(values.argmax()), -values.item(values.argmin())))
 
 
 def _narrowed(values: Array) -> Array:
@@ -231,12 +237,12 @@ def _narrowed(values: Array) -> Array:
 
 
 def _times(left: Array, right: Array) -> Array:
-    if right.shape == (1,) and right[0] == 1:
+    if right.shape == (1,) and right.item() == 1:
         return left
-    small = left.dtype != object and right.dtype != object
-    if small and _largest(left) * _largest(right) < EXACT_IN_FLOAT:
-        return np.asarray(left * right)
-    return np.asarray(left.astype(object) * right.astype(object))
+    is_long = left.dtype.hasobject or right.dtype.hasobject
+    if not is_long and _largest(left) * _largest(right) >= EXACT_IN_FLOAT:
+        left = left.astype(object)
+    return np.asarray(left * right)
 
 
 ZERO, ONE = Ratios.whole(0), Ratios.whole(1)

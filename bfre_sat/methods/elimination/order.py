@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bfre_encoders.arrays import Ints
+from bfre_encoders.arrays import Ints, run_openings
 from bfre_sat.base.deadline import Control
 from bfre_sat.presolve.part import Part
 
@@ -28,22 +28,23 @@ class Order(NamedTuple):
 
 def narrow_order(part: Part, control: Control) -> Order | None:
     """By least degree. None if that finds no order of small width in time."""
-    clauses, lengths = part.clauses, np.diff(part.clauses.clause_start)
+    clauses = part.clauses
     if len(part.q_row) > (2 * MOST_NEIGHBOURS + 1) * part.n:
         return None
-    # A clause has at most two literals of each variable.
-    if lengths.max(initial=0) > 2 * MOST_NEIGHBOURS:
+    # The variables of a clause are all each other's neighbours.
+    is_new = run_openings(clauses.literal_clause, clauses.literal_variable)
+    if np.bincount(clauses.literal_clause[is_new]).max(initial=0) > MOST_NEIGHBOURS + 1:
         return None
     neighbours: list[set[int]] = [{j} for j in range(part.n)]
     for i, j in zip(part.q_row.tolist(), part.q_col.tolist(), strict=True):
         neighbours[i].add(j)
     owners, starts = clauses.literal_variable.tolist(), clauses.clause_start.tolist()
     for start, end in pairwise(starts):
-        for j in owners[start:end]:
-            neighbours[j].update(owners[start:end])
+        for j in (members := set(owners[start:end])):
+            neighbours[j] |= members
     waiting = [(len(near), j) for j, near in enumerate(neighbours)]
     heapq.heapify(waiting)
-    position = np.full(part.n, -1)
+    position = [-1] * part.n
     bags: list[set[int]] = []
     while waiting:
         degree, j = heapq.heappop(waiting)
@@ -57,5 +58,4 @@ def narrow_order(part: Part, control: Control) -> Order | None:
             neighbours[other] |= neighbours[j]
             neighbours[other].remove(j)
             heapq.heappush(waiting, (len(neighbours[other]), other))
-    rank = position.tolist()
-    return Order([sorted(bag, key=rank.__getitem__) for bag in bags], position)
+    return Order([sorted(bag, key=position.__getitem__) for bag in bags], np.array(position))

@@ -34,29 +34,29 @@ def exact_point(
     quadratic: Quadratic, lower: Ratios, upper: Ratios, x: Floats, control: Control
 ) -> tuple[Ratios, Fraction]:
     """The point and its value. x guides the variables whose two breakpoints differ."""
-    inside = np.flatnonzero(lower.compare(upper))
-    if not len(inside):
+    is_inside = lower.compare(upper) != 0
+    if not is_inside.any():
         return lower, quadratic.value(lower)
-    rounded = _clamped(Ratios(np.rint(x * GRID).astype(np.int64), np.array([GRID])), lower, upper)
+    rounded = Ratios(np.rint(x * GRID).astype(np.int64), np.array([GRID]))
     # A method may leave a variable at the end of its interval, where it need not be stationary.
-    point = rounded.where(x > lower.floats + NEAR, lower).where(x < upper.floats - NEAR, upper)
-    # A stationary point of a Hessian that is not positive definite may be worse than the guide.
-    best = rounded, quadratic.value(rounded)
-    free = inside[_is_interior(point, lower, upper)[inside]]
+    is_above, is_below = x > lower.floats + NEAR, x < upper.floats - NEAR
+    point, is_free = rounded.where(is_above, lower).where(is_below, upper), is_above & is_below
+    found = []
     for _ in range(MOST_RELEASES):
-        point = _on_a_face(quadratic, point, free, (lower, upper), control)
-        if (value := quadratic.value(point)) <= best[1]:
-            best = point, value
-        is_interior = _is_interior(point, lower, upper)[inside]
-        released = _pulled_inwards(quadratic, point, inside[~is_interior], lower)
+        point, is_free = _on_a_face(quadratic, point, is_free, (lower, upper), control)
+        found.append(point)
+        released = _pulled_inwards(quadratic, point, np.flatnonzero(is_inside & ~is_free), lower)
         if not len(released):
             break
-        free = np.union1d(inside[is_interior], released)
-    return best
+        is_free[released] = True
+    # No direction leads down from a stationary point, so only curvature can favour the guide.
+    if len(released) or _curvature(quadratic, x - point.floats) < 0:
+        found.insert(0, rounded.maximum(lower).minimum(upper))
+    return min(((one, quadratic.value(one)) for one in reversed(found)), key=lambda pair: pair[1])
 
 
-def _is_interior(x: Ratios, lower: Ratios, upper: Ratios) -> Bools:
-    return np.asarray((x.compare(lower) > 0) & (x.compare(upper) < 0))
+def _curvature(quadratic: Quadratic, direction: Floats) -> float:
+    return float((direction * quadratic.row_sums(lambda value, col: value * direction[col])).sum())
 
 
 def _pulled_inwards(quadratic: Quadratic, x: Ratios, held: Ints, lower: Ratios) -> Ints:
@@ -67,22 +67,22 @@ def _pulled_inwards(quadratic: Quadratic, x: Ratios, held: Ints, lower: Ratios) 
 
 
 def _on_a_face(
-    quadratic: Quadratic, x: Ratios, free: Ints, box: tuple[Ratios, Ratios], control: Control
-) -> Ratios:
-    """Make these variables stationary, holding each that this would push out of the box."""
-    while len(free):
-        unclamped = _stationary(quadratic, x, free, (box[0].floats, box[1].floats), control)
-        x = _clamped(unclamped, *box)
-        stayed = x.compare(unclamped)[free] == 0
-        if stayed.all():
-            break
-        free = free[stayed]
-    return x
+    quadratic: Quadratic, x: Ratios, is_free: Bools, box: tuple[Ratios, Ratios], control: Control
+) -> tuple[Ratios, Bools]:
+    """Make the free variables stationary, holding each that this would push out of the box.
 
-
-def _clamped(x: Ratios, lower: Ratios, upper: Ratios) -> Ratios:
-    x = x.where(x.compare(lower) > 0, lower)
-    return x.where(x.compare(upper) < 0, upper)
+    Also says which variables end strictly inside it.
+    """
+    lower, upper = box
+    while len(free := np.flatnonzero(is_free)):
+        x = _stationary(quadratic, x, free, (lower.floats, upper.floats), control)
+        over_lower, under_upper = x.compare(lower), upper.compare(x)
+        margin = np.minimum(over_lower, under_upper)
+        if margin.min() >= 0:
+            return x, margin > 0
+        x = x.where(over_lower >= 0, lower).where(under_upper >= 0, upper)
+        is_free = is_free & (margin >= 0)
+    return x, is_free
 
 
 def _stationary(

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from bfre_encoders.arrays import Bools, Floats, Ints, any_by
-from bfre_sat.base.exact.numbers import Matrix
+from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.model.system import TIE, System
 from bfre_sat.model.t_norms.interface import VALUE_WIDTH
@@ -69,22 +69,25 @@ def _large_terms(system: System, matrix: Matrix, u: Floats, block: slice) -> Int
 def _exact_residual(system: System, sides: Sides) -> Fraction:
     low, high = system.levels
     level = np.zeros(system.n_rows)
-    terms = [_rough_terms(system, matrix, u.floats, level) for matrix, u in sides]
+    found = [(*side, *_rough_terms(system, side[0], side[1].floats, level)) for side in sides]
 
     # Only a term within rounding of its row's level can be the row's true maximum.
-    worst = Fraction(0)
-    reached = np.asarray(low.num == 0)
-    short = [(low, np.arange(system.n_rows))]
-    for (matrix, u), (index, rough) in zip(sides, terms, strict=True):
+    rows, entries, factors = [], [], []
+    for matrix, u, index, rough in found:
         index = index[rough >= level[matrix.row[index]]]
-        row = matrix.row[index].astype(np.int64)
-        term = system.t_norm.value(matrix.values[index].ratios(), u[matrix.col[index]])
-        if (over := term.compare(high[row]) > 0).any():
-            worst = max(worst, (term[over] - high[row[over]]).largest())
-        enough = term.compare(low[row]) >= 0
-        reached |= any_by(row, enough, system.n_rows)
-        short.append((low[row[~enough]] - term[~enough], row[~enough]))
-    return worst if reached.all() else max(worst, _worst_shortfall(short, ~reached))
+        rows.append(matrix.row[index])
+        entries.append(matrix.values[index])
+        factors.append(u[matrix.col[index]])
+    row = np.concatenate(rows, dtype=np.int64)
+    term = system.t_norm.value(Numbers.join(entries).ratios(), Ratios.join(factors))
+    worst = Fraction(0)
+    if (over := term.compare(high[row]) > 0).any():
+        worst = (term[over] - high[row[over]]).largest()
+    reached = (low.num == 0) | any_by(row, term.compare(low[row]) >= 0, system.n_rows)
+    if reached.all():
+        return worst
+    short = [(low, np.arange(system.n_rows)), (low[row] - term, row)]
+    return max(worst, _worst_shortfall(short, ~reached))
 
 
 def _rough_terms(system: System, matrix: Matrix, u: Floats, level: Floats) -> tuple[Ints, Floats]:
@@ -93,10 +96,11 @@ def _rough_terms(system: System, matrix: Matrix, u: Floats, level: Floats) -> tu
     for block in matrix.blocks():
         is_tame = system.t_norm.is_tame
         index = block if is_tame else _large_terms(system, matrix, u, block)
-        a, at, row = matrix.values.floats[index], u[matrix.col[index]], matrix.row[index]
+        a, at, row = matrix.values.floats[index], u.take(matrix.col[index]), matrix.row[index]
         term = system.t_norm.enclosed_values(a, at)
-        np.maximum.at(level, row, term.low)
-        near = np.flatnonzero(term.high >= level[row])
+        # `at` is twenty times as slow with the dtype of an array that came from a pickle.
+        np.maximum.at(level, row, term.low.view(np.float64))
+        near = np.flatnonzero(term.high >= level.take(row))
         kept.append(block.start + near if isinstance(index, slice) else index[near])
         values.append(term.high[near])
     return np.concatenate(kept), np.concatenate(values)
