@@ -34,11 +34,14 @@ def screen(system: System) -> Entries:
     """May leave out what the box rules out, so the result serves this set of rows alone."""
     count = len(system.plus.row) + len(system.minus.row)
     is_cheap = system.computed and system.t_norm.is_tame
-    if BLOCK < count <= FEW_A_VARIABLE * system.n_variables and not is_cheap:
+    is_sparse = BLOCK < count <= FEW_A_VARIABLE * system.n_variables and not is_cheap
+    # Where every row allows the level 1, no entry narrows the box.
+    if is_sparse or (system.levels[1].floats == 1).all():
         return all_entries(system)
-    plus = _kept(system, system.plus)
-    minus = _kept(system, system.minus)
-    return _joined(system, plus, minus)
+    levels = _doubtful_levels(system)
+    return _joined(
+        system, _kept(system, system.plus, *levels), _kept(system, system.minus, *levels)
+    )
 
 
 def all_entries(system: System) -> Entries:
@@ -58,25 +61,26 @@ def _doubtful_levels(system: System) -> tuple[Floats, Floats]:
     return np.where(low.num > 0, low.floats - LEVEL_MARGIN, np.inf), high.floats - LEVEL_MARGIN
 
 
-def _kept(system: System, matrix: Matrix) -> tuple[Array, ...]:
-    floor, cap = _doubtful_levels(system)
-    high, least = system.levels[1].floats, np.minimum(floor, cap)
+def _kept(system: System, matrix: Matrix, floor: Floats, cap: Floats) -> tuple[Array, ...]:
+    over, least = system.levels[1].floats + LEVEL_MARGIN, np.minimum(floor, cap)
     inverses, ceiling = system.t_norm.enclosed_inverses, np.ones(system.n_variables)
     found = []
     for block in matrix.blocks():
         index = block.start + np.flatnonzero(
-            matrix.values.floats[block] >= least[matrix.row[block]]
+            matrix.values.floats[block] >= least.take(matrix.row[block])
         )
         a, row, col = matrix.values.floats[index], matrix.row[index], matrix.col[index]
-        surely_caps = a > high[row] + LEVEL_MARGIN
-        loosest = inverses(a, high[row] + LEVEL_MARGIN).high
+        loose = over.take(row)
+        surely_caps, loosest = a > loose, inverses(a, loose).high
         np.minimum.at(ceiling, col[surely_caps], loosest[surely_caps])
         # The ceiling only falls, so what it already rules out need not be kept.
-        found.append(index[inverses(a, least[row]).low <= ceiling[col]])
+        found.append(index[inverses(a, least.take(row)).low <= ceiling.take(col)])
     index = np.concatenate(found) if found else np.zeros(0, dtype=np.int64)
-    a, row, limit = matrix.values.floats[index], matrix.row[index], ceiling[matrix.col[index]]
-    may_cap = (a >= cap[row]) & (inverses(a, cap[row]).low <= limit)
-    may_reach = (a >= floor[row]) & (inverses(a, floor[row]).low <= limit)
+    a, row, limit = matrix.values.floats[index], matrix.row[index], ceiling.take(matrix.col[index])
+    may_cap, may_reach = (
+        (a >= level) & (inverses(a, level).low <= limit)
+        for level in (cap.take(row), floor.take(row))
+    )
     kept = may_cap | may_reach
     return index[kept], may_cap[kept], may_reach[kept]
 

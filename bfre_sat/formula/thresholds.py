@@ -72,12 +72,12 @@ def exact_thresholds(system: System, entries: Entries) -> Thresholds:
     # In an equation an entry's bound and its literal are one number, which is computed once.
     is_shared = is_cap & (low.compare(high) == 0)[entries.row]
     new = reaches[~is_shared[reaches]]
+    index = np.concatenate([caps, new])
     place = np.empty(len(a), dtype=np.int64)
     place[caps] = own = np.arange(len(caps))
-    place[new] = len(caps) + np.arange(len(new))
-    bounds = t_norm.inverse(a[caps], allowed[caps]).complement(entries.is_minus[caps])
-    literals = t_norm.inverse(a[new], needed[new]).complement(entries.is_minus[new])
-    values = Ratios.join([bounds, literals])
+    place[new] = np.arange(len(caps), len(index))
+    levels = high[row := entries.row[index]].where(np.arange(len(index)) < len(caps), low[row])
+    values = t_norm.inverse(a[index], levels).complement(entries.is_minus[index])
     which = np.concatenate([own, place[reaches]])
     found = Thresholds.of(entries, caps, reaches, values, which, np.flatnonzero(low.num > 0))
-    return found.joined(Thresholds.of_bounds(system))
+    return found if system.bounds is None else found.joined(Thresholds.of_bounds(system))

@@ -48,6 +48,10 @@ class Part:
         return self.points[self.clauses.last]
 
     @cached_property
+    def width(self) -> Floats:
+        return self.upper - self.lower
+
+    @cached_property
     def diagonal(self) -> Floats:
         on = self.q_row == self.q_col
         return sums_by(self.q_row[on], self.q_value[on], self.n)

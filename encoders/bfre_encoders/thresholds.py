@@ -13,7 +13,7 @@ from itertools import chain
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Ints, any_by, groups_of, starts_from_lengths, starts_of
+from bfre_encoders.arrays import Bools, Ints, any_by, groups_of, starts_from_lengths
 
 CLAUSES_PER_BATCH = 1 << 14
 
@@ -145,8 +145,8 @@ class ThresholdClauses:
 
     def decode(self, truth: Bools) -> Ints:
         """Each variable's point, from the values of the order encoding's Booleans."""
-        raised = starts_of(self.owner[self.boolean_points[truth]], self.n_variables)
-        return np.asarray(self.first + np.diff(raised))
+        raised = self.owner[self.boolean_points[truth]]
+        return np.asarray(self.first + np.bincount(raised, minlength=self.n_variables))
 
     def encode(self, points: Ints) -> Bools:
         return np.less_equal(self.boolean_points, points.take(self.owner[self.boolean_points]))

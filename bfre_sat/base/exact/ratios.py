@@ -56,7 +56,7 @@ class Ratios(PickledByName):
 
     @staticmethod
     def whole(values: Array | int) -> Ratios:
-        return Ratios(np.atleast_1d(values).astype(np.int64), np.ones(1, dtype=np.int64))
+        return Ratios(np.array(values, ndmin=1).astype(np.int64), _integer(1))
 
     @staticmethod
     def join(pieces: Sequence[Ratios]) -> Ratios:
@@ -122,8 +122,9 @@ class Ratios(PickledByName):
 
     def _to_common_denominator(self, other: Ratios) -> tuple[Array, Array]:
         if len(self.den) == len(other.den) == 1:
-            common = math.gcd(int(self.den[0]), int(other.den[0]))
-            return integers([int(other.den[0]) // common]), integers([int(self.den[0]) // common])
+            mine, theirs = int(self.den.item()), int(other.den.item())
+            common = math.gcd(mine, theirs)
+            return _integer(theirs // common), _integer(mine // common)
         return other.den, self.den
 
     def complement(self, chosen: Bools) -> Ratios:
@@ -146,8 +147,10 @@ class Ratios(PickledByName):
         """The sign of self − other."""
         if self._shares_denominator(other):
             return _signs(self.num, other.num)
-        if any(array.dtype.hasobject for array in (self.num, self.den, other.num, other.den)):
-            return _signs(_times(self.num, other.den), _times(other.num, self.den))
+        is_long = object in (self.num.dtype, self.den.dtype, other.num.dtype, other.den.dtype)
+        if is_long or len(self.den) == len(other.den) == 1:
+            mine, theirs = self._to_common_denominator(other)
+            return _signs(_times(self.num, mine), _times(other.num, theirs))
         # int64 may wrap here, but where the floats are equal the true difference fits.
         rough, cross = self.floats - other.floats, self.num * other.den - other.num * self.den
         return np.sign(np.where(rough == 0, cross, rough)).astype(np.int8)
@@ -180,7 +183,7 @@ class Ratios(PickledByName):
     def with_shared_denominator(self) -> Ratios:
         if len(self.den) == 1:
             return self
-        shared = integers([math.lcm(*set(self.den.tolist()))])
+        shared = _integer(math.lcm(*set(self.den.tolist())))
         return Ratios(_times(self.num, shared // self.den), shared)
 
     def sums_by(self, group: Array, groups: int) -> Ratios:
@@ -209,6 +212,10 @@ def _sum_of(pairs: list[tuple[int, int]]) -> tuple[int, int]:
 def integers(values: Sequence[int]) -> Array:
     fits = max(map(abs, values), default=0) < EXACT_IN_FLOAT
     return np.array(values, dtype=np.int64 if fits else object)
+
+
+def _integer(positive: int) -> Array:
+    return np.array([positive], dtype=np.int64 if positive < EXACT_IN_FLOAT else object)
 
 
 def _signs(left: Array, right: Array) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bfre_encoders.arrays import Floats, Ints, starts_of, sums_by
+from bfre_encoders.arrays import Floats, Ints, stable_order, starts_of, sums_by
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 from bfre_sat.presolve.part import Part, Point
@@ -44,13 +44,13 @@ class ScaledPart:
     @staticmethod
     def of(part: Part) -> "ScaledPart":
         clauses, n = part.clauses, part.n
-        middle, radius = (part.upper + part.lower) / 2, (part.upper - part.lower) / 2
+        middle, radius = (part.upper + part.lower) / 2, part.width / 2
         c, diagonal = part.gradient(middle) * radius, part.diagonal * radius * radius
         mixed = part.q_row != part.q_col
         row, col = part.q_row[mixed], part.q_col[mixed]
         value = part.q_value[mixed] * radius[row] * radius[col]
         magnitude = np.abs(c) + np.abs(diagonal) + sums_by(row, np.abs(value), n)
-        unit = max(float(magnitude.mean()), 1e-305)
+        unit = max(float(magnitude.sum() / n), 1e-305)
         if len(value) > DENSE_SHARE * n * n:
             dense = np.zeros((n, n))
             dense[row, col] = value
@@ -63,12 +63,12 @@ class ScaledPart:
         model = ScaledQp(
             n=n,
             point_start=clauses.point_start,
-            points=np.clip(points, -1, 1),
+            points=points.clip(-1, 1),
             owner=owner,
             clause_start=clauses.clause_start,
             literals=clauses.literals,
             occurrence_start=starts_of(clauses.literals, 2 * len(owner)),
-            occurrences=clauses.literal_clause[np.argsort(clauses.literals, kind="stable")],
+            occurrences=clauses.literal_clause[stable_order(clauses.literals)],
             c=c / unit,
             diagonal=diagonal / unit,
             q_start=starts_of(row, n),
@@ -86,17 +86,15 @@ class ScaledPart:
 
     def position(self, point: Point) -> Floats:
         part, points = self.part, self.model.points
-        width = part.upper - part.lower
+        width = part.width
         share = np.divide(point.x - part.lower, width, out=np.zeros(part.n), where=width > 0)
         lower, upper = points[point.state >> 1], points[(point.state + 1) >> 1]
-        return np.asarray(np.clip(2 * share - 1, lower, upper))
+        return np.asarray((2 * share - 1).clip(lower, upper))
 
     def point(self, state: Ints, position: Floats) -> Point:
         part = self.part
-        x = part.lower + (position + 1) / 2 * (part.upper - part.lower)
-        return Point(
-            state.copy(), np.clip(x, part.points[state >> 1], part.points[(state + 1) >> 1])
-        )
+        x = part.lower + (position + 1) / 2 * part.width
+        return Point(state.copy(), x.clip(part.points[state >> 1], part.points[(state + 1) >> 1]))
 
 
 @kernel

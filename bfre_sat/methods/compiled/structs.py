@@ -10,6 +10,7 @@ import math
 from ctypes import addressof, c_char
 from dataclasses import dataclass
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,8 @@ class Layout:
 
 # Equal layouts are one object, which is quick to hash at every call of a kernel.
 _layout = cache(Layout)
+# A dtype spells its name anew each time, which is slow.
+_name_of = cache(attrgetter("str"))
 
 
 class Struct:
@@ -49,7 +52,7 @@ class Struct:
             if isinstance(value, np.ndarray):
                 if not value.flags.c_contiguous:
                     raise TypeError(f"{name} is not contiguous")
-                layout.append((name, slot, (value.dtype.str, value.ndim)))
+                layout.append((name, slot, (_name_of(value.dtype), value.ndim)))
                 words.append(_address_of(value))
                 words += value.shape
             elif isinstance(value, Struct):
@@ -93,7 +96,5 @@ def _address_of(array: Array) -> int:
 
 def aligned(shape: tuple[int, ...], dtype: type) -> Array:
     """Zeros that begin on a cache line."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + ALIGNMENT, dtype=np.uint8)
-    skip = -_address_of(raw) % ALIGNMENT
-    return raw[skip : skip + size].view(dtype).reshape(shape)
+    raw = np.zeros(math.prod(shape) * np.dtype(dtype).itemsize + ALIGNMENT, dtype=np.uint8)
+    return np.ndarray(shape, dtype, raw, offset=-_address_of(raw) % ALIGNMENT)

@@ -23,7 +23,7 @@ class BoxQp:
     lower: Floats
     upper: Floats
 
-    @property
+    @cached_property
     def is_free(self) -> Bools:
         return self.lower < self.upper
 
@@ -48,7 +48,7 @@ class BoxQp:
 
     def descend(self, x: Floats, control: Control) -> Floats:
         """A point that no single variable can improve; the minimum if the box is convex."""
-        x = np.clip(x, self.lower, self.upper)
+        x = x.clip(self.lower, self.upper)
         value = self.value(x)
         for _ in range(MOST_SWEEPS):
             self._sweep(x)
@@ -73,9 +73,9 @@ class BoxQp:
         inside = np.flatnonzero((self.lower < x) & (x < self.upper))
         if len(inside) < 2:
             return False
-        hessian = self.q[np.ix_(inside, inside)]
+        hessian = self.q[inside[:, None], inside]
         # The ridge sends a flat direction to the boundary instead of failing on it.
-        hessian[np.diag_indices(len(inside))] *= 1 + 1e-13
+        hessian.flat[:: len(inside) + 1] *= 1 + 1e-13
         if not is_positive_definite(hessian):
             return False
         step = -np.linalg.solve(hessian, (self.c + self.q @ x)[inside])
@@ -84,14 +84,14 @@ class BoxQp:
         ratio = np.divide(distance, speed, out=np.ones(len(step)), where=distance < speed)
         length = ratio.min()
         moved = np.where((ratio == length) & (ratio < 1), limit, x[inside] + length * step)
-        x[inside] = np.clip(moved, self.lower[inside], self.upper[inside])
+        x[inside] = moved.clip(self.lower[inside], self.upper[inside])
         return bool(length < 1)
 
     @cached_property
     def shift(self) -> Floats:
         """A diagonal D ≥ 0 that makes Q + D positive semidefinite on the free variables."""
         free, shift = np.flatnonzero(self.is_free), np.zeros(len(self.c))
-        hessian = self.q[np.ix_(free, free)]
+        hessian = self.q[free[:, None], free]
         weight = np.abs(hessian).sum(axis=1)
         if weight.any():
             root = np.sqrt(np.where(weight > 0, weight, 1))
@@ -105,8 +105,11 @@ class BoxQp:
         Z + ½ Σ d_j (x_j − lower_j)(x_j − upper_j) is convex and at most Z, so its tangent at any
         point is a bound, converged or not.
         """
-        d, lower, upper = self.shift, self.lower, self.upper
-        convex = BoxQp(self.c - d * (lower + upper) / 2, self.q + np.diag(d), lower, upper)
+        if not self.is_free.any():
+            return self.value(self.lower), self.lower
+        convex, d, lower, upper = self, self.shift, self.lower, self.upper
+        if d.any():
+            convex = BoxQp(self.c - d * (lower + upper) / 2, self.q + np.diag(d), lower, upper)
         p = convex.descend(x, control)
         gradient = convex.c + convex.q @ p
         fall = np.minimum(gradient * (lower - p), gradient * (upper - p)).sum()

@@ -5,9 +5,11 @@ find. A lane's clause weights grow while it breaks them and otherwise fade. Each
 long as the one before, and is carried on a few sweeps at a time.
 """
 
+from functools import cache
+
 import numpy as np
 
-from bfre_encoders.arrays import Array, Floats, Ints, groups_of, starts_of
+from bfre_encoders.arrays import Array, Floats, Ints, groups_of, stable_order, starts_of
 from bfre_sat.methods.branch.linear.program import Booleans, offer_truth
 from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.compiled.kernels import kernel
@@ -43,11 +45,15 @@ class Annealing(Struct):
     work_budget: float  # work that is earned and not yet spent
 
 
+@cache
+def _noise() -> Array:
+    return np.random.default_rng(0).standard_exponential((1, NOISE + LANES), dtype=np.float32)
+
+
 def new_annealing(booleans: Booleans) -> Annealing:
     n, m = len(booleans.weight), len(booleans.clause_start) - 1
     literals: Ints = 2 * (np.abs(booleans.literals) - 1) + (booleans.literals < 0)
-    clauses = groups_of(booleans.clause_start)[np.argsort(literals, kind="stable")]
-    noise = np.random.default_rng(0).standard_exponential((1, NOISE + LANES), dtype=np.float32)
+    clauses = groups_of(booleans.clause_start)[stable_order(literals)]
     return Annealing(
         occurrence_start=starts_of(literals, 2 * n).astype(np.uint32),
         occurrences=clauses.astype(np.uint32),
@@ -55,7 +61,7 @@ def new_annealing(booleans: Booleans) -> Annealing:
         true_count=aligned((m, LANES), np.float32),
         weight=aligned((m, LANES), np.float32),
         totals=aligned((2, LANES), np.float32),
-        noise=noise,
+        noise=_noise(),
         candidate=np.zeros(n),
         seed=0,
         scale=1.0,

@@ -5,7 +5,7 @@ All hold for every solution of the part, so they serve at any node of any subpro
 
 import numpy as np
 
-from bfre_encoders.arrays import Floats, Ints, groups_of, sums_by
+from bfre_encoders.arrays import Array, Floats, Ints, groups_of, sums_by
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
@@ -24,6 +24,10 @@ class Rows(Struct):
     rhs: Floats
 
 
+def _with_room(values: Array, room: int) -> Array:
+    return np.concatenate([values, np.zeros(room, dtype=values.dtype)])
+
+
 def new_rows(clause_start: Ints, literals: Ints) -> Rows:
     """The literals are as in DIMACS."""
     m = len(clause_start) - 1
@@ -32,10 +36,10 @@ def new_rows(clause_start: Ints, literals: Ints) -> Rows:
     return Rows(
         count=m,
         n_clauses=m,
-        start=np.pad(clause_start, (0, cuts)),
-        boolean=np.pad(np.abs(literals) - 1, (0, entries)),
-        coefficient=np.pad(np.sign(literals).astype(np.float64), (0, entries)),
-        rhs=np.pad(1 - negatives, (0, cuts)),
+        start=_with_room(clause_start, cuts),
+        boolean=_with_room(np.abs(literals) - 1, entries),
+        coefficient=_with_room(np.sign(literals).astype(np.float64), entries),
+        rhs=_with_room(1 - negatives, cuts),
     )
 
 
