@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from scipy import sparse
 
 from bfre_sat import Problem, check
@@ -35,3 +36,18 @@ def test_many_values_that_share_floats_keep_their_order_and_their_fractions():
     assert ratios.ranks().tolist() == [place[value] for value in values]
     assert ratios.fractions() == tuple(values)
     assert ratios.largest() == max(values)
+
+
+@pytest.mark.parametrize("level", [0.2, 0.8])
+@pytest.mark.parametrize("sides", ["+", "-", "+-"])
+def test_dense_inequalities_are_decided_whether_or_not_a_corner_solves_them(sides, level):
+    # With both sides, the last two rows ask for level ≤ x1 ≤ 1 − level.
+    a = np.vstack([np.random.default_rng(0).integers(50, 101, (40, 40)) / 100, np.eye(40)[[0, 0]]])
+    plus, minus, b = a * ("+" in sides), a * ("-" in sides), np.array([0.45] * 40 + [level] * 2)
+    if sides == "+-":
+        plus[-1] = minus[-2] = 0
+    verdict = check(Problem(plus, minus, b, relation=">="))
+    assert verdict.consistent == (sides != "+-" or level < 0.5)
+    if verdict:
+        x = np.array(verdict.x)
+        assert (np.maximum(plus * x, minus * (1 - x)).max(axis=1) >= b - 1e-15).all()

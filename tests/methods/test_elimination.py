@@ -14,6 +14,7 @@ from bfre_sat.base.deadline import Control
 from bfre_sat.methods import dispatch, elimination, portfolio
 from bfre_sat.methods.branch import searcher
 from bfre_sat.methods.elimination.buckets import Buckets
+from bfre_sat.methods.elimination.order import MOST_NEIGHBOURS, narrow_order
 from bfre_sat.methods.interface import Observer, Task
 from tests.support.judging import assert_sound
 from tests.support.oracle import Reference
@@ -146,3 +147,10 @@ def test_each_turn_is_saved_and_a_stopped_search_resumes_with_both_methods():
     )
     assert resumed.method == "elimination"
     assert resumed.bound <= part.value(last.point.x) and last.bound <= part.value(resumed.point.x)
+
+
+@pytest.mark.parametrize("n", [MOST_NEIGHBOURS + 1, MOST_NEIGHBOURS + 2])
+def test_a_clause_is_as_wide_as_its_variables_and_not_its_literals(n):
+    part, _ = whole_part(Problem([[1] * n], [[1] * n], [0.75], [1] * n, relation=">="))
+    assert len(part.clauses.literals) == 2 * n
+    assert (narrow_order(part, FOREVER) is not None) == (n - 1 <= MOST_NEIGHBOURS)

@@ -22,6 +22,8 @@ Rows = dict[int, Row]
 GRID = 10**15
 # A variable this near to a breakpoint starts on it, and is released if its gradient says so.
 NEAR, MOST_RELEASES = 1e-13, 5
+# Of a Hessian's magnitude: a smaller curvature may be due to rounding.
+CURVATURE_DOUBT = 1e-9
 # An exact solve cannot be interrupted. Up to this size it is instant.
 ALWAYS_SOLVED = 60
 # A cautious rate, in (variables)³·⁵ per second, for deciding whether a larger one fits the time.
@@ -50,13 +52,15 @@ def exact_point(
             break
         is_free[released] = True
     # No direction leads down from a stationary point, so only curvature can favour the guide.
-    if len(released) or _curvature(quadratic, x - point.floats) < 0:
+    if len(released) or _may_curve_down(quadratic, x - point.floats):
         found.insert(0, rounded.maximum(lower).minimum(upper))
     return min(((one, quadratic.value(one)) for one in reversed(found)), key=lambda pair: pair[1])
 
 
-def _curvature(quadratic: Quadratic, direction: Floats) -> float:
-    return float((direction * quadratic.row_sums(lambda value, col: value * direction[col])).sum())
+def _may_curve_down(quadratic: Quadratic, direction: Floats) -> bool:
+    bend = quadratic.row_sums(lambda value, col: value * direction[col])
+    doubt = CURVATURE_DOUBT * quadratic.row_magnitudes * direction
+    return bool((direction * (bend - doubt)).sum() < 0)
 
 
 def _pulled_inwards(quadratic: Quadratic, x: Ratios, held: Ints, lower: Ratios) -> Ints:

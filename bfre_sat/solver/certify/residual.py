@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_encoders.arrays import Bools, Floats, Ints, any_by
+from bfre_encoders.arrays import Bools, Floats, Ints, any_by, run_openings
 from bfre_sat.base.exact.numbers import Matrix, Numbers
 from bfre_sat.base.exact.ratios import ONE, ZERO, Ratios
 from bfre_sat.model.system import TIE, System
@@ -98,8 +98,8 @@ def _rough_terms(system: System, matrix: Matrix, u: Floats, level: Floats) -> tu
         index = block if is_tame else _large_terms(system, matrix, u, block)
         a, at, row = matrix.values.floats[index], u.take(matrix.col[index]), matrix.row[index]
         term = system.t_norm.enclosed_values(a, at)
-        # `at` is twenty times as slow with the dtype of an array that came from a pickle.
-        np.maximum.at(level, row, term.low.view(np.float64))
+        opens = np.flatnonzero(run_openings(row))
+        level[row[opens]] = np.maximum(level[row[opens]], np.maximum.reduceat(term.low, opens))
         near = np.flatnonzero(term.high >= level.take(row))
         kept.append(block.start + near if isinstance(index, slice) else index[near])
         values.append(term.high[near])

@@ -47,3 +47,9 @@ def test_a_variable_at_its_bound_does_not_drag_another_out(first):
 def test_a_variable_just_off_its_bound_is_released():
     x, _ = rebuilt([Fraction(-1, 10**14)], [[3]], [0])
     assert x == (Fraction(1, 3 * 10**14),)
+
+
+def test_a_saddle_is_taken_only_if_it_is_below_the_guide():
+    c, q = [-1, 1], [[2, 0], [0, -2]]
+    assert rebuilt(c, q, [0.25, 0.375])[0] == (Fraction(1, 2), Fraction(1, 2))
+    assert rebuilt(c, q, [0.375, 0.25])[0] == (Fraction(3, 8), Fraction(1, 4))
