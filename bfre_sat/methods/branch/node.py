@@ -32,6 +32,7 @@ class Node(Struct):
     depth: int
     root_depth: int  # that of the subproblem that was loaded
     root_rounds: int  # of work on that root so far, or ROUGHLY if it need not be solved in full
+    tracks_clauses: int  # whether the tree propagates, which a relaxation may do for itself
     work: int  # a rough count of nanoseconds, which unlike the clock is repeatable
 
     # The clauses that are not yet met, with the literals that can still hold.
@@ -53,6 +54,7 @@ class Node(Struct):
     split: int
     up_first: int
     three_way: int  # whether the children are the two ends and the interval between them
+    one_way: int  # whether the first side is the only child
     is_unfinished: int  # whether the root's relaxation wants more work in place of a split
     is_diving: int  # whether this is on a search for a point, which the open root covers
 
@@ -71,6 +73,7 @@ def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
         depth=0,
         root_depth=0,
         root_rounds=ROUGHLY,
+        tracks_clauses=1,
         work=0,
         n_open=0,
         open_clause=np.empty(m, dtype=np.int64),
@@ -87,6 +90,7 @@ def new_node(model: ScaledQp, best: Incumbent, breakpoints_only: Bools) -> Node:
         split=0,
         up_first=0,
         three_way=0,
+        one_way=0,
         is_unfinished=0,
         is_diving=0,
     )

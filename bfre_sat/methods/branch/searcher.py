@@ -39,6 +39,7 @@ class Searcher:
         self._node = new_node(scaled.model, self._best, part.breakpoints_only)
         self._tree = new_tree(self._node)
         self._relaxation_name = relaxation or relaxation_name(part)
+        self._node.tracks_clauses = self._relaxation_name != "cover"
         self._relaxation = new_relaxation(self._relaxation_name, scaled)
         self._tabu = new_tabu_search(scaled.model, self._best, part.breakpoints_only, seed)
         self._slice, self._tabu_share = FIRST_SLICE, TABU_SHARE

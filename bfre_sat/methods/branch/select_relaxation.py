@@ -10,7 +10,7 @@ from bfre_sat.methods.compiled.structs import Struct
 from bfre_sat.methods.separable import fits_linear_relaxation
 from bfre_sat.presolve.part import Part
 
-RELAXATIONS = ("semidefinite", "perspective", "active_set", "linear", "diagonal_dominance")
+RELAXATIONS = ("semidefinite", "perspective", "active_set", "cover", "linear", "diagonal_dominance")
 # Past this size one dense factorisation outlasts the patience for Ctrl-C.
 MOST_DENSE_VARIABLES = 1200
 # Each node of the active-set relaxation takes several.

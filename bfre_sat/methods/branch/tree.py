@@ -101,13 +101,14 @@ def advance(tree: Tree, relaxation: Any, work: int) -> None:
         if bound >= node.best.cutoff or not _decide(tree, node.depth, top):
             continue
         tree.nodes += 1
-        bound = max(bound, _propagate_fully(node))
+        if node.tracks_clauses:
+            bound = max(bound, _propagate_fully(node))
         if bound >= node.best.cutoff:
             continue
-        node.variable, node.is_unfinished = NO_VARIABLE, 0
+        node.variable, node.is_unfinished, node.one_way = NO_VARIABLE, 0, 0
         trail_size = node.trail_size
         bound = max(bound, bound_node(relaxation, node))
-        if bound < node.best.cutoff and propagate(node):
+        if bound < node.best.cutoff and (not node.tracks_clauses or propagate(node)):
             _push_children(tree, bound, node.trail_size > trail_size)
 
 
@@ -141,7 +142,7 @@ def _push_children(tree: Tree, bound: float, was_narrowed: bool) -> None:
         _push(tree, j, low, high, bound)
         node.depth += 1
     has_split = node.variable != NO_VARIABLE and low <= split < high
-    if node.is_unfinished or node.is_diving:
+    if node.is_unfinished or node.is_diving or node.one_way:
         if has_split:
             _push(
                 tree,

@@ -3,7 +3,7 @@
 LLVM does not keep a short array in registers across a loop, and the relaxations spend their time
 on exactly that. It splits these vectors to fit whichever processor it compiles for.
 
-Vectors have +, − and ×, whose right side may be a number. The functions here work only in kernels,
+Vectors have +, −, × and ÷, whose right side may be a number. The functions here work only in kernels,
 and `compiler/intrinsics.py` has their bodies.
 """
 
@@ -53,6 +53,10 @@ def minimum(left: Lanes, right: Lanes) -> Lanes:
 
 def maximum(left: Lanes, right: Lanes) -> Lanes:
     """Lane by lane."""
+
+
+def where_less(left: Lanes, right: Lanes, if_less: Lanes, otherwise: Lanes) -> Lanes:
+    """Lane by lane, `if_less` where left < right."""
 
 
 def maximum_abs(left: Lanes, right: Lanes) -> Lanes:

@@ -89,6 +89,10 @@ def _product(builder: Any, left: Any, right: Any) -> Any:
     return builder.fmul(left, right, flags=("contract",))
 
 
+def _quotient(builder: Any, left: Any, right: Any) -> Any:
+    return builder.fdiv(left, right)
+
+
 def _maximum(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
@@ -125,6 +129,13 @@ def _across_lanes(combine: Combine) -> Any:
     return intrinsic(apply)
 
 
+def _where_less(typing: Any, left: Any, right: Any, if_less: Any, otherwise: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments[:2]), *arguments[2:])
+
+    return left(left, left, left, left), lower
+
+
 def _first(typing: Any, vector: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.extract_element(arguments[0], _INDEX(0))
@@ -145,6 +156,7 @@ INTRINSICS = {
     simd.broadcast: intrinsic(_broadcast),
     simd.first_lane: intrinsic(_first),
     simd.with_first: intrinsic(_with_first),
+    simd.where_less: intrinsic(_where_less),
     simd.lane_sum: _across_lanes(_sum),
     simd.lane_max: _across_lanes(_maximum),
     simd.minimum: _lane_by_lane(_minimum),
@@ -172,3 +184,4 @@ def _define(operation: Callable[[Any, Any], Any], combine: Combine) -> None:
 _define(operator.add, _sum)
 _define(operator.sub, _difference)
 _define(operator.mul, _product)
+_define(operator.truediv, _quotient)
