@@ -166,6 +166,17 @@ def _value_and_gap(qp: NodeQp, diagonal: Floats, share: float) -> tuple[float, f
 @kernel
 def offer_point(qp: NodeQp, node: Node) -> bool:
     """Make p the node's relaxed point. If it meets the clauses, offer it and say so."""
+    place_point(qp, node)
+    for i in range(node.n_open):
+        if not is_met(node.model, node.open_clause[i], node.state):
+            return False
+    offer(node.best, node.model, node.state, node.position)
+    return True
+
+
+@kernel
+def place_point(qp: NodeQp, node: Node) -> None:
+    """Make p the node's relaxed point and its candidate solution."""
     model = node.model
     for j in range(model.n):
         # The box's ends are solutions too, even where the node's states leave them out.
@@ -175,8 +186,3 @@ def offer_point(qp: NodeQp, node: Node) -> bool:
         inner = min(max(node.middle[j] + node.radius[j] * t, lower), upper)
         node.position[j] = node.relaxed[j] = upper if t == 1 else lower if t == -1 else inner
         node.state[j] = state_at(model, low, high, node.position[j])
-    for i in range(node.n_open):
-        if not is_met(model, node.open_clause[i], node.state):
-            return False
-    offer(node.best, model, node.state, node.position)
-    return True

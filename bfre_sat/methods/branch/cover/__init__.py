@@ -24,12 +24,12 @@ from bfre_sat.methods.branch.cover.children import (
     suggest_split,
 )
 from bfre_sat.methods.branch.cover.lazy import Lazy, choose_lazy, drop_lazy, misses_a_clause
+from bfre_sat.methods.branch.cover.leaves import find_lowest_point
 from bfre_sat.methods.branch.cover.lists import (
     FRAMES,
     OWN,
     WHOLE,
     Lists,
-    cheapest_position,
     narrow,
     new_lists,
 )
@@ -39,16 +39,15 @@ from bfre_sat.methods.branch.cover.pricing import (
     new_prices,
     rule_out_stops,
 )
-from bfre_sat.methods.branch.cover.subgradient import Lanes, bound_children, new_lanes
+from bfre_sat.methods.branch.cover.subgradient import Ascent, bound_children, new_ascent
 from bfre_sat.methods.branch.incumbent import offer
 from bfre_sat.methods.branch.node import ROUGHLY, Node
-from bfre_sat.methods.branch.scaled_qp import ScaledPart, state_at
+from bfre_sat.methods.branch.node_qp import NodeQp, new_node_qp
+from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.tree import bound_node
 from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
-# What `_price` gives for a frame that has no rows left.
-NO_ROWS = -math.inf
 # What else a place of the ring may hold.
 NO_FRAME, ROOT = -1, -2
 
@@ -57,7 +56,8 @@ class Cover(Struct):
     lists: Lists
     prices: Prices
     children: Children
-    lanes: Lanes
+    ascent: Ascent
+    qp: NodeQp
     lazy: Lazy
     # Frames are numbered down the path, and number k lies at place k % FRAMES of the ring.
     number: Ints  # by depth, of the frame whose children the node splits
@@ -66,12 +66,13 @@ class Cover(Struct):
 
 
 def new_relaxation(scaled: ScaledPart) -> Cover:
-    lists, model = new_lists(scaled.model), scaled.model
+    lists, model = new_lists(scaled), scaled.model
     return Cover(
         lists=lists,
         prices=new_prices(lists),
         children=new_children(),
-        lanes=new_lanes(lists),
+        ascent=new_ascent(lists),
+        qp=new_node_qp(lists.minorant.n_coupled),
         lazy=Lazy(is_lazy=np.zeros_like(lists.is_dropped), misses=0),
         number=np.zeros(2 * len(model.points) + 2 * model.n + 2, dtype=np.int64),
         holder=np.zeros(FRAMES, dtype=np.int64),
@@ -98,20 +99,22 @@ def _visit_root(cover: Cover, node: Node) -> float:
         cover.holder[0] = NO_FRAME
     node.root_rounds, is_kept = max(node.root_rounds, 0) + 1, cover.holder[0] == ROOT
     bound = _price(cover, node, 0 if is_kept else WHOLE, 0 if is_kept else OWN, 0)
-    if bound == NO_ROWS or bound >= node.best.cutoff:
-        return _close(cover, node, 0) if bound == NO_ROWS else bound
+    if bound >= node.best.cutoff:
+        return bound
     improved, cutoff = _improve(cover, node, 0), node.best.cutoff
-    if improved - bound > cover.lanes.tune[10] * (cutoff - bound):
+    if improved < cutoff and improved - bound > cover.ascent.tune[10] * (cutoff - bound):
         node.is_unfinished, cover.holder[0] = 1, ROOT
-        return improved
+        return bound
     for r in range(lists.n_rows[0]):
         lists.multiplier[WHOLE, OWN, lists.clause[0, r]] = lists.multiplier[0, 0, r]
+    for j in range(lists.minorant.n_coupled):
+        lists.tangent_point[WHOLE, OWN, j] = lists.tangent_point[0, 0, j]
     if cutoff < cover.dive_below:
         node.is_unfinished = node.is_diving = 1
-        cover.dive_below = cutoff - cover.lanes.tune[12] * (cutoff - improved)
+        cover.dive_below = cutoff - cover.ascent.tune[12] * (cutoff - improved)
     elif cover.lazy.misses == 0:
-        choose_lazy(cover.lazy, cover.prices, lists, cover.lanes.tune[11])
-    return max(improved, _open(cover, node, 0, 0, 0))
+        choose_lazy(cover.lazy, cover.prices, lists, cover.ascent.tune[11])
+    return max(bound, _open(cover, node, 0, 0, 0))
 
 
 @kernel
@@ -119,7 +122,7 @@ def _visit(cover: Cover, node: Node, number: int) -> float:
     """The node is what is left of a frame's children, or else the current one of them."""
     frame, cover.number[node.depth] = number % FRAMES, number
     if cover.holder[frame] != number:
-        return _open_afresh(cover, node, number)
+        return _open(cover, node, WHOLE, OWN, number)
     child = next_child(cover.children, node, frame)
     if child == NO_CHILD:
         return math.inf
@@ -130,32 +133,26 @@ def _visit(cover: Cover, node: Node, number: int) -> float:
 
 @kernel
 def _open(cover: Cover, node: Node, source: int, child: int, number: int) -> float:
-    bound = _price(cover, node, source, child, number % FRAMES)
-    if bound == NO_ROWS:
-        return _close(cover, node, number)
-    return _branch(cover, node, number, bound)
-
-
-@kernel
-def _close(cover: Cover, node: Node, number: int) -> float:
-    """With no rows left, each variable takes its cheapest state."""
-    return math.inf if _offer_cheapest(cover, node) else _open_afresh(cover, node, number)
-
-
-@kernel
-def _open_afresh(cover: Cover, node: Node, number: int) -> float:
-    """From all clauses, and from the root's multipliers."""
-    frame = number % FRAMES
+    """Give the node a frame of its own, and branch. A leaf that misses a clause starts afresh."""
+    lists, frame, cover.number[node.depth] = cover.lists, number % FRAMES, number
     while True:
-        bound = _price(cover, node, WHOLE, OWN, frame)
-        if NO_ROWS < bound < node.best.cutoff:
-            if _improve(cover, node, frame) >= node.best.cutoff:
-                return math.inf
+        bound = _price(cover, node, source, child, frame)
+        if source == WHOLE and bound < node.best.cutoff:
+            _improve(cover, node, frame)
             bound = _price(cover, node, frame, 0, frame)
-        if bound > NO_ROWS:
+        if bound >= node.best.cutoff:
+            return bound
+        if lists.n_rows[frame]:
             return _branch(cover, node, number, bound)
-        if _offer_cheapest(cover, node):
-            return math.inf
+        bound = max(bound, find_lowest_point(lists.minorant, cover.qp, node))
+        if not misses_a_clause(cover.lazy, node.model, node.state):
+            offer(node.best, node.model, node.state, node.position)
+            return bound
+        # The frames above lack the clauses that have come back, but are costly to make again.
+        misses = cover.lazy.misses
+        for above in range(FRAMES if misses >= cover.ascent.tune[13] and not misses & (misses - 1) else 0):
+            cover.holder[above] = NO_FRAME
+        source, child = WHOLE, OWN
 
 
 @kernel
@@ -164,12 +161,9 @@ def _price(cover: Cover, node: Node, source: int, child: int, frame: int) -> flo
     lists, cover.holder[frame] = cover.lists, NO_FRAME
     drop_lazy(cover.lazy, lists, source)
     while narrow(lists, node, source, child, frame):
-        if lists.n_rows[frame] == 0:
-            return NO_ROWS
         bound = lagrangian_bound(cover.prices, lists, node, frame)
-        if max(bound, cover.prices.floor - cover.prices.rounding) >= node.best.cutoff:
-            break
-        if not rule_out_stops(cover.prices, lists, node, frame, node.best.cutoff - bound):
+        gap = node.best.cutoff - bound
+        if gap <= 0 or not rule_out_stops(cover.prices, lists, node, frame, gap):
             return bound
         source, child = frame, OWN
     return math.inf
@@ -178,42 +172,19 @@ def _price(cover: Cover, node: Node, source: int, child: int, frame: int) -> flo
 @kernel
 def _improve(cover: Cover, node: Node, frame: int) -> float:
     make_only_child(cover.children, frame)
-    bound_children(cover.lanes, cover.children, cover.prices, cover.lists, node, frame)
-    return float(cover.children.bound[frame, 0])
+    return bound_children(cover.ascent, cover.children, cover.prices, cover.lists, node, frame)
 
 
 @kernel
 def _branch(cover: Cover, node: Node, number: int, bound: float) -> float:
-    children, prices, frame, cutoff = cover.children, cover.prices, number % FRAMES, node.best.cutoff
-    if bound >= cutoff:
-        return bound
-    cover.number[node.depth] = cover.holder[frame] = number
-    budget = cutoff - prices.floor + prices.rounding
-    branch_on_a_row(children, prices, cover.lists, frame, cutoff - bound, budget)
+    children, prices, frame = cover.children, cover.prices, number % FRAMES
+    cover.holder[frame] = number
+    branch_on_a_row(children, prices, cover.lists, frame, node.best.cutoff - bound)
     if children.count[frame]:
-        bound_children(cover.lanes, children, prices, cover.lists, node, frame)
+        bound_children(cover.ascent, children, prices, cover.lists, node, frame)
     child = next_child(children, node, frame)
     if child == NO_CHILD:
         return math.inf
     # Without a split the tree comes back to the node, which pruned children have narrowed.
     suggest_split(children, node, frame)
     return max(bound, least_bound(children, frame, child))
-
-
-@kernel
-def _offer_cheapest(cover: Cover, node: Node) -> bool:
-    """False if that point misses a clause."""
-    model = node.model
-    for j in range(model.n):
-        low, high = node.low[j] - (node.low[j] & 1), node.high[j] + (node.high[j] & 1)
-        node.position[j] = node.relaxed[j] = cheapest_position(model, j, low, high)
-        node.state[j] = state_at(model, low, high, node.position[j])
-    node.work += 2 * len(model.literals)
-    if misses_a_clause(cover.lazy, model, node.state):
-        # The frames above lack the clauses that have come back, but are costly to make again.
-        misses = cover.lazy.misses
-        for frame in range(FRAMES if misses >= cover.lanes.tune[13] and not misses & (misses - 1) else 0):
-            cover.holder[frame] = NO_FRAME
-        return False
-    offer(node.best, model, node.state, node.position)
-    return True

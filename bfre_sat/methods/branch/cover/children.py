@@ -52,12 +52,12 @@ def make_only_child(children: Children, frame: int) -> None:
 
 @kernel
 def branch_on_a_row(
-    children: Children, prices: Prices, lists: Lists, frame: int, gap: float, budget: float
+    children: Children, prices: Prices, lists: Lists, frame: int, gap: float
 ) -> None:
     """On one with few and poor literals and a large multiplier. The best literal comes first."""
     least = math.inf
     for r in range(lists.n_rows[frame]):
-        weight = math.sqrt(lists.multiplier[frame, OWN, r] / budget + LEAST_WEIGHT)
+        weight = math.sqrt(lists.multiplier[frame, OWN, r] / prices.budget + LEAST_WEIGHT)
         if not prices.effort[r] / weight >= least:
             least, children.row = prices.effort[r] / weight, r
     entries, chosen, count = lists.entries[frame], children.entry, 0

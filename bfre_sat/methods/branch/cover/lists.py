@@ -11,8 +11,9 @@ row is 2r if the walk comes to meet row r there, and 2r + 1 if it ceases to.
 import numpy as np
 
 from bfre_encoders.arrays import Array, Bools, Floats, Ints, groups_of, starts_from_lengths, sums_by
+from bfre_sat.methods.branch.cover.minorant import Minorant, cheapest_position, cost_at, new_minorant
 from bfre_sat.methods.branch.node import Node
-from bfre_sat.methods.branch.scaled_qp import ScaledQp, parabola_argmin
+from bfre_sat.methods.branch.scaled_qp import ScaledPart, ScaledQp
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES
 from bfre_sat.methods.compiled.structs import Struct
@@ -26,24 +27,28 @@ OWN = LANES
 
 
 class Lists(Struct):
+    minorant: Minorant
     # By frame.
     n_variables: Ints
     n_rows: Ints
-    settled: Floats  # the least cost of the variables that are in no row any more
+    settled: Floats  # the least cost of the variables that no row or product ties any more
     variable: Array
     start: Array
     entries: Array
     clause: Array  # of each row
     multiplier: Floats
+    tangent_point: Floats
     # By row, for the next call of `narrow`.
     is_dropped: Bools
     new_row: Ints
 
 
-def new_lists(model: ScaledQp) -> Lists:
+def new_lists(scaled: ScaledPart) -> Lists:
+    model, minorant = scaled.model, new_minorant(scaled)
     n, m = model.n, len(model.clause_start) - 1
     start, entries = _whole_walks(model)
     lists = Lists(
+        minorant=minorant,
         n_variables=np.full(FRAMES + 1, n),
         n_rows=np.full(FRAMES + 1, m),
         settled=np.zeros(FRAMES + 1),
@@ -52,6 +57,7 @@ def new_lists(model: ScaledQp) -> Lists:
         entries=np.empty((FRAMES + 1, *entries.shape), dtype=np.uint32),
         clause=np.empty((FRAMES + 1, m), dtype=np.uint32),
         multiplier=np.empty((FRAMES + 1, OWN + 1, m)),
+        tangent_point=np.zeros((FRAMES + 1, OWN + 1, minorant.n_coupled)),
         is_dropped=np.zeros(m, dtype=np.bool_),
         new_row=np.full(m + 1, -1),
     )
@@ -108,12 +114,12 @@ def narrow(lists: Lists, node: Node, source: int, child: int, target: int) -> bo
             entry[ROW], entry[LITERAL], entry[LOW], entry[HIGH] = row, literal, stop_low, stop_high
         if not has_stop:
             return False
-        if size > first:
+        if size > first or lists.minorant.n_coupled:
             lists.variable[target, count], lists.start[target, count] = j, first
             size, count = size + 1, count + 1
         else:
-            s = node.relaxed[j] = cheapest_position(node.model, j, stop_low, stop_high)
-            settled += s * (node.model.c[j] + node.model.diagonal[j] * s / 2)
+            s = node.relaxed[j] = cheapest_position(lists.minorant, node.model, j, stop_low, stop_high)
+            settled += cost_at(lists.minorant, j, s)
     lists.n_variables[target], lists.start[target, count] = count, size
     lists.settled[target] = settled
     node.work += 3 * end
@@ -140,10 +146,5 @@ def _narrow_rows(lists: Lists, node: Node, source: int, child: int, target: int)
         lists.multiplier[target, OWN, count] = lists.multiplier[source, child, r]
         count, is_dropped[r] = count + (not is_dropped[r]), False
     lists.n_rows[target] = count
-
-
-@kernel
-def cheapest_position(model: ScaledQp, j: int, low: int, high: int) -> float:
-    """Among the states from low to high."""
-    lower, upper = model.points[low >> 1], model.points[(high + 1) >> 1]
-    return parabola_argmin(model.c[j], model.diagonal[j], lower, upper)
+    for j in range(lists.minorant.n_coupled):
+        lists.tangent_point[target, OWN, j] = lists.tangent_point[source, child, j]

@@ -17,8 +17,8 @@ from bfre_sat.methods.branch.cover.lists import (
     OWN,
     ROW,
     Lists,
-    cheapest_position,
 )
+from bfre_sat.methods.branch.cover.minorant import cheapest_position, cost_at, touch_at
 from bfre_sat.methods.branch.node import Node, restrict
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
@@ -39,8 +39,7 @@ class Prices(Struct):
     # By variable of the frame.
     least: Floats  # reduced cost
     cheapest: Floats  # cost
-    floor: float  # the bound with no multipliers
-    rounding: float
+    budget: float  # the cutoff, less the bound with no multipliers on the rows
 
 
 def new_prices(lists: Lists) -> Prices:
@@ -48,8 +47,7 @@ def new_prices(lists: Lists) -> Prices:
     return Prices(
         credit=np.zeros(2 * m + 2),
         effort=np.zeros(m + 1),
-        floor=0.0,
-        rounding=0.0,
+        budget=0.0,
         **{name: np.empty(size) for name in ("cost", "reduced", "earlier", "rise")},
         **{name: np.empty(n) for name in ("least", "cheapest")},
     )
@@ -58,20 +56,22 @@ def new_prices(lists: Lists) -> Prices:
 @kernel
 def lagrangian_bound(prices: Prices, lists: Lists, node: Node, frame: int) -> float:
     model, entries, start = node.model, lists.entries[frame], lists.start[frame]
-    bound = floor = lists.settled[frame]
+    minorant = lists.minorant
+    touch_at(minorant, model, lists.tangent_point[frame, OWN])
+    bound = floor = lists.settled[frame] + minorant.constant
     for r in range(lists.n_rows[frame]):
         u = lists.multiplier[frame, OWN, r]
         prices.credit[2 * r], prices.credit[2 * r + 1] = u, -u
         bound += u
     # The variables' costs are about 1 each.
-    magnitude = abs(bound) + 2 * model.n
+    magnitude = abs(bound) + (8 if minorant.n_coupled else 2) * model.n
     for v in range(lists.n_variables[frame]):
         j, credit, total, least, cheapest = lists.variable[frame, v], 0.0, 0.0, math.inf, math.inf
         for k in range(start[v], start[v + 1]):
             cost = math.inf
             if entries[k, LOW] <= entries[k, HIGH]:
-                s = cheapest_position(model, j, entries[k, LOW], entries[k, HIGH])
-                cost = s * (model.c[j] + model.diagonal[j] * s / 2)
+                s = cheapest_position(minorant, model, j, entries[k, LOW], entries[k, HIGH])
+                cost = cost_at(minorant, j, s)
             credit += prices.credit[entries[k, ROW]]
             total += abs(prices.credit[entries[k, ROW]])
             prices.cost[k], prices.reduced[k], prices.earlier[k] = cost, cost - credit, least
@@ -80,10 +80,10 @@ def lagrangian_bound(prices: Prices, lists: Lists, node: Node, frame: int) -> fl
         # The rows that the walk loses are met where it begins.
         bound += least - (total - credit) / 2
         floor, magnitude = floor + cheapest, magnitude + 2 * total
-    node.work += 3 * start[lists.n_variables[frame]]
-    prices.rounding = (model.n + 2 * lists.n_rows[frame] + 8) * EPSILON * magnitude
-    prices.floor = floor
-    return float(bound - prices.rounding)
+    node.work += 3 * start[lists.n_variables[frame]] + minorant.n_coupled**2 // 6
+    rounding = (model.n + 2 * lists.n_rows[frame] + 8) * EPSILON * magnitude
+    prices.budget = node.best.cutoff - floor + rounding
+    return float(bound - rounding) if prices.budget > 0 else math.inf
 
 
 @kernel
@@ -108,6 +108,6 @@ def rule_out_stops(prices: Prices, lists: Lists, node: Node, frame: int, gap: fl
             prices.rise[np.uint64(k)] = holds
             prices.effort[entry[ROW] >> 1] += LEAST_EFFORT + 1 - holds / gap if holds < gap else 0
         restrict(node, j, low, high, 0)
-        node.relaxed[j] = cheapest_position(node.model, j, entries[best, LOW], entries[best, HIGH])
+        node.relaxed[j] = cheapest_position(lists.minorant, node.model, j, entries[best, LOW], entries[best, HIGH])
     node.work += 4 * start[lists.n_variables[frame]]
     return has_met
