@@ -253,3 +253,11 @@ def _times(left: Array, right: Array) -> Array:
 
 
 ZERO, ONE = Ratios.whole(0), Ratios.whole(1)
+
+
+def common_unit(values: Sequence[Fraction]) -> Fraction:
+    """The largest number of which all are whole multiples."""
+    return Fraction(
+        math.gcd(*(value.numerator for value in values)),
+        math.lcm(*(value.denominator for value in values)),
+    )

@@ -28,6 +28,7 @@ from bfre_sat.results.display.outline import outline
 from bfre_sat.results.optimality import promised_distance, relative_gap
 from bfre_sat.results.snapshot import ProblemSnapshot
 from bfre_sat.solver.certify.exact_point import exact_point
+from bfre_sat.solver.certify.exact_step import exact_step
 from bfre_sat.solver.certify.residual import outside_bounds, residual
 from bfre_sat.solver.certify.rounding import rounded_solution
 
@@ -119,14 +120,19 @@ def exact_solution(
 def proved_bound(
     reduced: Reduced, outcomes: Sequence[Outcome], x: Ratios, value: Fraction
 ) -> Fraction:
-    """The exact value at a solution x, less the distance from each part's value to its bound."""
+    """The exact value at a solution x, less the distance from each part's value to its bound.
+
+    If values come in steps, only the whole steps of that distance count.
+    """
     excess = 0.0
     for part, outcome in zip(reduced.parts, outcomes, strict=True):
         distance = part.value(x.floats[part.variables]) - outcome.bound
         if not distance >= -2 * ROUNDING_MARGIN * part.size:
             raise CertificationError(f"{outcome.method} gave a bound above a solution's value")
         excess += max(distance, 0) + ROUNDING_MARGIN * part.size
-    return value - Fraction(excess)
+    is_on_breakpoints = not any((outcome.point.state & 1).any() for outcome in outcomes)
+    step = exact_step(reduced) if is_on_breakpoints else 0
+    return value - (Fraction(excess) // step * step if step else Fraction(excess))
 
 
 def certified_result(

@@ -24,6 +24,7 @@ import numpy as np
 
 from bfre_encoders.arrays import Floats
 from bfre_sat.base.deadline import Control
+from bfre_sat.base.exact.ratios import common_unit
 from bfre_sat.formula import Formula
 from bfre_sat.model.objective import LEAST_SIZE, Quadratic
 from bfre_sat.presolve import Placement, Reduced, Region
@@ -205,11 +206,7 @@ class Refinement:
         linear, hessian = self._quadratic.linear, self._quadratic.hessian
         step = 1 + len(self._quadratic.row) // MOST_SAMPLED_ENTRIES
         values = [*linear.fractions(), *hessian[np.arange(0, len(hessian), step)].fractions()]
-        unit = Fraction(
-            math.gcd(*(value.numerator for value in values)),
-            math.lcm(*(value.denominator for value in values)),
-        )
-        return VISIBLE_SHARE * float(unit)
+        return VISIBLE_SHARE * float(common_unit(values))
 
     @cached_property
     def _smallest_coefficient(self) -> float:

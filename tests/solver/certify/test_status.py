@@ -12,9 +12,9 @@ from bfre_sat.presolve import reduce
 from bfre_sat.solver.certify import Findings, certified_result, exact_solution, proved_bound
 
 
-def certified(x, bound):
-    """Minimise x1 + 2 x2, where one of the two is 1."""
-    problem, control = Problem([[1, 1]], None, [1], [1, 2]), Control.starting_now(None)
+def certified(x, bound, costs=(1, "2.000000000001")):
+    """Minimise the costs, where one of the two variables is 1. By default they have no step."""
+    problem, control = Problem([[1, 1]], None, [1], list(costs)), Control.starting_now(None)
     reduced = reduce(problem, build_formula(problem.system), control, presolve=False)
     (part,) = reduced.parts
     outcome = Outcome("test", part.on_points(part.clauses.first + np.array(x)), bound)
@@ -29,6 +29,15 @@ def test_a_point_is_optimal_only_if_the_bound_reaches_it():
     result = certified([0, 1], 1)
     assert (result.status, result.gap) == ("feasible", pytest.approx(1 / 3))
     assert result.bound <= 1
+
+
+@pytest.mark.parametrize(
+    ("costs", "bound", "rounded"),
+    [((4, 6), 4.01, 6), ((4, 6), 4, 4), ((4, 6), 2.5, 4), ((0.25, 1.5), 0.3, 0.5), ((3, 7), -0.5, 0)],
+)
+def test_a_bound_is_rounded_up_to_a_multiple_of_the_step(costs, bound, rounded):
+    result = certified([0, 1], bound, costs)
+    assert (result.bound, result.status == "optimal") == (rounded, rounded == costs[1])
 
 
 def test_a_point_that_misses_a_row_is_refused():

@@ -57,7 +57,7 @@ def branch_on_a_row(
     """On one with few and poor literals and a large multiplier. The best literal comes first."""
     least = math.inf
     for r in range(lists.n_rows[frame]):
-        weight = math.sqrt(lists.multiplier[frame, OWN, r] / prices.budget + LEAST_WEIGHT)
+        weight = math.sqrt(lists.multiplier[frame, OWN, r] / prices.budget + prices.tune[16]) * (1 if prices.tune[17] == 0 else math.sqrt(lists.multiplier[frame, OWN, r] / prices.budget + prices.tune[16]))
         if not prices.effort[r] / weight >= least:
             least, children.row = prices.effort[r] / weight, r
     entries, chosen, count = lists.entries[frame], children.entry, 0

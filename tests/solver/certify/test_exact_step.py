@@ -1,0 +1,43 @@
+"""The step divides the difference between any two values at breakpoints, and one is optimal."""
+
+import itertools
+from fractions import Fraction
+
+from bfre_sat import Problem, solve
+from bfre_sat.base.deadline import Control
+from bfre_sat.formula import build_formula
+from bfre_sat.presolve import reduce
+from bfre_sat.solver.certify.exact_step import exact_step
+from tests.support import oracle
+from tests.support.random_problems import as_problem, seeded_problems
+
+
+def reduced_of(problem, presolve=False):
+    return reduce(problem, build_formula(problem.system), Control.starting_now(None), presolve)
+
+
+def test_the_step_leads_from_every_corner_to_the_optimum():
+    with_step = 0
+    for k, data in enumerate(seeded_problems("steps", 300)):
+        problem, optimum = as_problem(data), oracle.solve(data)
+        if optimum is None or not (step := exact_step(reduced := reduced_of(problem, k % 2))):
+            continue
+        with_step += 1
+        for corner in itertools.product(*map(range, reduced.low, reduced.high + 1)):
+            value = problem.objective.value(reduced.formula.points[list(corner)])
+            assert (value - optimum[0]) % step == 0
+    assert with_step > 20
+
+
+def test_a_square_halves_the_step():
+    assert exact_step(reduced_of(Problem([[1, 1]], None, [1], [2, 4], [[-2, 0], [0, 0]]))) == 1
+
+
+def test_a_variable_that_may_rest_inside_the_box_leaves_no_step():
+    assert exact_step(reduced_of(Problem([[1, 1]], None, [1], [-2, 4], [[4, 0], [0, 0]]))) == 0
+
+
+def test_an_optimum_with_whole_costs_has_itself_as_its_bound():
+    rows = [[0.5, 0.5, 0], [0, 0.5, 0.5], [0.5, 0, 0.5]]
+    result = solve(Problem(rows, None, [0.25] * 3, [3, 5, 7], relation=">="), method="branch")
+    assert (result.exact_objective, result.bound, result.gap) == (Fraction(4), 4, 0)
