@@ -15,6 +15,8 @@ SUITES = {
     "medium": "convex:60 sparse:60 linear:200 separable:60",
     "large": "concave:100 indefinite:100 convex:80 sparse:120 linear:400 separable:200",
     "shapes": "facility:1200 vertex_cover:200 reach_linear:120 colouring:240 chain:200",
+    "dense": "product_linear:80,120,200,300 min_linear:150,300 product_squares:120,200 "
+    "bipolar_linear:200 product_convex:80 two_way_linear:40,80",
 }
 
 
@@ -64,7 +66,8 @@ def _named(word: str, seeds: Sequence[int]) -> Iterator[Instance]:
 def _generated(family: str, n: int, seed: int) -> Problem:
     if family in FAMILIES:
         return generate(family, n, seed)
-    return Problem(**shapes.problem(family, n, seed))
+    data = shapes.problem(family, n, seed)
+    return Problem(a_minus=data.pop("a_minus", None), **data)
 
 
 def _files(path: Path) -> list[Path]:

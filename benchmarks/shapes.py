@@ -8,13 +8,12 @@ from __future__ import annotations
 import itertools
 import json
 import sys
-from typing import Any
 
 import numpy as np
 
+from benchmarks import dense
+from benchmarks.dense import Data
 from bfre_sat.model.generators import hessian, system
-
-Data = dict[str, Any]
 
 
 def reach(rng: np.random.Generator, n: int) -> Data:
@@ -126,7 +125,7 @@ def facility(rng: np.random.Generator, n: int) -> Data:
 SHAPES = {
     shape.__name__: shape
     for shape in (reach_linear, reach_convex, reach_indefinite, reach_min, loose, fit, chain,
-                  vertex_cover, colouring, facility)
+                  vertex_cover, colouring, facility, *dense.SHAPES)
 }  # fmt: skip
 
 
