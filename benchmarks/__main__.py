@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from benchmarks import profiles, tables
+from benchmarks.guests import YARDSTICK
 from benchmarks.instances import SUITES, instances, whole_numbers
 from benchmarks.journal import Journal
 from benchmarks.race import race
@@ -32,7 +33,14 @@ def build_parser() -> ArgumentParser:
         "--solvers",
         default=",".join(["auto", *installed_peers()]),
         metavar="A,B",
-        help="as for bfre-sat compare; ratios are to the first (default: %(default)s)",
+        help="as for bfre-sat compare, or highs; ratios are to the first (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--yardstick",
+        type=Path,
+        metavar="FILE",
+        help="also race this Python file, which is run: its solve(data) gives (proved, value, "
+        "nodes, seconds)",
     )
     parser.add_argument("--time-limit", type=float, default=60, help="seconds (default: 60)")
     parser.add_argument("--gap", type=float, default=1e-9)
@@ -69,6 +77,10 @@ def _run(arguments: Namespace) -> int:
     limit = non_negative(arguments.time_limit, "--time-limit")
     rules = Rules(limit, non_negative(arguments.gap, "--gap"), arguments.threads)
     solvers = list(dict.fromkeys(arguments.solvers.split(",")))
+    if yardstick := arguments.yardstick:
+        if yardstick.suffix != ".py" or not yardstick.is_file():
+            raise InputError(f"--yardstick is {str(yardstick)!r}, but it must be a Python file")
+        solvers.append(f"{YARDSTICK}:{yardstick.resolve()}")
     work = instances(arguments.work, whole_numbers(arguments.seeds))
     heats = []
     for heat in race(work, solvers, rules, Journal(arguments.results, rules)):

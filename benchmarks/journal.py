@@ -10,6 +10,7 @@ from typing import Any
 
 import bfre_encoders
 import bfre_sat
+from benchmarks.guests import guest_named
 from bfre_sat import InputError
 from bfre_sat.comparison.records import PEERS, Rules, Run, installed_peers
 
@@ -50,13 +51,16 @@ class Journal:
         return [run["value"] for run in runs if run["value"] is not None]
 
     def _key(self, instance: str, solver: str) -> dict[str, Any]:
-        build = build_of(solver.partition(":")[0])
+        build = build_of(solver)
         return {"instance": instance, "solver": solver, "build": build} | asdict(self._rules)
 
 
 @cache
-def build_of(solver: str) -> str:
-    """A peer's version, or a checksum of our source."""
+def build_of(name: str) -> str:
+    """An outside solver's version, or a checksum of the source."""
+    if guest := guest_named(name):
+        return guest.build
+    solver = name.partition(":")[0]
     if solver in PEERS:
         is_installed = solver in installed_peers()
         return f"{PEERS[solver]} {metadata.version(PEERS[solver]) if is_installed else 'absent'}"

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from benchmarks.guests import label
 from benchmarks.race import Heat
 
 SHORTEST_SECONDS = 1e-6
@@ -29,7 +30,9 @@ def draw(heats: Sequence[Heat], solvers: Sequence[str], path: Path) -> None:
     for k, (solver, ratios) in enumerate(curves.items()):
         shares = [count / len(heats) for count in range(len(ratios) + 1)]
         style = ("-", "--", "-.", ":")[k % 4]
-        axes.step([1, *ratios, right], [*shares, shares[-1]], style, where="post", label=solver)
+        axes.step(
+            [1, *ratios, right], [*shares, shares[-1]], style, where="post", label=label(solver)
+        )
     axes.set(xscale="log", xlim=(1, right), ylim=(0, 1.02))
     axes.set_xlabel("time, as a multiple of the fastest solver's")
     axes.set_ylabel(f"share of {len(heats)} instances proved")

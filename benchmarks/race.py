@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from benchmarks.guests import label
 from benchmarks.instances import Instance
 from benchmarks.journal import Journal
 from benchmarks.timing import Timer
@@ -70,4 +71,4 @@ def _line(instance: Instance, solver: str, run: Run) -> str:
         ("{}", run.note or None),
     )
     details = ", ".join(form.format(fact) for form, fact in facts if fact is not None)
-    return f"{instance.name:<24} {solver:<16} {run.status:<10} {details}"
+    return f"{instance.name:<24} {label(solver):<16} {run.status:<10} {details}"

@@ -9,25 +9,29 @@ from importlib import metadata
 from pathlib import Path
 from statistics import median
 
+from benchmarks.guests import HIGHS, label
 from benchmarks.journal import build_of
 from benchmarks.race import Heat
-from bfre_sat.comparison.records import Rules, Run
+from bfre_sat.comparison.records import PEERS, Rules, Run
 
 LIBRARIES = ("numba", "numpy", "ortools", "python-sat")
+# Our method cpsat stands for CP-SAT.
+OUTSIDE = (*PEERS, HIGHS, "cpsat")
 
 
 def report(heats: Sequence[Heat], solvers: Sequence[str], rules: Rules) -> str:
     groups: dict[str, list[Heat]] = {}
     for heat in heats:
         groups.setdefault(heat.instance.group, []).append(heat)
-    ours, others = solvers[0], solvers[1:]
+    ours, *others = map(label, solvers)
+    ratios = [*others, "fastest outside"] if _outside(solvers) else others
     times = table(
-        ["instances", *solvers, *(f"{other} ÷ {ours}" for other in others)],
+        ["instances", ours, *others, *(f"{other} ÷ {ours}" for other in ratios)],
         ([name, *_times(group, solvers, rules.time_limit)] for name, group in groups.items()),
     )
     details = table(
         [ours, "proved", "slowest (s)", "median nodes", "peak MB", "worst value", "known answers"],
-        ([name, *_details(group, ours)] for name, group in groups.items()),
+        ([name, *_details(group, solvers[0])] for name, group in groups.items()),
     )
     return "\n\n".join([times, details, _conditions(solvers, rules)])
 
@@ -39,8 +43,18 @@ def table(header: list[str], rows: Iterable[list[str]]) -> str:
 
 
 def _times(group: list[Heat], solvers: Sequence[str], limit: float) -> list[str]:
-    medians = [_Median([heat.runs[solver] for heat in group], limit) for solver in solvers]
-    return [*map(str, medians), *(other.divided_by(medians[0]) for other in medians[1:])]
+    medians = {name: _Median([heat.runs[name] for heat in group], limit) for name in solvers}
+    ours, *others = medians.values()
+    cells = [*map(str, medians.values()), *(other.divided_by(ours) for other in others)]
+    if outside := _outside(solvers):
+        name = min(outside, key=lambda name: medians[name].rank)
+        ratio = medians[name].divided_by(ours)
+        cells.append(f"{ratio} ({name})" if ratio and not medians[name].is_floor else ratio)
+    return cells
+
+
+def _outside(solvers: Sequence[str]) -> list[str]:
+    return [name for name in solvers[1:] if name.partition(":")[0] in OUTSIDE]
 
 
 class _Median:
@@ -52,6 +66,7 @@ class _Median:
         times = [(run.seconds or 0) if run.is_proved else math.inf for run in runs]
         self.is_floor = math.isinf(median(times))
         self.seconds = median(limit if math.isinf(time) else time for time in times)
+        self.rank = (bool(self.absence), self.seconds, self.is_floor)
 
     def __str__(self) -> str:
         if self.absence:
@@ -91,7 +106,7 @@ def _figure(value: float) -> str:
 
 
 def _conditions(solvers: Sequence[str], rules: Rules) -> str:
-    builds = dict.fromkeys(build_of(solver.partition(":")[0]) for solver in solvers)
+    builds = dict.fromkeys(map(build_of, solvers))
     versions = [*builds, *(f"{name} {metadata.version(name)}" for name in LIBRARIES)]
     return (
         f"Limit {rules.time_limit:g} s, gap {rules.gap:g}, threads {rules.threads}. "

@@ -1,10 +1,12 @@
 """One solver's warm time on one instance."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from benchmarks.guests import GuestLane, guest_named
 from bfre_sat import Problem
 from bfre_sat.comparison.parent import Lane
-from bfre_sat.comparison.records import Entrant, Rules, Run, entrants_named
+from bfre_sat.comparison.records import PEER_MODELS, Entrant, Rules, Run, entrants_named
 
 # A quick run is repeated until the repeats fill this time, and the median counts.
 ENOUGH_SECONDS = 0.5
@@ -16,8 +18,9 @@ MOST_MEGABYTES_KEPT = 500
 
 class Timer:
     def __init__(self, solver: str, rules: Rules) -> None:
-        self._entrants, self._rules = entrants_named(solver), rules
-        self._lane = Lane(rules)
+        guest, self._rules = guest_named(solver), rules
+        self._entrants: Sequence[Entrant] = [guest] if guest else entrants_named(solver)
+        self._lane = GuestLane(rules) if guest else Lane(rules)
         self._rehearsed: set[str] = set()
 
     def measure(self, problem: Problem, kind: str) -> Run:
@@ -33,7 +36,7 @@ class Timer:
                 return run
             if run.is_proved:
                 limit = min(limit, run.seconds or 0)
-            if entrant.is_peer and not run.note:
+            if entrant.variant in PEER_MODELS and not run.note:
                 run = replace(run, note=f"{entrant.variant} model")
             runs.append(run)
         if max(run.megabytes or 0 for run in runs) > MOST_MEGABYTES_KEPT:

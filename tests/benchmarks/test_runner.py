@@ -114,3 +114,25 @@ def test_unproved_runs_make_a_median_and_its_ratio_a_floor():
 def test_the_profile_divides_by_each_instances_best_time():
     race = heats(auto=[1, 6, None], scip=[4, 2, 5])
     assert profiles.factors(race, ["auto", "scip"]) == {"auto": [1, 3], "scip": [1, 1, 4]}
+
+
+@pytest.mark.parametrize(
+    ("times", "cell"),
+    [
+        ({"miqp": [1], "scip:tightened": [8], "highs": [6], "cpsat": [None]}, "3 (highs)"),
+        ({"gurobi": [8], "cpsat": [4]}, "2 (cpsat)"),
+        ({"scip": [None], "highs": [None]}, "> 30"),
+    ],
+)
+def test_the_last_ratio_is_the_fastest_outside_solvers(times, cell):
+    header, _, row, *_ = tables.report(
+        heats(auto=[2], **times), ["auto", *times], Rules(60)
+    ).splitlines()
+    assert header.endswith("| fastest outside ÷ auto |")
+    assert row.endswith(f"| {cell} |")
+
+
+def test_a_skipped_solver_is_not_the_fastest():
+    (heat,) = heats(auto=[2], scip=[None])
+    heat.runs["highs"] = Run("skipped")
+    assert "| > 30 |  | > 30 |" in tables.report([heat], list(heat.runs), Rules(60))
