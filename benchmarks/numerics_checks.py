@@ -130,7 +130,9 @@ def bound_faults(problem: Problem, result: Result, rng: Generator) -> Iterator[s
         return
     part = reduced.parts[0]
     point = reduced.project(Placement.of(formula, Ratios.of(result.exact_x)), part)
-    names = ["linear"] if part.is_separable else ["active_set", "semidefinite", "perspective"]
+    names = (
+        ["linear", "cover"] if part.is_separable else ["active_set", "semidefinite", "perspective"]
+    )
     for name in {relaxation_name(part), str(rng.choice(names))}:
         if name == "active_set" and rng.random() < 0.5:
             subdivision = Subdivision.of(part)

@@ -11,7 +11,7 @@ from bfre_sat.base.errors import InputError
 from bfre_sat.methods import METHODS, Method, or_tools
 from bfre_sat.methods.compiled import library
 from bfre_sat.methods.interface import Outcome, Task
-from bfre_sat.methods.separable import fits_linear_relaxation
+from bfre_sat.methods.separable import fits_linear_relaxation, is_dense
 from bfre_sat.model.problem import Problem
 
 EXACT_ENUMERATION = Method("enumeration", "solve_without_scip")
@@ -57,13 +57,15 @@ def solve_automatically(task: Task) -> Outcome:
             portfolio.alternate_with_elimination(elimination)
     if portfolio.is_over:
         return portfolio.outcome
-    if part.is_separable and not fits_linear_relaxation(part) and or_tools.loads():
+    # CP-SAT learns little from long clauses, and is slow to set up on them.
+    suits_cpsat = part.is_separable and not is_dense(part)
+    if suits_cpsat and not fits_linear_relaxation(part) and or_tools.loads():
         portfolio.run(partial(run_method, METHODS["cpsat"]))
     elif not library.is_ready():
         portfolio.run(_while_compiling)
     else:
         # Only the tree can be shared out.
-        if part.is_separable and task.executor is None:
+        if suits_cpsat and task.executor is None:
             portfolio.alternate_with_cpsat()
         portfolio.run_tree()
     return portfolio.outcome

@@ -10,6 +10,15 @@ from bfre_sat.presolve.part import Part, Point
 
 # The tree's linear relaxation keeps about a kilobyte for each breakpoint and clause.
 MOST_POINTS_AND_CLAUSES = 300_000
+# Means, by clause and by variable.
+LONG_CLAUSE, MANY_CLAUSES = 25, 14
+MOST_LITERALS = 3_000_000
+
+
+def is_dense(part: Part) -> bool:
+    """Whether clauses are long and variables are in many, yet not too many for the tree's lists."""
+    least = max(LONG_CLAUSE * part.clauses.n_clauses, MANY_CLAUSES * part.n)
+    return least <= len(part.clauses.literals) <= MOST_LITERALS
 
 
 def fits_linear_relaxation(part: Part) -> bool:

@@ -86,7 +86,33 @@ def rescaled(objective, scale, rng):
     }
 
 
+def nested_system(rng, n):
+    """Rows with a few thresholds for each variable, in one direction or in both."""
+    m, ups = rng.randint(3, 3 * n), [rng.choice([0, 0.5, 0.8, 1, 1]) for _ in range(n)]
+    plus, minus = [[0] * n for _ in range(m)], [[0] * n for _ in range(m)]
+    for i in range(m):
+        for j in rng.choices(range(n), k=rng.choice([2, 3, 4, 2 * n])):
+            (plus if rng.random() < ups[j] else minus)[i][j] = rng.choice([0.5, 0.6, 0.8])
+    return {"a_plus": plus, "a_minus": minus, "b": [0.5] * m, "relation": ">="}
+
+
+def covering_parts(seed, count):
+    """With a diagonal Q, or with a definite one."""
+    for k in range(count):
+        rng = random.Random(f"{seed}-{k}")
+        n, is_coupled = rng.randint(3, 6), k % 3 == 0
+        objective = random_objective(rng, n, ["convex"] if is_coupled else ["none", "diagonal"])
+        if is_coupled:
+            objective |= {"Q": (objective["Q"] + 3 * np.eye(n, dtype=int)).tolist(), "sense": "min"}
+        objective = rescaled(objective, rng.choice(SCALES[: 4 if is_coupled else 5]), rng)
+        if found := whole_part(as_problem(nested_system(rng, n) | objective)):
+            yield *found, rng
+
+
 def random_parts(relaxation, seed, count=CASES):
+    if relaxation == "cover":
+        yield from covering_parts(seed, count)
+        return
     hessians = ["none", "diagonal"] if relaxation == "linear" else HESSIANS
     for k in range(count):
         rng = random.Random(f"{seed}-{k}")

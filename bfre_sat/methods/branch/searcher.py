@@ -39,10 +39,12 @@ class Searcher:
         self._node = new_node(scaled.model, self._best, part.breakpoints_only)
         self._tree = new_tree(self._node)
         self._relaxation_name = relaxation or relaxation_name(part)
-        self._node.tracks_clauses = self._relaxation_name != "cover"
         self._relaxation = new_relaxation(self._relaxation_name, scaled)
         self._tabu = new_tabu_search(scaled.model, self._best, part.breakpoints_only, seed)
-        self._slice, self._tabu_share = FIRST_SLICE, TABU_SHARE
+        # Propagation and the tabu search read every clause, which is slow beside its short lists.
+        is_cover = self._relaxation_name == "cover"
+        self._node.tracks_clauses = not is_cover
+        self._slice, self._tabu_share = FIRST_SLICE, LEAST_TABU_SHARE if is_cover else TABU_SHARE
 
     @property
     def value(self) -> float:

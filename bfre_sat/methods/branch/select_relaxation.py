@@ -7,7 +7,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.compiled.structs import Struct
-from bfre_sat.methods.separable import fits_linear_relaxation
+from bfre_sat.methods.separable import fits_linear_relaxation, is_dense
 from bfre_sat.presolve.part import Part
 
 RELAXATIONS = ("semidefinite", "perspective", "active_set", "cover", "linear", "diagonal_dominance")
@@ -23,15 +23,21 @@ SMALL_EIGENVALUE, AMPLE_EIGENVALUE = 0.05, 0.2
 ILL_CONDITIONED, UNLIKE_SCALES = 50, 1000
 # From here on the clauses' multipliers and the SDP's cuts outweigh poor conditioning.
 MANY_VARIABLES, MANY_CLAUSES_PER_VARIABLE = 50, 1.5
+# Means from which a part is a cover with nested columns, whose tree is shallow.
+MANY_POINTS, LEAST_CLAUSE, LEAST_DENSITY = 8, 3, 0.015
 
 
 def relaxation_name(part: Part) -> str:
+    if part.is_separable and _suits_cover(part):
+        return "cover"
     if part.is_separable:
         return "linear" if fits_linear_relaxation(part) else "diagonal_dominance"
     if part.n > MOST_DENSE_VARIABLES:
         return "diagonal_dominance"
     q = _coupled_hessian(part)
     least = _least_scaled_eigenvalue(q)
+    if part.n <= MOST_ACTIVE_SET_VARIABLES and _suits_cover(part) and _is_tame(part, q, least):
+        return "cover"
     if part.n <= MOST_ACTIVE_SET_VARIABLES and _suits_active_set(part, q, least):
         return "active_set"
     return "perspective" if part.clauses.n_clauses and least > -SMALL_EIGENVALUE else "semidefinite"
@@ -63,6 +69,20 @@ def _least_scaled_eigenvalue(q: Floats) -> float:
     if (np.abs(q) > 2 * root * root[:, None]).any():
         return -1.0
     return float(np.linalg.eigvalsh(q / root / root[:, None]).min(initial=1))
+
+
+def _suits_cover(part: Part) -> bool:
+    """On sparser clauses the tree is deep, and slower nodes with tighter bounds pay."""
+    length = len(part.clauses.literals) / max(part.clauses.n_clauses, 1)
+    is_nested = len(part.points) >= MANY_POINTS * part.n and fits_linear_relaxation(part)
+    return is_dense(part) or (is_nested and length >= max(LEAST_CLAUSE, LEAST_DENSITY * part.n))
+
+
+def _is_tame(part: Part, q: Floats, least_scaled: float) -> bool:
+    """Whether Q is well conditioned in all of the variables, and so has a diagonal to spare."""
+    if len(q) < part.n or least_scaled <= SMALL_EIGENVALUE:
+        return False
+    return bool(np.diagonal(q).max() <= UNLIKE_SCALES * np.diagonal(q).min())
 
 
 def _suits_active_set(part: Part, q: Floats, least_scaled: float) -> bool:

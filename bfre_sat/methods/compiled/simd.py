@@ -3,8 +3,8 @@
 LLVM does not keep a short array in registers across a loop, and the relaxations spend their time
 on exactly that. It splits these vectors to fit whichever processor it compiles for.
 
-Vectors have +, −, × and ÷, whose right side may be a number. The functions here work only in kernels,
-and `compiler/intrinsics.py` has their bodies.
+Vectors have +, −, × and ÷, whose right side may be a number. The functions here work only in
+kernels, and `compiler/intrinsics.py` has their bodies.
 """
 
 from typing import Any

@@ -74,7 +74,7 @@ def test_long_vectors_and_a_root_solved_in_full_keep_the_bounds_valid(visit_work
     assert check_nodes("semidefinite", "full root", CASES // 3) > CASES // 3
 
 
-@pytest.mark.parametrize("relaxation", ["semidefinite", "perspective", "linear"])
+@pytest.mark.parametrize("relaxation", ["semidefinite", "perspective", "cover", "linear"])
 def test_a_search_handed_on_after_every_split_misses_nothing(relaxation):
     handed_on = 0
     for part, start, _ in random_parts(relaxation, "handed on", 50):

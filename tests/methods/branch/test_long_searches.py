@@ -57,7 +57,7 @@ def test_shapes_with_dives_agree_with_cpsat_however_they_are_spread(name, liftin
             assert (result.status, result.exact_objective) == ("optimal", expected)
 
 
-@pytest.mark.parametrize("relaxation", ["semidefinite", "linear"])
+@pytest.mark.parametrize("relaxation", ["semidefinite", "cover", "linear"])
 def test_splitting_the_worst_node_loses_nothing(relaxation, lifting_at_once, monkeypatch):
     monkeypatch.setattr(Searcher, "search_slice", Searcher.search_one_node)
     lifted = 0

@@ -20,9 +20,8 @@ def run(*arguments):
 
 
 def test_no_kernel_goes_out_of_bounds():
-    tests = [
-        f"tests/methods/branch/test_{name}.py" for name in ("bounds", "cuts", "larger_problems")
-    ]
+    names = ("bounds", "cover_bounds", "cuts", "larger_problems")
+    tests = [f"tests/methods/branch/test_{name}.py" for name in names]
     done = run("-m", "pytest", "-q", "-p", "no:cacheprovider", *tests)
     assert done.returncode == 0, done.stdout
     assert "IndexError: an index was out of bounds" in run("-c", OVERRUN).stderr

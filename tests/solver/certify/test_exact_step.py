@@ -3,12 +3,14 @@
 import itertools
 from fractions import Fraction
 
+import numpy as np
+
 from bfre_sat import Problem, solve
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.presolve import reduce
 from bfre_sat.solver.certify.exact_step import exact_step
-from tests.support import oracle
+from tests.support.oracle import Reference
 from tests.support.random_problems import as_problem, seeded_problems
 
 
@@ -19,11 +21,17 @@ def reduced_of(problem, presolve=False):
 def test_the_step_leads_from_every_corner_to_the_optimum():
     with_step = 0
     for k, data in enumerate(seeded_problems("steps", 300)):
-        problem, optimum = as_problem(data), oracle.solve(data)
+        problem, optimum = as_problem(data), Reference(data).optimum()
         if optimum is None or not (step := exact_step(reduced := reduced_of(problem, k % 2))):
             continue
         with_step += 1
-        for corner in itertools.product(*map(range, reduced.low, reduced.high + 1)):
+        points = [[low] for low in reduced.low]
+        for part in reduced.parts:
+            for j, own in zip(
+                part.variables, np.split(part.sources, part.clauses.first[1:]), strict=True
+            ):
+                points[j] = own
+        for corner in itertools.product(*points):
             value = problem.objective.value(reduced.formula.points[list(corner)])
             assert (value - optimum[0]) % step == 0
     assert with_step > 20

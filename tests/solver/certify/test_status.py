@@ -33,7 +33,13 @@ def test_a_point_is_optimal_only_if_the_bound_reaches_it():
 
 @pytest.mark.parametrize(
     ("costs", "bound", "rounded"),
-    [((4, 6), 4.01, 6), ((4, 6), 4, 4), ((4, 6), 2.5, 4), ((0.25, 1.5), 0.3, 0.5), ((3, 7), -0.5, 0)],
+    [
+        ((4, 6), 4.01, 6),
+        ((4, 6), 4, 4),
+        ((4, 6), 2.5, 4),
+        ((0.25, 1.5), 0.3, 0.5),
+        ((3, 7), -0.5, 0),
+    ],
 )
 def test_a_bound_is_rounded_up_to_a_multiple_of_the_step(costs, bound, rounded):
     result = certified([0, 1], bound, costs)

@@ -1,11 +1,17 @@
-"""The bound for long clauses and a diagonal Q: set cover with nested columns.
+"""The bound for dense clauses, under a diagonal or a definite Q: set cover with nested columns.
 
-Its linear relaxation is weak, so the search must be wide and its nodes cheap. Each node has compact
-lists of its own (lists.py), whose Lagrangian bound rules out states (pricing.py). It branches on a
-clause (children.py), and bounds all of its children together (subgradient.py).
+Its linear relaxation is weak, so the tree is wide and its nodes must be cheap.
 
-Clauses that the root's relaxation meets many times over are left out of the lists. They hold most
-of the literals and seldom matter, and a leaf that misses one is searched again with all of them.
+| file | job |
+| --- | --- |
+| `lists`, `lazy` | a node's own compact lists, of the open clauses that matter |
+| `minorant`, `pricing` | their Lagrangian bound, and the states that it rules out |
+| `children` | branching on a clause |
+| `lanes`, `tangents`, `subgradient` | the bounds of all children at once |
+| `leaves` | the optimum of a node with no open clause |
+
+The bounds hold for every point of a node. The tree's own propagation is off, since it reads all
+clauses at each node.
 """
 
 import math
@@ -23,7 +29,13 @@ from bfre_sat.methods.branch.cover.children import (
     next_child,
     suggest_split,
 )
-from bfre_sat.methods.branch.cover.lazy import Lazy, choose_lazy, drop_lazy, misses_a_clause
+from bfre_sat.methods.branch.cover.lazy import (
+    Lazy,
+    are_frames_stale,
+    choose_lazy,
+    drop_lazy,
+    misses_a_clause,
+)
 from bfre_sat.methods.branch.cover.leaves import find_lowest_point
 from bfre_sat.methods.branch.cover.lists import (
     FRAMES,
@@ -48,6 +60,9 @@ from bfre_sat.methods.branch.tree import bound_node
 from bfre_sat.methods.compiled.kernels import implements, kernel
 from bfre_sat.methods.compiled.structs import Struct
 
+# Shares of the root's gap: what a round must close to earn another, and what a dive must.
+LEAST_RISE, LEAST_FALL = 0.003, 0.2
+MOST_ROUNDS = 300
 # What else a place of the ring may hold.
 NO_FRAME, ROOT = -1, -2
 
@@ -73,7 +88,7 @@ def new_relaxation(scaled: ScaledPart) -> Cover:
         children=new_children(),
         ascent=new_ascent(lists),
         qp=new_node_qp(lists.minorant.n_coupled),
-        lazy=Lazy(is_lazy=np.zeros_like(lists.is_dropped), misses=0),
+        lazy=Lazy(is_lazy=np.zeros_like(lists.is_dropped), is_chosen=0, misses=0),
         number=np.zeros(2 * len(model.points) + 2 * model.n + 2, dtype=np.int64),
         holder=np.zeros(FRAMES, dtype=np.int64),
         dive_below=math.inf,
@@ -101,8 +116,8 @@ def _visit_root(cover: Cover, node: Node) -> float:
     bound = _price(cover, node, 0 if is_kept else WHOLE, 0 if is_kept else OWN, 0)
     if bound >= node.best.cutoff:
         return bound
-    improved, cutoff = _improve(cover, node, 0), node.best.cutoff
-    if improved < cutoff and improved - bound > cover.ascent.tune[10] * (cutoff - bound):
+    estimate, cutoff = _improve(cover, node, 0), node.best.cutoff
+    if estimate - bound > LEAST_RISE * (cutoff - bound) and node.root_rounds < MOST_ROUNDS:
         node.is_unfinished, cover.holder[0] = 1, ROOT
         return bound
     for r in range(lists.n_rows[0]):
@@ -111,9 +126,9 @@ def _visit_root(cover: Cover, node: Node) -> float:
         lists.tangent_point[WHOLE, OWN, j] = lists.tangent_point[0, 0, j]
     if cutoff < cover.dive_below:
         node.is_unfinished = node.is_diving = 1
-        cover.dive_below = cutoff - cover.ascent.tune[12] * (cutoff - improved)
-    elif cover.lazy.misses == 0:
-        choose_lazy(cover.lazy, cover.prices, lists, cover.ascent.tune[11])
+        cover.dive_below = cutoff - LEAST_FALL * (cutoff - bound)
+    else:
+        choose_lazy(cover.lazy, cover.prices, lists)
     return max(bound, _open(cover, node, 0, 0, 0))
 
 
@@ -122,7 +137,7 @@ def _visit(cover: Cover, node: Node, number: int) -> float:
     """The node is what is left of a frame's children, or else the current one of them."""
     frame, cover.number[node.depth] = number % FRAMES, number
     if cover.holder[frame] != number:
-        return _open(cover, node, WHOLE, OWN, number)
+        return _open(cover, node, WHOLE, OWN, number + 1)
     child = next_child(cover.children, node, frame)
     if child == NO_CHILD:
         return math.inf
@@ -148,9 +163,7 @@ def _open(cover: Cover, node: Node, source: int, child: int, number: int) -> flo
         if not misses_a_clause(cover.lazy, node.model, node.state):
             offer(node.best, node.model, node.state, node.position)
             return bound
-        # The frames above lack the clauses that have come back, but are costly to make again.
-        misses = cover.lazy.misses
-        for above in range(FRAMES if misses >= cover.ascent.tune[13] and not misses & (misses - 1) else 0):
+        for above in range(FRAMES if are_frames_stale(cover.lazy) else 0):
             cover.holder[above] = NO_FRAME
         source, child = WHOLE, OWN
 

@@ -17,7 +17,7 @@ from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES
 from bfre_sat.methods.compiled.structs import Struct
 
-NO_CHILD = NO_ROW = -1
+NO_CHILD = -1
 # Of the budget: what a row's multiplier counts as at least, when rows are compared.
 LEAST_WEIGHT = 0.02
 
@@ -36,7 +36,7 @@ class Children(Struct):
 
 def new_children() -> Children:
     return Children(
-        row=NO_ROW,
+        row=0,
         entry=np.zeros(LANES + 1, dtype=np.int64),
         literal=np.zeros((FRAMES, LANES), dtype=np.int64),
         bound=np.zeros((FRAMES, LANES)),
@@ -47,7 +47,7 @@ def new_children() -> Children:
 @kernel
 def make_only_child(children: Children, frame: int) -> None:
     """The node itself."""
-    children.row, children.n_literals[frame], children.count[frame] = NO_ROW, 0, 1
+    children.n_literals[frame], children.count[frame] = 0, 1
 
 
 @kernel
@@ -57,7 +57,7 @@ def branch_on_a_row(
     """On one with few and poor literals and a large multiplier. The best literal comes first."""
     least = math.inf
     for r in range(lists.n_rows[frame]):
-        weight = math.sqrt(lists.multiplier[frame, OWN, r] / prices.budget + prices.tune[16]) * (1 if prices.tune[17] == 0 else math.sqrt(lists.multiplier[frame, OWN, r] / prices.budget + prices.tune[16]))
+        weight = math.sqrt(lists.multiplier[frame, OWN, r] / prices.budget + LEAST_WEIGHT)
         if not prices.effort[r] / weight >= least:
             least, children.row = prices.effort[r] / weight, r
     entries, chosen, count = lists.entries[frame], children.entry, 0

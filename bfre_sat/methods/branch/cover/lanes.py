@@ -61,8 +61,9 @@ def load_frame(lanes: Lanes, children: Children, prices: Prices, lists: Lists, f
         u = lists.multiplier[frame, OWN, r] / prices.budget
         store(lanes.credit, 2 * r, 0, broadcast(lanes.credit, u))
         store(lanes.need, r, 0, broadcast(lanes.credit, 1.0))
+    entries = lists.entries[frame, : lists.start[frame, lists.n_variables[frame]]]
     for lane in range(LANES):
-        _load_child(lanes, children, lists.entries[frame], lane % children.count[frame], lane)
+        _load_child(lanes, children, entries, lane % children.count[frame], lane)
     _load_walks(lanes, children, prices, lists, frame)
 
 
@@ -92,8 +93,8 @@ def _load_child(lanes: Lanes, children: Children, entries: Array, child: int, la
 @kernel
 def _load_walks(lanes: Lanes, children: Children, prices: Prices, lists: Lists, frame: int) -> None:
     entries, start, scale = lists.entries[frame], lists.start[frame], 1 / prices.budget
-    for row in range(2 * (lanes.n_rows + lanes.n_literals)):
-        lanes.error[row] = 0
+    for i in range(2 * (lanes.n_rows + lanes.n_literals)):
+        lanes.error[i] = 0
     for c in range(lanes.n_literals):
         entries[children.entry[c], ROW] += 2 * (lanes.n_rows + c - children.row)
     size = 0

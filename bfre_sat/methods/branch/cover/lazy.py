@@ -11,22 +11,32 @@ from bfre_sat.methods.branch.scaled_qp import ScaledQp, is_met
 from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.structs import Struct
 
+# A lazy row has under this share of the mean multiplier, and this many times the effort of the
+# rows that bind.
+IDLE_SHARE, LEAST_EASE = 0.1, 1.8
+LEAST_MISSES = 16
+
 
 class Lazy(Struct):
     is_lazy: Bools  # by clause
+    is_chosen: int
     misses: int  # how many leaves have missed one
 
 
 @kernel
-def choose_lazy(lazy: Lazy, prices: Prices, lists: Lists, ratio: float) -> None:
-    """Among the rows of the root's frame, which must just have been priced."""
+def choose_lazy(lazy: Lazy, prices: Prices, lists: Lists) -> None:
+    """Among the rows of the root's frame, which must just have been priced. Only once."""
+    if lazy.is_chosen:
+        return
+    lazy.is_chosen = 1
     weighted = total = 0.0
     for r in range(lists.n_rows[0]):
         weighted += lists.multiplier[0, OWN, r] * prices.effort[r]
         total += lists.multiplier[0, OWN, r]
     for r in range(lists.n_rows[0]):
-        is_idle = lists.multiplier[0, OWN, r] * lists.n_rows[0] < 0.1 * total
-        lazy.is_lazy[lists.clause[0, r]] = is_idle and prices.effort[r] * total > ratio * weighted
+        is_idle = lists.multiplier[0, OWN, r] * lists.n_rows[0] < IDLE_SHARE * total
+        is_easy = prices.effort[r] * total > LEAST_EASE * weighted
+        lazy.is_lazy[lists.clause[0, r]] = is_idle and is_easy
 
 
 @kernel
@@ -44,3 +54,9 @@ def misses_a_clause(lazy: Lazy, model: ScaledQp, state: Ints) -> bool:
             misses, lazy.is_lazy[clause] = True, False
     lazy.misses += misses
     return misses
+
+
+@kernel
+def are_frames_stale(lazy: Lazy) -> bool:
+    """Frames lack the clauses that have come back, but are made again only when misses double."""
+    return lazy.misses >= LEAST_MISSES and lazy.misses & (lazy.misses - 1) == 0

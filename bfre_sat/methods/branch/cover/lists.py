@@ -11,7 +11,12 @@ row is 2r if the walk comes to meet row r there, and 2r + 1 if it ceases to.
 import numpy as np
 
 from bfre_encoders.arrays import Array, Bools, Floats, Ints, groups_of, starts_from_lengths, sums_by
-from bfre_sat.methods.branch.cover.minorant import Minorant, cheapest_position, cost_at, new_minorant
+from bfre_sat.methods.branch.cover.minorant import (
+    Minorant,
+    cheapest_position,
+    cost_at,
+    new_minorant,
+)
 from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.branch.scaled_qp import ScaledPart, ScaledQp
 from bfre_sat.methods.compiled.kernels import kernel
@@ -93,7 +98,7 @@ def narrow(lists: Lists, node: Node, source: int, child: int, target: int) -> bo
     old, new, new_row = lists.entries[source], lists.entries[target], lists.new_row
     settled, size, count, end = lists.settled[source], 0, 0, 0
     for v in range(lists.n_variables[source]):
-        j, begin, end = lists.variable[source, v], end, np.int64(lists.start[source, v + 1])
+        j, begin, end = lists.variable[source, v], end, lists.start[source, v + 1]
         low, high, parity = node.low[j], node.high[j], node.breakpoints_only[j]
         first, has_stop = size, False
         row, literal, stop_low, stop_high = np.int64(old[begin, ROW]), 0, EMPTY, 0
@@ -118,7 +123,9 @@ def narrow(lists: Lists, node: Node, source: int, child: int, target: int) -> bo
             lists.variable[target, count], lists.start[target, count] = j, first
             size, count = size + 1, count + 1
         else:
-            s = node.relaxed[j] = cheapest_position(lists.minorant, node.model, j, stop_low, stop_high)
+            s = node.relaxed[j] = cheapest_position(
+                lists.minorant, node.model, j, stop_low, stop_high
+            )
             settled += cost_at(lists.minorant, j, s)
     lists.n_variables[target], lists.start[target, count] = count, size
     lists.settled[target] = settled
@@ -131,7 +138,11 @@ def _narrow_rows(lists: Lists, node: Node, source: int, child: int, target: int)
     """Leave out the rows that are marked, and those that a variable meets in all of its range."""
     entries, is_dropped = lists.entries[source], lists.is_dropped
     for v in range(lists.n_variables[source]):
-        j, begin, end = lists.variable[source, v], lists.start[source, v], lists.start[source, v + 1]
+        j, begin, end = (
+            lists.variable[source, v],
+            lists.start[source, v],
+            lists.start[source, v + 1],
+        )
         # The literals that a range decides lie at the ends of the walk.
         for first, last, step in ((begin + 1, np.int64(end), 1), (end - 1, np.int64(begin), -1)):
             for k in range(first, last, step):

@@ -29,7 +29,6 @@ LEAST_EFFORT = 0.6
 
 
 class Prices(Struct):
-    tune: Floats
     credit: Floats  # by an entry's row: the multiplier, with a minus where the walk loses it
     effort: Floats  # by row: how much work its children are likely to be
     # By entry.
@@ -45,10 +44,7 @@ class Prices(Struct):
 
 def new_prices(lists: Lists) -> Prices:
     n, m, size = lists.variable.shape[1], len(lists.is_dropped), lists.entries.shape[1]
-    from bfre_sat.methods.tuning import TUNE
-
     return Prices(
-        tune=TUNE,
         credit=np.zeros(2 * m + 2),
         effort=np.zeros(m + 1),
         budget=0.0,
@@ -94,7 +90,7 @@ def lagrangian_bound(prices: Prices, lists: Lists, node: Node, frame: int) -> fl
 def rule_out_stops(prices: Prices, lists: Lists, node: Node, frame: int, gap: float) -> bool:
     """Empty the stops whose reduced cost reaches the gap. True if some row is now surely met."""
     entries, start, has_met = lists.entries[frame], lists.start[frame], False
-    least_effort, square, linear, scale = prices.tune[14], prices.tune[15], 1 - prices.tune[15], 1 / gap
+    scale = 1 / gap
     for r in range(lists.n_rows[frame]):
         prices.effort[r] = 0
     for v in range(lists.n_variables[frame]):
@@ -110,10 +106,12 @@ def rule_out_stops(prices: Prices, lists: Lists, node: Node, frame: int, gap: fl
             earlier = prices.earlier[np.uint64(k)] - least
             holds, fails = (earlier, later) if entry[ROW] & 1 else (later, earlier)
             has_met |= (fails >= gap) & (k > start[v])
-            left = 1 - holds * scale
+            effort = LEAST_EFFORT + 1 - holds * scale if holds < gap else 0
             prices.rise[np.uint64(k)] = holds
-            prices.effort[entry[ROW] >> 1] += least_effort + left * (linear + square * left) if holds < gap else 0
+            prices.effort[entry[ROW] >> 1] += effort
         restrict(node, j, low, high, 0)
-        node.relaxed[j] = cheapest_position(lists.minorant, node.model, j, entries[best, LOW], entries[best, HIGH])
+        node.relaxed[j] = cheapest_position(
+            lists.minorant, node.model, j, entries[best, LOW], entries[best, HIGH]
+        )
     node.work += 4 * start[lists.n_variables[frame]]
     return has_met

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bfre_encoders.arrays import Array, Floats
+from bfre_encoders.arrays import Array
 from bfre_sat.methods.branch.cover.children import Children
 from bfre_sat.methods.branch.cover.lanes import HOLD, Lanes, load_frame, new_lanes
 from bfre_sat.methods.branch.cover.lists import OWN, Lists
@@ -40,11 +40,15 @@ from bfre_sat.methods.compiled.structs import Struct, aligned
 SINGLE_EPSILON = float(np.finfo(np.float32).eps)
 # The rows of `Ascent.state`.
 BEST, RATE, IS_LIVE = range(3)
-STEPS, MOMENTUM, TARGET, DECAY, SPREAD, RATE0, RATIO, X1, X2, X3 = range(10)
+STEPS, MOMENTUM = 30, 0.7
+# A step is Polyak's towards the target, times a rate. The rate falls from one of a child's lanes
+# to the next, and after each step that brings no gain.
+TARGET, FIRST_RATE, NEXT_LANE, DECAY = 1.015, 1.5, 0.6, 0.93
+# A multiplier moves in proportion to itself, plus this much over the number of rows.
+LEAST_MOBILITY = 0.3
 
 
 class Ascent(Struct):
-    tune: Floats
     lanes: Lanes
     tangents: Tangents
     passed: Array  # by an entry's row: how many of its entries the best walks pass
@@ -55,11 +59,8 @@ class Ascent(Struct):
 
 
 def new_ascent(lists: Lists) -> Ascent:
-    from bfre_sat.methods.tuning import TUNE
-
     lanes = new_lanes(lists)
     return Ascent(
-        tune=TUNE,
         lanes=lanes,
         tangents=new_tangents(lists.minorant, lanes),
         passed=aligned(lanes.credit.shape, np.float32),
@@ -78,9 +79,10 @@ def bound_children(
     load_frame(lanes, children, prices, lists, frame)
     load_tangents(ascent.tangents, lanes, prices, lists, node.model, frame)
     _start(ascent, count)
-    size = lanes.start[lanes.n_variables]
-    for _ in range(ascent.tune[STEPS]):
-        node.work += 2 * size + 6 * lanes.n_variables + 12 * lanes.n_rows + (2 * size + n * n // 3) * (n > 0)
+    work = (6 if n else 3) * lanes.start[lanes.n_variables] + n * n // 2
+    work += 8 * lanes.n_variables + 16 * lanes.n_rows
+    for _ in range(STEPS):
+        node.work += work
         value = _evaluate(ascent)
         if not _keep_best(ascent, value, count):
             break
@@ -91,6 +93,7 @@ def bound_children(
             lane = twin if ascent.state[BEST, twin] > ascent.state[BEST, lane] else lane
         # From the cutoff, so that a value of 1 is sure to reach it.
         estimate = node.best.cutoff - prices.budget * (1 - np.float64(ascent.state[BEST, lane]))
+        # With a tangent the lanes prove nothing, and the child's own pricing must.
         children.bound[frame, c] = -math.inf if n else estimate
         _hand_down(ascent, prices, lists, frame, c, lane)
     return float(estimate)
@@ -103,7 +106,7 @@ def _start(ascent: Ascent, count: int) -> None:
         store(ascent.best, r, 0, load(lanes.credit, 2 * r, 0))
         store(ascent.direction, r, 0, broadcast(state, 0.0))
     for lane in range(LANES):
-        first = ascent.tune[RATE0] if lane < count else state[RATE, lane - count] * ascent.tune[RATIO]
+        first = FIRST_RATE if lane < count else state[RATE, lane - count] * NEXT_LANE
         state[BEST, lane], state[RATE, lane], state[IS_LIVE, lane] = -math.inf, first, 1
 
 
@@ -134,7 +137,10 @@ def _evaluate(ascent: Ascent) -> Any:
     for c in range(lanes.n_literals):
         error = error + HOLD * lanes.error[2 * (lanes.n_rows + c)]
     for v in range(lanes.n_variables):
-        least, best = walk_with_tangent(ascent.tangents, lanes, v) if ascent.tangents.n else _walk(lanes, v)
+        if ascent.tangents.n:
+            least, best = walk_with_tangent(ascent.tangents, lanes, v)
+        else:
+            least, best = _walk(lanes, v)
         value, size = value + least, size + maximum_abs(zero, least)
         first = np.uint64(lanes.start[v]) + np.uint64(1)
         for k in range(first, first + np.uint64(lane_max(best * is_live))):
@@ -148,7 +154,7 @@ def _walk(lanes: Lanes, v: int) -> tuple[Any, Any]:
     """The variable's least reduced cost, and how many entries lie before that stop."""
     begin, first_stop = np.uint64(lanes.start[v]), np.uint64(lanes.first_stop[v])
     least, credit = broadcast(lanes.cost, lanes.cost[begin]), broadcast(lanes.cost, 0.0)
-    best, place = credit, broadcast(lanes.cost, first_stop - begin)
+    best, place = credit, broadcast(lanes.cost, float(first_stop - begin))
     for k in range(begin + np.uint64(1), first_stop):
         credit = credit + load(lanes.credit, lanes.row[k], 0)
     for k in range(first_stop, np.uint64(lanes.start[v + 1])):
@@ -170,7 +176,7 @@ def _keep_best(ascent: Ascent, value: Any, count: int) -> bool:
     for j in range(tangents.n):
         kept = where_less(best, value, load(tangents.move, j, 0), load(tangents.best_move, j, 0))
         store(tangents.best_move, j, 0, kept)
-    store(state, RATE, 0, where_less(best, value, rate, rate * ascent.tune[DECAY]))
+    store(state, RATE, 0, where_less(best, value, rate, rate * DECAY))
     store(state, BEST, 0, where_less(best, value, value, best))
     for lane in range(LANES):
         if state[IS_LIVE, lane] and state[BEST, lane] >= 1:
@@ -183,18 +189,18 @@ def _keep_best(ascent: Ascent, value: Any, count: int) -> bool:
 def _step(ascent: Ascent, value: Any) -> None:
     """Polyak's step, with momentum. A large multiplier moves more than a small one."""
     lanes, credit, passed = ascent.lanes, ascent.lanes.credit, ascent.passed
-    zero, base = broadcast(credit, 0.0), ascent.tune[SPREAD] / max(lanes.n_rows, 1)
-    norm = aim_tangents(ascent.tangents, ascent.tune[X1]) * ascent.tune[X2] + 1e-12
+    zero, base = broadcast(credit, 0.0), LEAST_MOBILITY / max(lanes.n_rows, 1)
+    norm = aim_tangents(ascent.tangents, MOMENTUM) + 1e-12
     for r in range(lanes.n_rows):
         u = load(credit, 2 * r, 0)
         slack = load(lanes.need, r, 0) - load(passed, 2 * r, 0) + load(passed, 2 * r + 1, 0)
-        direction = load(ascent.direction, r, 0) * ascent.tune[MOMENTUM] + slack
+        direction = load(ascent.direction, r, 0) * MOMENTUM + slack
         direction = where_less(zero, u, direction, maximum(direction, zero))
         store(ascent.direction, r, 0, direction)
         norm = norm + direction * direction * (u + base)
-    missing = maximum(broadcast(credit, ascent.tune[TARGET]) - value, zero)
+    missing = maximum(broadcast(credit, TARGET) - value, zero)
     length = missing * load(ascent.state, RATE, 0) * load(ascent.state, IS_LIVE, 0) / norm
-    move_tangents(ascent.tangents, length * ascent.tune[X2])
+    move_tangents(ascent.tangents, length)
     for r in range(lanes.n_rows):
         u = load(credit, 2 * r, 0)
         moved = u + length * load(ascent.direction, r, 0) * (u + base)
