@@ -16,9 +16,24 @@ MOST_LITERALS = 3_000_000
 
 
 def is_dense(part: Part) -> bool:
-    """Whether clauses are long and variables are in many, yet not too many for the tree's lists."""
+    """Whether clauses are long and variables are in many, yet not too many for the tree's lists.
+
+    Clauses in a band or in blocks do not count: their tree is deep, and their LP often tight.
+    """
     least = max(LONG_CLAUSE * part.clauses.n_clauses, MANY_CLAUSES * part.n)
-    return least <= len(part.clauses.literals) <= MOST_LITERALS
+    return least <= len(part.clauses.literals) <= MOST_LITERALS and _is_mixed(part)
+
+
+def _is_mixed(part: Part) -> bool:
+    """Whether the clauses that share a variable with a usual one hold half of the variables."""
+    start, variable = part.clauses.clause_start, part.clauses.literal_variable
+    lengths = np.diff(start)
+    usual = lengths.argsort(kind="stable")[len(lengths) // 2]
+    is_reached = np.zeros(part.n, dtype=np.bool_)
+    is_reached[variable[start[usual] : start[usual + 1]]] = True
+    is_neighbour = np.logical_or.reduceat(is_reached.take(variable), start[:-1])
+    is_reached[variable[is_neighbour.repeat(lengths)]] = True
+    return bool(2 * np.count_nonzero(is_reached) >= part.n)
 
 
 def fits_linear_relaxation(part: Part) -> bool:

@@ -2,10 +2,11 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 from benchmarks import shapes
-from bfre_sat import solve
+from bfre_sat import Problem, solve
 from bfre_sat.methods.branch.select_relaxation import relaxation_name
 from tests.support.parts import whole_part
 from tests.support.random_problems import as_problem
@@ -42,3 +43,13 @@ def test_threads_executors_and_checkpoints_change_no_optimum(shape, n, tmp_path,
         for options in ({"workers": 2}, {"executor": executor}, {"checkpoint": path}):
             result = solve(problem, **options)
             assert (result.status, result.exact_objective) == ("optimal", expected)
+
+
+@pytest.mark.parametrize(("spread", "relaxation"), [(30, "linear"), (300, "cover")])
+def test_long_clauses_in_a_band_keep_the_tighter_bound(spread, relaxation):
+    rng, n = np.random.default_rng(1), 300
+    rows = np.zeros((n, n))
+    for i, row in enumerate(rows):
+        row[(i + rng.permutation(spread)[:30]) % n] = 1
+    problem = Problem(rows, None, [0.5] * n, rng.integers(50, 101, n), relation=">=")
+    assert relaxation_name(whole_part(problem)[0]) == relaxation

@@ -37,14 +37,7 @@ from bfre_sat.methods.branch.cover.lazy import (
     misses_a_clause,
 )
 from bfre_sat.methods.branch.cover.leaves import find_lowest_point
-from bfre_sat.methods.branch.cover.lists import (
-    FRAMES,
-    OWN,
-    WHOLE,
-    Lists,
-    narrow,
-    new_lists,
-)
+from bfre_sat.methods.branch.cover.lists import FRAMES, OWN, WHOLE, Lists, narrow, new_lists
 from bfre_sat.methods.branch.cover.pricing import (
     Prices,
     lagrangian_bound,
@@ -63,7 +56,7 @@ from bfre_sat.methods.compiled.structs import Struct
 # Shares of the root's gap: what a round must close to earn another, and what a dive must.
 LEAST_RISE, LEAST_FALL = 0.003, 0.2
 MOST_ROUNDS = 300
-# What else a place of the ring may hold.
+# What else a place of the ring may hold: nothing of use, or the root between two rounds.
 NO_FRAME, ROOT = -1, -2
 
 
@@ -76,7 +69,7 @@ class Cover(Struct):
     lazy: Lazy
     # Frames are numbered down the path, and number k lies at place k % FRAMES of the ring.
     number: Ints  # by depth, of the frame whose children the node splits
-    holder: Ints  # by place
+    holder: Ints  # by place: the number of the frame that lies there
     dive_below: float  # the cutoff under which the root dives again
 
 
@@ -120,6 +113,7 @@ def _visit_root(cover: Cover, node: Node) -> float:
     if estimate - bound > LEAST_RISE * (cutoff - bound) and node.root_rounds < MOST_ROUNDS:
         node.is_unfinished, cover.holder[0] = 1, ROOT
         return bound
+    # A frame that is made afresh starts from the root's multipliers.
     for r in range(lists.n_rows[0]):
         lists.multiplier[WHOLE, OWN, lists.clause[0, r]] = lists.multiplier[0, 0, r]
     for j in range(lists.minorant.n_coupled):
@@ -170,7 +164,7 @@ def _open(cover: Cover, node: Node, source: int, child: int, number: int) -> flo
 
 @kernel
 def _price(cover: Cover, node: Node, source: int, child: int, frame: int) -> float:
-    """Make the node's frame, and return its bound once that meets no more rows."""
+    """Make the node's frame and bound it, again while ruled-out stops leave some row surely met."""
     lists, cover.holder[frame] = cover.lists, NO_FRAME
     drop_lazy(cover.lazy, lists, source)
     while narrow(lists, node, source, child, frame):
@@ -184,6 +178,7 @@ def _price(cover: Cover, node: Node, source: int, child: int, frame: int) -> flo
 
 @kernel
 def _improve(cover: Cover, node: Node, frame: int) -> float:
+    """Take steps on the node itself, whose multipliers become child 0's. Only an estimate."""
     make_only_child(cover.children, frame)
     return bound_children(cover.ascent, cover.children, cover.prices, cover.lists, node, frame)
 

@@ -25,10 +25,10 @@ LEAST_WEIGHT = 0.02
 class Children(Struct):
     # Of the frame that was last branched.
     row: int
-    entry: Ints
+    entry: Ints  # of each child's literal
     # By frame.
     n_literals: Ints
-    count: Ints
+    count: Ints  # of children: one more than the literals if a last one takes none
     current: Ints
     literal: Ints
     bound: Floats

@@ -77,7 +77,7 @@ def _load_child(lanes: Lanes, children: Children, entries: Array, child: int, la
         lanes.constant[0, lane] += HOLD * (must_pass > 0)
     if child == lanes.n_literals:
         return
-    # The rows are done with that the child's literal meets, or a weaker one of its variable.
+    # Drop each row that has the child's literal, or a weaker one of its variable.
     k = children.entry[child]
     literal, is_lost = entries[k, LITERAL], entries[k, ROW] & 1
     weaker = 1 if is_lost else -1
@@ -92,9 +92,11 @@ def _load_child(lanes: Lanes, children: Children, entries: Array, child: int, la
 
 @kernel
 def _load_walks(lanes: Lanes, children: Children, prices: Prices, lists: Lists, frame: int) -> None:
+    """A walk's ruled-out end is cut off. It loses no row, or pricing would have dropped that."""
     entries, start, scale = lists.entries[frame], lists.start[frame], 1 / prices.budget
     for i in range(2 * (lanes.n_rows + lanes.n_literals)):
         lanes.error[i] = 0
+    # Until the end of this function, the children's literals are in their own rows.
     for c in range(lanes.n_literals):
         entries[children.entry[c], ROW] += 2 * (lanes.n_rows + c - children.row)
     size = 0

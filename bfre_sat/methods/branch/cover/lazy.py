@@ -14,6 +14,7 @@ from bfre_sat.methods.compiled.structs import Struct
 # A lazy row has under this share of the mean multiplier, and this many times the effort of the
 # rows that bind.
 IDLE_SHARE, LEAST_EASE = 0.1, 1.8
+# Before this many misses, the frames on the path are not worth making again.
 LEAST_MISSES = 16
 
 
@@ -47,7 +48,7 @@ def drop_lazy(lazy: Lazy, lists: Lists, frame: int) -> None:
 
 @kernel
 def misses_a_clause(lazy: Lazy, model: ScaledQp, state: Ints) -> bool:
-    """Those that it misses are lazy no more."""
+    """Whether the states miss any clause. Those that they miss are lazy no more."""
     misses = False
     for clause in range(len(lazy.is_lazy)):
         if not is_met(model, clause, state):

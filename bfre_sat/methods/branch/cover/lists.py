@@ -23,7 +23,9 @@ from bfre_sat.methods.compiled.kernels import kernel
 from bfre_sat.methods.compiled.simd import LANES
 from bfre_sat.methods.compiled.structs import Struct
 
+# The columns of an entry. A walk's first has the literal 0, and a row past all real ones.
 ROW, LITERAL, LOW, HIGH = range(4)
+# The LOW of an empty stop, whose HIGH is 0.
 EMPTY = 2**31
 # The frames lie in a ring. One more holds the whole part, from which any node's can be made again.
 FRAMES = WHOLE = 16
@@ -93,7 +95,10 @@ def _whole_walks(model: ScaledQp) -> tuple[Ints, Ints]:
 
 @kernel
 def narrow(lists: Lists, node: Node, source: int, child: int, target: int) -> bool:
-    """Make the node's frame from an ancestor's, or from its own. False if it has no state left."""
+    """Make the node's frame from an ancestor's, or from its own. False if it has no state left.
+
+    It starts from the multipliers that the source keeps for `child`.
+    """
     _narrow_rows(lists, node, source, child, target)
     old, new, new_row = lists.entries[source], lists.entries[target], lists.new_row
     settled, size, count, end = lists.settled[source], 0, 0, 0

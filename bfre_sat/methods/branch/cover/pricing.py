@@ -10,14 +10,7 @@ import math
 import numpy as np
 
 from bfre_encoders.arrays import Floats
-from bfre_sat.methods.branch.cover.lists import (
-    EMPTY,
-    HIGH,
-    LOW,
-    OWN,
-    ROW,
-    Lists,
-)
+from bfre_sat.methods.branch.cover.lists import EMPTY, HIGH, LOW, OWN, ROW, Lists
 from bfre_sat.methods.branch.cover.minorant import cheapest_position, cost_at, touch_at
 from bfre_sat.methods.branch.node import Node, restrict
 from bfre_sat.methods.compiled.kernels import kernel
@@ -55,6 +48,7 @@ def new_prices(lists: Lists) -> Prices:
 
 @kernel
 def lagrangian_bound(prices: Prices, lists: Lists, node: Node, frame: int) -> float:
+    """Less all that rounding may have added. Also sets the stops' costs and the budget."""
     model, entries, start = node.model, lists.entries[frame], lists.start[frame]
     minorant = lists.minorant
     touch_at(minorant, model, lists.tangent_point[frame, OWN])
@@ -88,7 +82,10 @@ def lagrangian_bound(prices: Prices, lists: Lists, node: Node, frame: int) -> fl
 
 @kernel
 def rule_out_stops(prices: Prices, lists: Lists, node: Node, frame: int, gap: float) -> bool:
-    """Empty the stops whose reduced cost reaches the gap. True if some row is now surely met."""
+    """Empty the stops whose reduced cost reaches the gap. True if some row is now surely met.
+
+    Also narrows the node to the other stops, and sets each entry's rise and each row's effort.
+    """
     entries, start, has_met = lists.entries[frame], lists.start[frame], False
     scale = 1 / gap
     for r in range(lists.n_rows[frame]):
