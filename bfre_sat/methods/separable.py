@@ -13,19 +13,24 @@ MOST_POINTS_AND_CLAUSES = 300_000
 # Means, by clause and by variable.
 LONG_CLAUSE, MANY_CLAUSES = 25, 14
 MOST_LITERALS = 3_000_000
+DENSE_SPREAD = 0.5
 
 
 def is_dense(part: Part) -> bool:
-    """Whether clauses are long and variables are in many, yet not too many for the tree's lists.
-
-    Clauses in a band or in blocks do not count: their tree is deep, and their LP often tight.
-    """
+    """Whether clauses are long and variables are in many, yet not too many for the tree's lists."""
     least = max(LONG_CLAUSE * part.clauses.n_clauses, MANY_CLAUSES * part.n)
-    return least <= len(part.clauses.literals) <= MOST_LITERALS and _is_mixed(part)
+    if not least <= len(part.clauses.literals) <= MOST_LITERALS:
+        return False
+    # Short clauses set the tree's depth, and long ones beside them must not hide that.
+    harmonic_mean = 1 / (1 / np.diff(part.clauses.clause_start)).mean()
+    return bool(harmonic_mean >= LONG_CLAUSE / 2) and clause_spread(part) >= DENSE_SPREAD
 
 
-def _is_mixed(part: Part) -> bool:
-    """Whether the clauses that share a variable with a usual one hold half of the variables."""
+def clause_spread(part: Part) -> float:
+    """The share of the variables that are in the clauses that touch one of median length.
+
+    It is small in a band or in blocks. The tree is then deep, and the LP often tight.
+    """
     start, variable = part.clauses.clause_start, part.clauses.literal_variable
     lengths = np.diff(start)
     usual = lengths.argsort(kind="stable")[len(lengths) // 2]
@@ -33,7 +38,7 @@ def _is_mixed(part: Part) -> bool:
     is_reached[variable[start[usual] : start[usual + 1]]] = True
     is_neighbour = np.logical_or.reduceat(is_reached.take(variable), start[:-1])
     is_reached[variable[is_neighbour.repeat(lengths)]] = True
-    return bool(2 * np.count_nonzero(is_reached) >= part.n)
+    return float(np.count_nonzero(is_reached) / part.n)
 
 
 def fits_linear_relaxation(part: Part) -> bool:

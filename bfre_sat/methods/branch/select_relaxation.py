@@ -7,7 +7,7 @@ import numpy as np
 from bfre_encoders.arrays import Floats
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.compiled.structs import Struct
-from bfre_sat.methods.separable import fits_linear_relaxation, is_dense
+from bfre_sat.methods.separable import clause_spread, fits_linear_relaxation, is_dense
 from bfre_sat.presolve.part import Part
 
 RELAXATIONS = ("semidefinite", "perspective", "active_set", "cover", "linear", "diagonal_dominance")
@@ -25,6 +25,7 @@ ILL_CONDITIONED, UNLIKE_SCALES = 50, 1000
 MANY_VARIABLES, MANY_CLAUSES_PER_VARIABLE = 50, 1.5
 # Means from which a part is a cover with nested columns, whose tree is shallow.
 MANY_POINTS, LEAST_CLAUSE, LEAST_DENSITY = 8, 3, 0.015
+NESTED_SPREAD = 0.25
 
 
 def relaxation_name(part: Part) -> str:
@@ -75,7 +76,9 @@ def _suits_cover(part: Part) -> bool:
     """On sparser clauses the tree is deep, and slower nodes with tighter bounds pay."""
     length = len(part.clauses.literals) / max(part.clauses.n_clauses, 1)
     is_nested = len(part.points) >= MANY_POINTS * part.n and fits_linear_relaxation(part)
-    return is_dense(part) or (is_nested and length >= max(LEAST_CLAUSE, LEAST_DENSITY * part.n))
+    if is_nested and length >= max(LEAST_CLAUSE, LEAST_DENSITY * part.n):
+        return clause_spread(part) >= NESTED_SPREAD
+    return is_dense(part)
 
 
 def _is_tame(part: Part, q: Floats, least_scaled: float) -> bool:

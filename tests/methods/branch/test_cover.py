@@ -45,11 +45,21 @@ def test_threads_executors_and_checkpoints_change_no_optimum(shape, n, tmp_path,
             assert (result.status, result.exact_objective) == ("optimal", expected)
 
 
-@pytest.mark.parametrize(("spread", "relaxation"), [(30, "linear"), (300, "cover")])
-def test_long_clauses_in_a_band_keep_the_tighter_bound(spread, relaxation):
-    rng, n = np.random.default_rng(1), 300
+@pytest.mark.parametrize(
+    ("spread", "lengths", "levels", "relaxation"),
+    [
+        (500, [30], 1, "cover"),
+        (30, [30], 1, "linear"),
+        (500, [60, 2], 1, "linear"),
+        (500, [15], 50, "cover"),
+        (20, [15], 50, "linear"),
+    ],
+)
+def test_a_band_or_many_short_clauses_keep_the_tighter_bound(spread, lengths, levels, relaxation):
+    rng, n = np.random.default_rng(1), 500
     rows = np.zeros((n, n))
     for i, row in enumerate(rows):
-        row[(i + rng.permutation(spread)[:30]) % n] = 1
+        columns = (i + rng.permutation(spread)[: lengths[i % len(lengths)]]) % n
+        row[columns] = (100 - rng.integers(levels, size=len(columns))) / 100
     problem = Problem(rows, None, [0.5] * n, rng.integers(50, 101, n), relation=">=")
     assert relaxation_name(whole_part(problem)[0]) == relaxation
