@@ -106,7 +106,7 @@ def _load_walks(lanes: Lanes, children: Children, prices: Prices, lists: Lists, 
             end -= np.uint64(1)
         lanes.cost[size], first_stop = (prices.cost[begin] - prices.cheapest[v]) * scale, 0
         for k in range(begin + np.uint64(1), end):
-            size, row = size + 1, np.int64(entries[k, ROW])
+            size, row = size + 1, int(np.int64(entries[k, ROW]))
             if row & 1 and row < 2 * lanes.n_rows:
                 store(lanes.need, row >> 1, 0, load(lanes.need, row >> 1, 0) - 1.0)
             row = row if row < 2 * lanes.n_rows else row & ~1
