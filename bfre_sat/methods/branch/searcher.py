@@ -103,8 +103,13 @@ class Searcher:
         advance(self._tree, self._relaxation, 1)
 
     def search_to_a_split(self, control: Control | None = None) -> None:
-        """Open subproblems list decisions alone, so all before a split or a dive is lost."""
-        while self.n_open == 1 and not (control and control.expired):
+        """Open subproblems list decisions alone, so all that is learnt before a split is lost.
+
+        A dive is no split: its node lies within the open root, and would be searched twice.
+        """
+        while self.n_open == 1 or (self.n_open and self._node.is_diving):
+            if control and control.expired:
+                break
             self.search_one_node()
 
     def search_slice(self) -> None:

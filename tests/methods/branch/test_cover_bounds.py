@@ -69,3 +69,15 @@ def test_a_leaf_that_misses_a_lazy_clause_is_searched_again():
         searcher.search_one_node()
     assert lazy.misses and part.is_solution(searcher.point)
     assert searcher.value == pytest.approx(searched(part, start, "linear")[0].value)
+
+
+def test_the_first_split_hands_on_no_point_twice():
+    part, start = whole_part(as_problem(shapes.problem("product_linear", 100, 7)))
+    searcher = Searcher(part, start, 1e-11 * part.size, relaxation="cover")
+    searcher.load_subproblem(WHOLE)
+    searcher.search_to_a_split()
+    first, second = (
+        {j: (low, high) for j, low, high in node.ranges} for node in searcher.open_subproblems()
+    )
+    shared = first.keys() & second.keys()
+    assert any(first[j][1] < second[j][0] or second[j][1] < first[j][0] for j in shared)

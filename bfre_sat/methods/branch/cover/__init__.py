@@ -46,7 +46,7 @@ from bfre_sat.methods.branch.cover.pricing import (
 )
 from bfre_sat.methods.branch.cover.subgradient import Ascent, bound_children, new_ascent
 from bfre_sat.methods.branch.incumbent import offer
-from bfre_sat.methods.branch.node import ROUGHLY, Node
+from bfre_sat.methods.branch.node import Node
 from bfre_sat.methods.branch.node_qp import NodeQp, new_node_qp
 from bfre_sat.methods.branch.scaled_qp import ScaledPart
 from bfre_sat.methods.branch.tree import bound_node
@@ -103,7 +103,6 @@ def _visit_root(cover: Cover, node: Node) -> float:
     """
     lists = cover.lists
     if node.root_rounds <= 0:
-        cover.dive_below = -math.inf if node.root_rounds == ROUGHLY else math.inf
         cover.holder[0] = NO_FRAME
     node.root_rounds, is_kept = max(node.root_rounds, 0) + 1, cover.holder[0] == ROOT
     bound = _price(cover, node, 0 if is_kept else WHOLE, 0 if is_kept else OWN, 0)
