@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -20,6 +21,8 @@ def counted_clock(monkeypatch):
 def pytest_configure():
     """A shell starts background jobs with SIGINT ignored, and their children would inherit that."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The tests start hundreds of Pythons, and each would compile the package's source again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 def pytest_collection_modifyitems(items):

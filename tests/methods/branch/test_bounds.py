@@ -81,7 +81,9 @@ def test_a_search_handed_on_after_every_split_misses_nothing(relaxation):
         searcher, waiting = new_searcher(part, start, relaxation), [WHOLE]
         while waiting:
             searcher.load_subproblem(waiting.pop(0))
-            searcher.search_to_a_split()
+            # A thread or a checkpoint may take nodes during a dive too.
+            while searcher.n_open == 1:
+                searcher.search_one_node()
             searcher.search_one_node()
             if searcher.n_open > 1:
                 waiting.append(searcher.donate_subproblem())

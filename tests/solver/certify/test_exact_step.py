@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bfre_sat import Problem, solve
+from bfre_sat import Problem, check, solve
 from bfre_sat.base.deadline import Control
 from bfre_sat.formula import build_formula
 from bfre_sat.presolve import reduce
@@ -21,10 +21,11 @@ def reduced_of(problem, presolve=False):
 def test_the_step_leads_from_every_corner_to_the_optimum():
     with_step = 0
     for k, data in enumerate(seeded_problems("steps", 300)):
-        problem, optimum = as_problem(data), Reference(data).optimum()
-        if optimum is None or not (step := exact_step(reduced := reduced_of(problem, k % 2))):
+        if not check(problem := as_problem(data)).consistent:
             continue
-        with_step += 1
+        if not (step := exact_step(reduced := reduced_of(problem, k % 2))):
+            continue
+        with_step, optimum = with_step + 1, Reference(data).optimum()
         points = [[low] for low in reduced.low]
         for part in reduced.parts:
             for j, own in zip(
