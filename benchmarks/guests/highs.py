@@ -19,7 +19,7 @@ def solve(program: Program, rules: Rules, on_start: Callable[[], None]) -> Reply
     """`rules.gap` is absolute."""
     if len(program.q.value):
         raise Unavailable("HiGHS needs a linear model")
-    model = Highs()  # type: ignore[no-untyped-call]
+    model = Highs()
     model.setOptionValue("output_flag", False)
     model.setOptionValue("threads", rules.threads)
     model.setOptionValue("time_limit", float(rules.time_limit))
