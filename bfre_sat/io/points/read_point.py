@@ -7,9 +7,10 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.io.points.tables import NO_POINT, point_in_sheets, point_in_table
-from bfre_sat.io.points.words import by_name, listed_values, named_values
+from bfre_sat.io.points.words import listed_values, named_values
 from bfre_sat.io.read import formats
 from bfre_sat.io.read.file_bytes import file_content, within
+from bfre_sat.io.read.named_values import by_name
 from bfre_sat.io.read.tables import xls_file
 from bfre_sat.io.read.text_encoding import decoded
 from bfre_sat.model.labels import counted

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from bfre_sat.base.errors import InputError
 from bfre_sat.base.exact.scalars import NotANumber, Scalar, scalar
-from bfre_sat.io.points.words import VALUE_HEADINGS, by_name
+from bfre_sat.io.points.words import VALUE_HEADINGS
+from bfre_sat.io.read.named_values import by_name
 from bfre_sat.io.read.tables import delimited
 from bfre_sat.io.read.tables.grid import Grid, Row, require_cells
 from bfre_sat.io.read.tables.numerals import Numerals, is_meant_as_number

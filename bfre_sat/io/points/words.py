@@ -6,6 +6,7 @@ from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.scalars import NotANumber, scalar
+from bfre_sat.io.read.named_values import by_name
 from bfre_sat.model.point import name_finder, require_length
 from bfre_sat.model.problem import Problem
 
@@ -52,15 +53,6 @@ def named_values(text: str, problem: Problem) -> dict[str, Any] | None:
         if all(map(name_finder(problem), values := _pairs(text, _NAMED))):
             return values
     return _pairs(text, _NAMED_WITH_COMMAS)
-
-
-def by_name(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for name, value in pairs:
-        if name in values:
-            raise InputError(f"{quoted(name)} is given twice")
-        values[name] = value
-    return values
 
 
 def _unbracketed(text: str) -> str:

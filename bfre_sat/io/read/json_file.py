@@ -1,11 +1,12 @@
 """JSON problem files. A decimal in the file means itself, however long it is."""
 
 import json
+from functools import partial
 from typing import Any
 
 from bfre_sat.base.errors import InputError, quoted
 from bfre_sat.base.exact.numbers import FLOAT_DIGITS
-from bfre_sat.io.read.named_values import under_their_keys
+from bfre_sat.io.read.named_values import by_name, under_their_keys
 from bfre_sat.io.read.vocabulary import REQUIRED
 
 
@@ -23,7 +24,8 @@ def arguments(text: str) -> dict[str, Any]:
 
 def _parse(text: str) -> Any:
     try:
-        return json.loads(text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=_object)
+        keyed = partial(by_name, what="the key ")
+        return json.loads(text, parse_float=_decimal, parse_int=_integer, object_pairs_hook=keyed)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"not valid JSON at {place}: {_fault(error)}") from None
@@ -52,12 +54,3 @@ def _decimal(text: str) -> float | str:
 
 def _integer(text: str) -> int | str:
     return int(text) if len(text) <= 2 * FLOAT_DIGITS else text
-
-
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    data: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in data:
-            raise InputError(f"the key {quoted(key)} is given twice")
-        data[key] = value
-    return data

@@ -23,3 +23,13 @@ def under_their_keys(named: Mapping[str, Any], kind: str) -> dict[str, Any]:
     given = {name: value for name, value in named.items() if value is not None}
     side = side_arguments({name: value for name, value in given.items() if side_called(name)})
     return {key: given[name] for key, name in sources.items() if name in given} | side
+
+
+def by_name(pairs: list[tuple[str, Any]], what: str = "") -> dict[str, Any]:
+    """A name that is given twice is refused. `what` comes before it in the message."""
+    values: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in values:
+            raise InputError(f"{what}{quoted(name)} is given twice")
+        values[name] = value
+    return values
